@@ -1,0 +1,12 @@
+"""Search algorithms that advance a block of runs together."""
+
+from gamo_cli.algorithms.annealing import SimulatedAnnealing
+from gamo_cli.algorithms.base import Algorithm
+from gamo_cli.algorithms.evolution_strategy import EvolutionStrategy
+from gamo_cli.algorithms.genetic import GeneticAlgorithm
+from gamo_cli.support.definitions import Registry
+
+__all__ = ["ALGORITHMS", "Algorithm", "EvolutionStrategy", "GeneticAlgorithm", "SimulatedAnnealing"]
+
+ALGORITHMS: Registry[Algorithm] = Registry("algorithm")
+ALGORITHMS.register(SimulatedAnnealing, EvolutionStrategy, GeneticAlgorithm)

@@ -1,0 +1,89 @@
+"""A generational genetic algorithm with elitism.
+
+Source: R. Caruana and J. D. Schaffer, Representation and hidden bias, 1988, with the settings of
+Shastri and Frachtenberg as defaults.
+"""
+
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import model_validator
+
+from gamo_cli.algorithms.base import Algorithm
+from gamo_cli.algorithms.crossover import CROSSOVERS
+from gamo_cli.algorithms.mutation import BitFlips
+from gamo_cli.algorithms.search import Search
+from gamo_cli.algorithms.selection import elite, roulette, tournament
+from gamo_cli.support import limits
+from gamo_cli.support.arrays import Array
+from gamo_cli.support.errors import ParameterError
+from gamo_cli.support.fields import Choice, Rate, Whole, read_switch
+
+
+class Count(Whole):
+    """A whole number, where true means 1 and false 0."""
+
+    def read(self, value: Any) -> int:
+        state = read_switch(value)
+        return super().read(value) if state is None else int(state)
+
+    def json_schema(self) -> dict[str, Any]:
+        return {"anyOf": [{"type": "boolean"}, *super().json_schema()["anyOf"]]}
+
+
+class GeneticAlgorithm(Algorithm):
+    """A generational GA: select, cross, mutate, and carry over the best."""
+
+    name = "ga"
+    default_evaluations = 5000
+
+    population: Annotated[int, Whole(1, limits.POPULATION)] = 30
+    crossover_rate: Rate = 0.95
+    mutation_rate: Rate = 0.01
+    selection: Annotated[str, Choice("roulette", "tournament")] = "roulette"
+    tournament_size: Annotated[int, Whole(1, 1000)] = 2
+    crossover: Annotated[str, Choice(*CROSSOVERS)] = "one-point"
+    elitism: Annotated[int, Count(0, limits.POPULATION)] = 1
+
+    @model_validator(mode="after")
+    def _check_elitism(self) -> "GeneticAlgorithm":
+        if self.elitism > self.population:
+            raise ParameterError("elitism", f"expected at most the population, {self.population}, got {self.elitism}")
+        return self
+
+    def batch(self) -> int:
+        return self.population
+
+    def run(self, search: Search) -> None:
+        flips = BitFlips(search.layout, self.mutation_rate)
+        genomes, costs = search.start()
+        for _ in search.generations():
+            members = search.follow_schedule(genomes).reshape(search.layout.words, -1)
+            parents = members.take(self.select_parents(costs, search), axis=1)
+            children = self.cross(parents, search)[:, : search.batch]
+            genomes = children ^ flips.draw(children.shape[1:], search.rng)
+            child_costs = search.evaluate(genomes)
+            if self.elitism:
+                best = elite(costs, self.elitism)
+                kept = members.take(best, axis=1)
+                genomes = np.concatenate([genomes, kept], axis=1)
+                child_costs = np.concatenate([child_costs, search.reevaluate(kept, costs.take(best))])
+            costs = child_costs
+            search.end_generation(genomes, costs)
+
+    def select_parents(self, costs: Array, search: Search) -> Array:
+        """Whole pairs: for an odd number of children, the last pair's second child is dropped."""
+        count = search.batch + search.batch % 2
+        if self.selection == "tournament":
+            return tournament(costs, count, self.tournament_size, search.rng)
+        return roulette(costs, count, search.rng)
+
+    def cross(self, parents: Array, search: Search) -> Array:
+        """Turn neighbouring parents into their two children, in place."""
+        first, second = parents[:, 0::2], parents[:, 1::2]
+        exchanged = CROSSOVERS[self.crossover](search.layout, first.shape[1:], search.rng)
+        exchanged &= first ^ second
+        exchanged *= search.rng.random(first.shape[1:]) < self.crossover_rate
+        first ^= exchanged
+        second ^= exchanged
+        return parents

@@ -1,0 +1,70 @@
+"""What an algorithm works with: a block of runs, their landscape, their randomness and their record.
+
+Genomes have shape (words, population, runs) and costs (population, runs). SA and ES have a population of 1.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gamo_cli.algorithms.record import Record
+from gamo_cli.space.landscape import Landscape
+from gamo_cli.support.arrays import Array
+
+
+class Search:
+    def __init__(
+        self,
+        landscapes: Iterator[tuple[Landscape, float]],
+        batches: Array,
+        runs: int,
+        rng: np.random.Generator,
+        trace: bool = False,
+    ) -> None:
+        """`batches` is the count of evaluations in generation 0, 1, 2, ..."""
+        self._landscapes = landscapes
+        self.landscape, self._last_generation = next(landscapes)
+        self.layout = self.landscape.layout
+        self.runs = runs
+        self.rng = rng
+        self.record = Record(self.landscape, len(batches), runs, trace)
+        self._batches: list[int] = batches.tolist()
+        self._generation = 0
+
+    @property
+    def batch(self) -> int:
+        """The evaluations that this generation may count: the budget can end within the last one."""
+        return self._batches[self._generation]
+
+    def start(self) -> tuple[Array, Array]:
+        """Generation 0: uniformly random genomes, and their costs."""
+        genomes = self.layout.random((self.batch, self.runs), self.rng)
+        costs = self.evaluate(genomes)
+        self.end_generation(genomes, costs)
+        return genomes, costs
+
+    def generations(self) -> Iterator[int]:
+        for self._generation in range(1, len(self._batches)):
+            yield self._generation
+
+    def follow_schedule(self, genomes: Array) -> Array:
+        """The genomes under this generation's code."""
+        if self._generation <= self._last_generation:
+            return genomes
+        old = self.landscape
+        self.landscape, self._last_generation = next(self._landscapes)
+        self.record.best_genomes = old.recoded(self.record.best_genomes, self.landscape)
+        return old.recoded(genomes, self.landscape)
+
+    def evaluate(self, genomes: Array) -> Array:
+        """Their costs, counted against the budget."""
+        costs = self.landscape.costs(genomes, self.rng)
+        self.record.add_evaluations(genomes, costs)
+        return costs
+
+    def reevaluate(self, genomes: Array, costs: Array) -> Array:
+        """Their costs with fresh noise, not counted."""
+        return self.landscape.costs(genomes, self.rng) if self.landscape.problem.noisy else costs
+
+    def end_generation(self, genomes: Array, costs: Array) -> None:
+        self.record.add_generation(self._generation, self.landscape, genomes, costs)

@@ -1,0 +1,1 @@
+"""Locality metrics, their bounds, and local optima."""

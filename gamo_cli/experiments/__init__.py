@@ -1,0 +1,1 @@
+"""From a config to a results folder: cells, blocks, workers and tables."""

@@ -1,0 +1,61 @@
+"""Computing one block: a pure function of the cell and the block's number."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gamo_cli.algorithms.moments import moments, share_moments
+from gamo_cli.algorithms.search import Search
+from gamo_cli.experiments.cells import Cell
+from gamo_cli.markov.solve import solve
+from gamo_cli.space.landscape import landscapes
+from gamo_cli.support.arrays import Array
+
+# Named arrays, so that a block can be stored without pickle. For a simulation, `curve_*` and the other
+# statistics are moments, and `run_*` has a row for each run. The exact method gives plain expected values.
+BlockResult = dict[str, Array]
+
+
+@dataclass(frozen=True)
+class Block:
+    cell: Cell
+    number: int
+    save_runs: bool = False
+    trace: bool = False
+
+    def compute(self) -> BlockResult:
+        cell = self.cell
+        phases = landscapes(cell.problem, cell.representation)
+        if cell.exact:
+            return solve(cell.algorithm, phases, cell.generations)
+        batches = np.diff(cell.evaluations_by_generation(), prepend=0)
+        search = Search(phases, batches, len(cell.runs_of(self.number)), cell.generator(self.number), self.trace)
+        cell.algorithm.run(search)
+        return self._collect(search)
+
+    def _collect(self, search: Search) -> BlockResult:
+        record, landscape = search.record, search.landscape
+        best, online = record.best_costs.astype(float), record.online_costs()
+        hits = record.first_hits[record.first_hits > 0]
+
+        def points(genomes: Array) -> Array:
+            return landscape.problem.points(landscape.phenotypes(genomes)).T
+
+        result = {f"curve_{name}": curve for name, curve in record.curves.items()}
+        result["best_cost"] = np.array(moments(best[best < np.inf]))
+        result["online"] = np.array(moments(online[online < np.inf]))
+        result["champion_cost"] = best.min()
+        result["champion_x"] = points(record.best_genomes[:, [best.argmin()]])[0]
+        if landscape.optimal_cost is not None:
+            result["hit_rate"] = np.array(share_moments(len(hits), search.runs))
+            result["evals_to_optimum"] = np.array(moments(hits))
+        if self.save_runs or self.trace:
+            result["run_cost"] = record.final_costs.astype(float)
+            result["run_best_cost"] = best
+            result["run_best_x"] = points(record.best_genomes)
+            result["run_online"] = online
+            result["run_first_hit"] = record.first_hits
+        if self.trace:
+            improvements = np.concatenate(record.improvements).astype(float)
+            result["improvements"] = improvements[np.argsort(improvements[:, 0], kind="stable")]
+        return result

@@ -1,0 +1,73 @@
+"""A cell is one algorithm, problem and representation. A block is a slice of a cell's runs."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from gamo_cli.algorithms import Algorithm
+from gamo_cli.problems import Problem
+from gamo_cli.representations import Representation
+from gamo_cli.support.arrays import Array
+from gamo_cli.support.hashing import digest
+
+# A generation's arrays should be long enough to hide the cost of a numpy call, and still fit the cache.
+# These sizes decide which random numbers a run gets, so changing them changes every simulated result.
+_SHORT_GENOMES_IN_BLOCK = 50_000
+_GENOMES_IN_BLOCK = 16_000
+_WORDS_IN_BLOCK = 64_000
+
+
+@dataclass(frozen=True)
+class Cell:
+    algorithm: Algorithm
+    problem: Problem
+    representation: Representation
+    evaluations: int  # of each run
+    runs: int
+    seed: int
+    exact: bool = False
+
+    @property
+    def generations(self) -> int:
+        """After the random start."""
+        return math.ceil(self.evaluations / self.algorithm.batch()) - 1
+
+    def evaluations_by_generation(self) -> Array:
+        """The count so far at the end of generation 0, 1, 2, ..."""
+        return np.minimum(self.algorithm.batch() * np.arange(1, self.generations + 2), self.evaluations)
+
+    @property
+    def genome_bits(self) -> int:
+        return self.problem.variables * self.representation.gene_bits(self.problem.bits)
+
+    @cached_property
+    def blocks(self) -> int:
+        if self.exact:
+            return 1
+        is_short = self.genome_bits <= 8 and self.algorithm.batch() == 1
+        genomes = _SHORT_GENOMES_IN_BLOCK if is_short else _GENOMES_IN_BLOCK
+        genomes = min(genomes, _WORDS_IN_BLOCK // math.ceil(self.genome_bits / 64), self.problem.batch_limit() or genomes)
+        return math.ceil(self.runs / max(genomes // self.algorithm.batch(), 1))
+
+    def runs_of(self, block: int) -> range:
+        return range(block * self.runs // self.blocks, (block + 1) * self.runs // self.blocks)
+
+    def generator(self, block: int) -> np.random.Generator:
+        """Depends on the seed and on what this cell is, so not on labels, other cells or who computes it."""
+        identity = digest([self.algorithm.identity(), self.problem.identity(), self.representation.identity()])
+        return np.random.Generator(np.random.SFC64(np.random.SeedSequence([int(identity, 16), block, self.seed])))
+
+    def fingerprint(self) -> list[Any]:
+        parts = [part.fingerprint() for part in (self.algorithm, self.problem, self.representation)]
+        return [*parts, self.problem.probe(), self.evaluations, self.runs, self.blocks, self.seed, self.exact]
+
+    def estimated_seconds(self) -> float:
+        """Rough. It weights the progress bar and decides whether workers are worth starting."""
+        if self.exact:
+            states = 2**self.genome_bits
+            return self.generations * (5e-5 + 1e-8 * states * self.genome_bits)
+        per_point = self.problem.seconds_per_point() + (3e-8 if self.algorithm.batch() > 1 else 0)
+        return self.runs * self.evaluations * per_point + self.blocks * (self.generations + 10) * 1e-4

@@ -1,0 +1,137 @@
+"""Reading a config into an experiment. Every fault is found here, before any work."""
+
+import math
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from gamo_cli.algorithms import ALGORITHMS
+from gamo_cli.experiments.cells import Cell
+from gamo_cli.experiments.experiment import Experiment, Settings, column_values
+from gamo_cli.experiments.overrides import Override
+from gamo_cli.experiments.yaml_reader import read_yaml
+from gamo_cli.markov.solve import check_solvable
+from gamo_cli.problems import PROBLEMS
+from gamo_cli.representations import PAPER_REPRESENTATIONS, REPRESENTATIONS
+from gamo_cli.support import limits
+from gamo_cli.support.definitions import Registry, validate
+from gamo_cli.support.errors import InputError, brief, suggest
+from gamo_cli.support.fields import is_list
+from gamo_cli.support.numbers import read_number
+from gamo_cli.support.places import Place, placed_copy
+from gamo_cli.support.text import find_file, read_text
+
+SECTIONS: dict[str, Registry[Any]] = {
+    "algorithm": ALGORITHMS,
+    "problem": PROBLEMS,
+    "representations": REPRESENTATIONS,
+}
+Config = str | os.PathLike[str] | Mapping[str, Any]
+
+
+def load_experiment(source: Config, overrides: Iterable[Override] = ()) -> Experiment:
+    config, place = (dict(source), Place()) if isinstance(source, Mapping) else _read_file(os.fspath(source))
+    for override in overrides:
+        config = override.apply(config)
+    _check_keys(config, place)
+    config = placed_copy(config)
+    config.setdefault("representations", list(PAPER_REPRESENTATIONS))
+
+    top_level = placed_copy(config)
+    for section in SECTIONS:
+        del top_level[section]
+    settings = validate(Settings, top_level, place)
+    if settings.generations is not None and settings.evaluations is not None:
+        raise place.inside(config, "evaluations").error("give either generations or evaluations, not both")
+
+    sections = [_read_section(config[key], SECTIONS[key], place.inside(config, key)) for key in SECTIONS]
+    count = math.prod(map(len, sections))
+    if count > limits.CELLS:
+        raise place.error(f"the sweeps make {count:,} cells, and the limit is {limits.CELLS:,}")
+    algorithms, problems, representations = ([entry for entry, _ in section] for section in sections)
+    experiment = Experiment(algorithms, problems, representations, settings)
+    for bits in {problem.bits for problem in problems}:
+        for representation, where in sections[2]:
+            try:
+                representation.check_bits(bits)
+            except InputError as error:
+                raise where.error(str(error)) from None
+    for cell in experiment.cells:
+        _check_cell(cell, config, place)
+    rows = sum(cell.generations + 1 for cell in experiment.cells)
+    if rows > limits.CURVE_ROWS:
+        raise place.error(f"cells × generations is {rows:,}, and the limit is {limits.CURVE_ROWS:,}")
+    return experiment
+
+
+def _read_file(written: str) -> tuple[dict[str, Any], Place]:
+    path = find_file(written, Path())
+    place = Place(str(path), folder=path.parent)
+    config = read_yaml(read_text(path, limits.CONFIG_BYTES), lambda line: f"{path}, line {line}")
+    if config is None:
+        raise place.error("the file is empty. It needs at least an algorithm and a problem: see gamo init.")
+    if not isinstance(config, dict):
+        raise place.error(f"expected lines of 'key: value', such as 'algorithm: sa', got {brief(config)}")
+    return config, place
+
+
+def _check_keys(config: dict[str, Any], place: Place) -> None:
+    valid = [*SECTIONS, *Settings.model_fields]
+    for key in config:
+        if key not in valid:
+            owners = [name for name, kinds in SECTIONS.items() if any(key in kind.model_fields for kind in kinds)]
+            advice = f"It is a parameter: did you mean '{owners[-1]}.{key}'?" if owners else suggest(str(key), valid)
+            raise place.inside(config, key).error(f"unknown key. {advice}")
+    for key in ("algorithm", "problem"):
+        if key not in config:
+            raise place.error(f"the key '{key}' is missing. Expected one of: {', '.join(SECTIONS[key].named())}.")
+
+
+def _read_section(value: Any, registry: Registry[Any], place: Place) -> list[tuple[Any, Place]]:
+    """Each definition in the section, with sweeps expanded, and where it was written."""
+    if isinstance(value, str) and "," in value and not set(value) & set("./\\["):
+        value = [name for name in value.split(",") if name.strip()]
+    is_one_table = is_list(value) and len(value) > 1 and all(map(_is_number, value))
+    entries = value if is_list(value) and not is_one_table else [value]
+    if len(entries) == 0:
+        raise place.error(f"expected at least one {registry.noun}")
+    found: dict[str, tuple[Any, Place]] = {}
+    for index, entry in enumerate(entries):
+        where = place.inside(entries, index)
+        for definition in registry.sweep(entry, where):
+            row = repr([definition.title, sorted(column_values(definition).items())])
+            if row in found:
+                raise where.error(f"'{definition.title}' is given twice. Drop one, or give each its own label.")
+            found[row] = definition, where
+        if len(found) > limits.CELLS:
+            raise place.error(f"these entries make more than the limit of {limits.CELLS:,} cells")
+    return list(found.values())
+
+
+def _is_number(value: object) -> bool:
+    try:
+        return read_number(value) is not None
+    except InputError:
+        return True
+
+
+def _check_cell(cell: Cell, config: dict[str, Any], place: Place) -> None:
+    if cell.genome_bits > limits.GENOME_BITS:
+        raise place.inside(config, "problem").error(
+            f"the genome has {cell.genome_bits:,} bits, and the limit is {limits.GENOME_BITS:,}"
+        )
+    if cell.genome_bits * cell.algorithm.batch() > limits.POPULATION_BITS:
+        raise place.inside(config, "algorithm").error(
+            f"population × genome bits is {cell.genome_bits * cell.algorithm.batch():,}, "
+            f"and the limit is {limits.POPULATION_BITS:,}"
+        )
+    if cell.generations > limits.GENERATIONS:
+        raise place.inside(config, "evaluations").error(
+            f"that is {cell.generations:,} generations of {cell.algorithm.name}, and the limit is {limits.GENERATIONS:,}"
+        )
+    if cell.exact:
+        try:
+            check_solvable(cell.algorithm, cell.problem, cell.genome_bits)
+        except InputError as error:
+            raise place.inside(config, "method").error(str(error)) from None

@@ -1,0 +1,119 @@
+"""An experiment: a checked config, and the cells it expands to."""
+
+import itertools
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any
+
+from gamo_cli.algorithms import Algorithm
+from gamo_cli.experiments.cells import Cell
+from gamo_cli.problems import Problem
+from gamo_cli.representations import Representation
+from gamo_cli.support import limits
+from gamo_cli.support.definitions import Definition, Parameters
+from gamo_cli.support.fields import Choice, Flag, Seed, Whole
+
+LEADING_COLUMNS = ["algorithm", "problem", "representation", "bits", "target"]
+METHODS = ("simulate", "exact")
+
+
+class Settings(Parameters):
+    """The top-level keys that hold one value."""
+
+    generations: Annotated[int, Whole(0, limits.GENERATIONS)] | None = None
+    evaluations: Annotated[int, Whole(1, limits.GENERATIONS * limits.POPULATION)] | None = None
+    runs: Annotated[int, Whole(1, limits.RUNS)] = 1000
+    seed: Seed = 0
+    method: Annotated[str, Choice(*METHODS)] = "simulate"
+    save_runs: Flag = True
+
+
+@dataclass(frozen=True)
+class Experiment:
+    algorithms: list[Algorithm]
+    problems: list[Problem]
+    representations: list[Representation]
+    settings: Settings
+
+    @property
+    def exact(self) -> bool:
+        return self.settings.method == "exact"
+
+    @cached_property
+    def cells(self) -> list[Cell]:
+        runs, seed = self.settings.runs, self.settings.seed
+        return [
+            Cell(algorithm, problem, representation, self._budget(algorithm), runs, seed, self.exact)
+            for algorithm, problem, representation in itertools.product(*self._sections().values())
+        ]
+
+    def _budget(self, algorithm: Algorithm) -> int:
+        if self.settings.generations is not None:
+            return (self.settings.generations + 1) * algorithm.batch()
+        return self.settings.evaluations or algorithm.default_evaluations
+
+    def _sections(self) -> dict[str, Sequence[Any]]:
+        return {"algorithm": self.algorithms, "problem": self.problems, "representations": self.representations}
+
+    @cached_property
+    def swept(self) -> dict[str, list[str]]:
+        """For each section, the parameters that get a column."""
+        return {
+            section: [key for key in varying_parameters(entries) if key not in LEADING_COLUMNS]
+            for section, entries in self._sections().items()
+        }
+
+    @property
+    def key_columns(self) -> list[str]:
+        return [*LEADING_COLUMNS, *itertools.chain(*self.swept.values())]
+
+    def keys_of(self, cell: Cell) -> dict[str, Any]:
+        """The values that start each of the cell's rows."""
+        parts = (cell.algorithm, cell.problem, cell.representation)
+        leading = [*(part.title for part in parts), cell.problem.bits, cell.problem.parameters().get("target")]
+        keys = dict(zip(LEADING_COLUMNS, leading, strict=True))
+        for part, swept in zip(parts, self.swept.values(), strict=True):
+            values = column_values(part)
+            keys |= {key: values.get(key) for key in swept}
+        return keys
+
+    def fingerprint(self) -> dict[str, Any]:
+        """Equal for two experiments just when they write the same tables."""
+        sections = {
+            section: [{**entry.fingerprint(), "label": entry.title} for entry in entries]
+            for section, entries in self._sections().items()
+        }
+        return {**sections, **self.settings.model_dump(exclude_none=True)}
+
+    def as_config(self, folder: Path) -> dict[str, Any]:
+        sections = {
+            section: [entry.as_config(folder) for entry in entries] for section, entries in self._sections().items()
+        }
+        return {**sections, **self.settings.model_dump(exclude_none=True)}
+
+
+def column_values(entry: Definition) -> dict[str, Any]:
+    """The parameters that fit a table's cell. A table, schedule or function is known by its label alone."""
+    return {
+        key: json.dumps(value) if isinstance(value, list) else value
+        for key, value in entry.parameters().items()
+        if not (entry.keyed and key == entry.name)
+    }
+
+
+def varying_parameters(entries: Sequence[Definition]) -> list[str]:
+    """The parameters that differ between entries with the same title."""
+    by_title = defaultdict(list)
+    for entry in entries:
+        by_title[entry.title].append(column_values(entry))
+    varying = [
+        key
+        for namesakes in by_title.values()
+        for key in dict.fromkeys(itertools.chain(*namesakes))
+        if len({values.get(key) for values in namesakes}) > 1
+    ]
+    return list(dict.fromkeys(varying))

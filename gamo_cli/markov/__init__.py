@@ -1,0 +1,1 @@
+"""Exact Markov chains for the algorithms that keep one solution."""

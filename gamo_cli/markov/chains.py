@@ -1,0 +1,109 @@
+"""SA and ES as Markov chains over genomes.
+
+Costs and distributions have shape (states, batch): the batch holds independent problems, solved together.
+"""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import numpy as np
+
+from gamo_cli.algorithms import Algorithm, EvolutionStrategy, SimulatedAnnealing
+from gamo_cli.algorithms.acceptance import boltzmann_chance
+from gamo_cli.support import limits
+from gamo_cli.support.arrays import Array
+
+Step = Callable[[Array], Array]
+
+
+class Chain:
+    max_bits: ClassVar[int]
+    never_worsens: ClassVar[bool] = False
+
+    def __init__(self, algorithm: Any, costs: Array) -> None:
+        self.algorithm = algorithm
+        self.costs = costs
+        self.states = np.arange(len(costs))
+        self.bits = len(costs).bit_length() - 1
+
+    def step(self, generation: int) -> Step:
+        """The function from one generation's distribution to this one's."""
+        raise NotImplementedError
+
+    def at_mutant(self, values: Array) -> Array:
+        """For each state, the expected value at the mutant that it proposes."""
+        raise NotImplementedError
+
+    def steps_to(self, goal: Array) -> Array | None:
+        """For each state, the expected steps to a goal state with no budget, if that can be solved for."""
+        return None
+
+
+class AnnealingChain(Chain):
+    max_bits = limits.EXACT_SA_BITS
+
+    def __init__(self, algorithm: SimulatedAnnealing, costs: Array) -> None:
+        super().__init__(algorithm, costs)
+        self._neighbours = self.states ^ (1 << np.arange(self.bits))[:, None]  # (bits, states)
+        # Among all (bit, state) moves in one line, those that arrive at each state.
+        self._arrivals = self._neighbours + len(costs) * np.arange(self.bits)[:, None]
+        with np.errstate(invalid="ignore", over="ignore"):
+            losses = np.fmax(costs[self._neighbours] - costs, 0)
+        # Losses repeat, so exp is taken once for each distinct value.
+        self._losses, index = np.unique(losses, return_inverse=True)
+        self._loss_index = index.reshape(losses.shape)
+
+    def step(self, generation: int) -> Step:
+        chances = boltzmann_chance(self._losses, self.algorithm.temperature_at(generation)) / self.bits
+        moving = chances.take(self._loss_index)  # (bits, states, batch)
+        staying = np.maximum(1 - moving.sum(axis=0), 0)
+
+        def advance(distribution: Array) -> Array:
+            flows = (moving * distribution).reshape(-1, distribution.shape[1])
+            return distribution * staying + flows.take(self._arrivals, axis=0).sum(axis=0)
+
+        return advance
+
+    def at_mutant(self, values: Array) -> Array:
+        return values[self._neighbours].mean(axis=0)
+
+
+class StrategyChain(Chain):
+    max_bits = limits.EXACT_ES_BITS
+    never_worsens = True
+
+    def __init__(self, algorithm: EvolutionStrategy, costs: Array) -> None:
+        super().__init__(algorithm, costs)
+        rate = algorithm.rate_for(self.bits)
+        flips = np.arange(self.bits + 1)
+        narrow = self.states.astype(np.uint16)
+        self._hamming = np.bitwise_count(narrow[:, None] ^ narrow)
+        self._chances = rate**flips * (1 - rate) ** (self.bits - flips)
+        by_problem = costs.T
+        self._moves = np.where(by_problem[:, None, :] < by_problem[:, :, None], self._chances[self._hamming], 0)
+        self._leaving = self._moves.sum(axis=2).T  # moves are (batch, from, to)
+
+    def step(self, generation: int) -> Step:
+        def advance(distribution: Array) -> Array:
+            arriving = (np.ascontiguousarray(distribution.T)[:, None] @ self._moves)[:, 0].T
+            return distribution * np.maximum(1 - self._leaving, 0) + arriving
+
+        return advance
+
+    def at_mutant(self, values: Array) -> Array:
+        return self._chances[self._hamming] @ values
+
+    def steps_to(self, goal: Array) -> Array:
+        # Every move is to a better state, so from the best up each answer needs only earlier ones.
+        steps = np.zeros(self.costs.shape)
+        for problem, moves in enumerate(self._moves):
+            for state in np.argsort(self.costs[:, problem]):
+                if not goal[state, problem]:
+                    onward = moves[state].nonzero()[0]
+                    later = (moves[state, onward] * steps[onward, problem]).sum()
+                    with np.errstate(divide="ignore", over="ignore"):
+                        steps[state, problem] = (1 + later) / self._leaving[state, problem]
+        return steps
+
+
+CHAINS: dict[type[Algorithm], type[Chain]] = {SimulatedAnnealing: AnnealingChain, EvolutionStrategy: StrategyChain}

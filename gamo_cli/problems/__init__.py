@@ -1,0 +1,20 @@
+"""Objective functions over integer phenotypes."""
+
+from gamo_cli.problems import bbob, dejong, onemax, user_function
+from gamo_cli.problems.base import Problem, SeparableProblem
+from gamo_cli.support.definitions import Registry
+
+__all__ = ["PROBLEMS", "Problem", "SeparableProblem"]
+
+PROBLEMS: Registry[Problem] = Registry("problem")
+PROBLEMS.register(
+    onemax.OneMax,
+    onemax.CountOnes,
+    dejong.Sphere,
+    dejong.Rosenbrock,
+    dejong.Step,
+    dejong.NoisyQuartic,
+    dejong.Foxholes,
+    bbob.Bbob,
+    user_function.UserFunction,
+)

@@ -1,0 +1,72 @@
+"""What every problem offers. Phenotypes are integer arrays of shape (variables, points)."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from gamo_cli.support.arrays import Array
+from gamo_cli.support.definitions import Definition
+from gamo_cli.support.fields import Bits, Variables
+
+
+class Problem(Definition):
+    # A cheap, harmless formula may be evaluated at points that no run visits, to fill a table.
+    tabulate: ClassVar[bool] = True
+    may_be_infeasible: ClassVar[bool] = False
+    # Its "phenotypes" are counts of 1 bits, whatever the representation.
+    counts_ones: ClassVar[bool] = False
+
+    bits: Bits
+    variables: Variables = 1
+
+    @property
+    def maximise(self) -> bool:
+        return False
+
+    @property
+    def noisy(self) -> bool:
+        return False
+
+    def values(self, phenotypes: Array, rng: np.random.Generator) -> Array:
+        """The fitness of each point."""
+        raise NotImplementedError
+
+    def points(self, phenotypes: Array) -> Array:
+        """The phenotypes in the problem's own units."""
+        return phenotypes
+
+    def best_value(self, gene_bits: int) -> float | None:
+        """The optimum, if it is known."""
+        return None
+
+    def hit_tolerance(self) -> float:
+        return 0.0
+
+    def solved_phenotype(self, gene_bits: int) -> int | None:
+        """For a concatenation of like subproblems: the phenotype that solves one."""
+        return None
+
+    def batch_limit(self) -> int | None:
+        """For a slow function: the most points in a block's generation, so that there are blocks to share."""
+        return None
+
+    def seconds_per_point(self) -> float:
+        """A rough cost. It decides whether to start worker processes, and never changes a result."""
+        return 5e-9 * self.variables
+
+    def probe(self) -> str:
+        """A digest of behaviour that the config cannot show, to tell whether a checkpoint is stale."""
+        return ""
+
+
+class SeparableProblem(Problem):
+    """A sum of one term for each variable, and perhaps noise."""
+
+    def terms(self, phenotypes: Array) -> Array:
+        raise NotImplementedError
+
+    def add_noise(self, sums: Array, rng: np.random.Generator) -> Array:
+        return sums
+
+    def values(self, phenotypes: Array, rng: np.random.Generator) -> Array:
+        return self.add_noise(self.terms(phenotypes).sum(axis=0, dtype=float), rng)

@@ -1,0 +1,58 @@
+"""The 24 noise-free BBOB functions, through the ioh package."""
+
+import threading
+from functools import lru_cache
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import model_validator
+
+from gamo_cli.problems.grid import GridProblem
+from gamo_cli.support.arrays import Array
+from gamo_cli.support.errors import import_extra
+from gamo_cli.support.fields import Bits, Whole
+
+
+@lru_cache(maxsize=32)
+def _ioh_function(number: int, instance: int, variables: int, thread: int) -> Any:
+    """One for each thread and process: ioh's objects keep state, and cannot be pickled."""
+    ioh = import_extra("ioh", "ioh", "the bbob problem")
+    return ioh.get_problem(number, instance, variables, ioh.ProblemClass.BBOB)
+
+
+class Bbob(GridProblem):
+    """A BBOB function on [-5, 5], minimised. Needs the ioh extra."""
+
+    name = "bbob"
+    tabulate = False
+
+    id: Annotated[int, Whole(1, 24)] = 1
+    instance: Annotated[int, Whole(1, 10_000)] = 1
+    variables: Annotated[int, Whole(2, 100)] = 2
+    bits: Bits = 16
+
+    @model_validator(mode="after")
+    def _check_installed(self) -> "Bbob":
+        self._function()
+        return self
+
+    def _function(self) -> Any:
+        return _ioh_function(self.id, self.instance, self.variables, threading.get_ident())
+
+    def default_title(self) -> str:
+        return f"bbob-f{self.id}"
+
+    def interval(self) -> list[Any]:
+        return [-5.0, 5.0]
+
+    def values(self, phenotypes: Array, rng: np.random.Generator) -> Array:
+        return np.array(self._function()(self.points(phenotypes).T.tolist()), dtype=float, ndmin=1)
+
+    def best_value(self, gene_bits: int) -> float:
+        return float(self._function().optimum.y)
+
+    def batch_limit(self) -> int:
+        return 4096
+
+    def seconds_per_point(self) -> float:
+        return 5e-7 * self.variables

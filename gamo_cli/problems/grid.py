@@ -1,0 +1,108 @@
+"""Real variables on an even grid, with both bounds as grid points."""
+
+import math
+from fractions import Fraction
+from functools import cached_property
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import model_validator
+
+from gamo_cli.problems.base import Problem
+from gamo_cli.support.arrays import Array
+from gamo_cli.support.errors import InputError, ParameterError, brief
+from gamo_cli.support.fields import Kind, Real, is_list
+
+
+class Intervals(Kind):
+    scalar = False
+
+    def read(self, value: Any) -> list[Any]:
+        if is_list(value) and len(value) > 0 and all(is_list(item) for item in value):
+            return [self._read_pair(item) for item in value]
+        return self._read_pair(value)
+
+    def _read_pair(self, value: Any) -> list[float]:
+        if not is_list(value) or len(value) != 2:
+            raise InputError(
+                f"expected [low, high] with decimal points, or one such pair for each variable, got {brief(value)}"
+            )
+        low, high = (Real().read(end) for end in value)
+        if not low < high:
+            raise InputError(f"expected the low bound first and below the high one, got [{low:g}, {high:g}]")
+        return [low, high]
+
+    def json_schema(self) -> dict[str, Any]:
+        pair = {"type": "array", "items": Real().json_schema(), "minItems": 2, "maxItems": 2}
+        return {"anyOf": [pair, {"type": "array", "items": pair, "minItems": 1}]}
+
+
+Bounds = Annotated[list[Any], Intervals()]
+Tolerance = Annotated[float, Real(0)]
+
+
+class Grid:
+    def __init__(self, bounds: Array, bits: int) -> None:
+        self.steps = 2**bits - 1
+        self.low, self.high = bounds.T[:, :, None]  # (variables, 1)
+        # With the bounds read as the decimals that were typed, a point is a ratio of two integers. Where
+        # floats hold both exactly, one division rounds it correctly, so a whole number comes out whole.
+        ratios = []
+        for pair in bounds.tolist():
+            low, high = (Fraction(repr(end)) for end in pair)
+            scale = math.lcm(low.denominator, high.denominator)
+            ratios.append([int(low * scale) * self.steps, int((high - low) * scale), scale * self.steps])
+        fits = all(abs(start) + step * self.steps < 2**53 > divisor for start, step, divisor in ratios)
+        self._ratios = np.array(ratios, dtype=float).T[:, :, None] if fits else None
+
+    def points(self, phenotypes: Array) -> Array:
+        if self._ratios is None:
+            share = phenotypes / self.steps
+            return np.clip(self.low * (1 - share) + self.high * share, self.low, self.high)
+        start, step, divisor = self._ratios
+        points = phenotypes * step
+        points += start
+        points /= divisor
+        return points
+
+    def nearest(self, x: float) -> Array:
+        """The phenotypes, (variables, 1), whose points are nearest `x`."""
+        return np.rint(np.clip((x - self.low) / (self.high - self.low), 0, 1) * self.steps).astype(np.int64)
+
+
+class GridProblem(Problem):
+    tolerance: Tolerance = 1e-8
+
+    def interval(self) -> list[Any]:
+        """[low, high], or one such pair for each variable."""
+        raise NotImplementedError
+
+    @cached_property
+    def grid(self) -> Grid:
+        return Grid(np.broadcast_to(self.interval(), (self.variables, 2)), self.bits)
+
+    def points(self, phenotypes: Array) -> Array:
+        return self.grid.points(phenotypes)
+
+    def hit_tolerance(self) -> float:
+        return self.tolerance
+
+
+class BoundedProblem(GridProblem):
+    """A grid problem whose bounds the user may set."""
+
+    bounds: Bounds
+
+    @model_validator(mode="after")
+    def _match_variables(self) -> "BoundedProblem":
+        if is_list(self.bounds[0]):
+            if "variables" not in self.model_fields_set:
+                self.settle("variables", len(self.bounds))
+            if len(self.bounds) != self.variables:
+                raise ParameterError(
+                    "bounds", f"expected one [low, high] or {self.variables} of them, got {len(self.bounds)}"
+                )
+        return self
+
+    def interval(self) -> list[Any]:
+        return self.bounds

@@ -1,0 +1,65 @@
+"""What every representation offers, and how a config entry names one."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import ClassVar
+
+from gamo_cli.representations.codes import Code
+from gamo_cli.support import limits
+from gamo_cli.support.definitions import Definition, Registry
+from gamo_cli.support.errors import InputError
+from gamo_cli.support.fields import is_list, plain_name
+
+
+class Representation(Definition):
+    max_bits: ClassVar[int] = limits.TABLE_BITS
+    bijective: ClassVar[bool] = True
+
+    def own_bits(self) -> int | None:
+        """The width, if it has only one."""
+        return None
+
+    def gene_bits(self, bits: int) -> int:
+        """The length of one variable's genotype."""
+        return bits
+
+    def check_bits(self, bits: int) -> None:
+        if self.own_bits() not in (None, bits):
+            raise InputError(f"'{self.title}' is a table for {self.own_bits()} bits, not {bits}")
+        if bits > self.max_bits:
+            advice = f" sb and brg work to {limits.BITS}." if bits <= limits.BITS else ""
+            raise InputError(f"'{self.title}' works to {self.max_bits} bits a variable, not {bits}.{advice}")
+
+    def code(self, bits: int) -> Code:
+        raise NotImplementedError
+
+    def redrawn(self, draw: int) -> "Representation | None":
+        """Another of its kind, fixed by `draw`; None if there is only one."""
+        return None
+
+    def phases(self) -> Iterator[tuple["Representation", int | None]]:
+        """Each representation that a run uses, with the last generation made under it (None: to the end)."""
+        yield self, None
+
+
+class RepresentationRegistry(Registry[Representation]):
+    shorthand_schemas = (
+        {"type": "string", "pattern": "[./]", "description": "A table file."},
+        {"type": "array", "items": {"type": "integer"}, "minItems": 2, "description": "A table."},
+    )
+
+    def shorthand(self, entry: object) -> object:
+        if isinstance(entry, Code):
+            return {"table": entry.table} if entry.bijective else "unary"
+        if is_list(entry) or (isinstance(entry, str) and entry.lstrip().startswith("[")):
+            return {"table": entry}
+        if isinstance(entry, Path):
+            return {"file": str(entry)}
+        is_other_text = isinstance(entry, str) and plain_name(entry) not in self.named()
+        if is_other_text and (set(str(entry)) & set("./\\") or os.path.isfile(str(entry))):
+            return {"file": entry}
+        return super().shorthand(entry)
+
+
+REPRESENTATIONS = RepresentationRegistry("representation")

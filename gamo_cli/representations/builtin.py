@@ -1,0 +1,159 @@
+"""The representations that gamo knows by name."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Annotated
+
+import numpy as np
+
+from gamo_cli.representations import hamiltonian, harper
+from gamo_cli.representations.base import Representation
+from gamo_cli.representations.codes import BinaryCode, Code, GrayCode, TableCode, UnaryCode, invert
+from gamo_cli.support import limits
+from gamo_cli.support.arrays import Array
+from gamo_cli.support.fields import Seed, Whole
+from gamo_cli.support.hashing import digest
+
+# The two 5-bit tables are from the footnotes of Shastri and Frachtenberg.
+# fmt: off
+_NGG_5_BITS = (0, 1, 19, 2, 31, 28, 20, 3, 23, 26, 24, 25, 22, 27, 21, 4,
+               13, 14, 18, 15, 30, 29, 17, 16, 12, 9, 11, 10, 7, 8, 6, 5)
+_UBL_5_BITS = (24, 1, 4, 19, 15, 16, 21, 13, 9, 26, 18, 0, 23, 12, 6, 22,
+               3, 28, 20, 14, 30, 7, 5, 27, 29, 10, 8, 31, 2, 17, 25, 11)
+# fmt: on
+_NGG_PATH = (0b000, 0b001, 0b011, 0b111, 0b101, 0b100, 0b110, 0b010)
+
+
+@lru_cache(maxsize=8)
+def _drawn_code(draw_table: Callable[[int, np.random.Generator], Array], bits: int, seed: int) -> Code:
+    return TableCode(draw_table(bits, np.random.default_rng(seed)))
+
+
+def _derive(number: int | None, draw: int) -> int:
+    return int(digest([number or 0, draw]), 16) & limits.SEED
+
+
+class StandardBinary(Representation):
+    """Standard binary."""
+
+    name = "sb"
+    aliases = ("binary",)
+    max_bits = limits.BITS
+
+    def code(self, bits: int) -> Code:
+        return BinaryCode(bits)
+
+
+class ReflectedGray(Representation):
+    """The binary reflected Gray code."""
+
+    name = "brg"
+    aliases = ("gray",)
+    max_bits = limits.BITS
+
+    def code(self, bits: int) -> Code:
+        return GrayCode(bits)
+
+
+class ShiftedGray(Representation):
+    """The reflected Gray code with its phenotypes rotated by `shift`."""
+
+    name = "shifted-gray"
+    max_bits = limits.BITS
+
+    shift: Annotated[int, Whole(-limits.SEED, limits.SEED)] = 1
+
+    def code(self, bits: int) -> Code:
+        return GrayCode(bits, self.shift)
+
+    def redrawn(self, draw: int) -> Representation:
+        return self.model_copy(update={"shift": _derive(self.shift, draw)})
+
+
+class NonGreedyGray(Representation):
+    """The paper's Gray code with suboptimal point locality."""
+
+    name = "ngg"
+
+    def code(self, bits: int) -> Code:
+        if bits == 5:
+            return TableCode(np.array(_NGG_5_BITS))
+        if bits < 3:  # every Gray code this small is optimal
+            return GrayCode(bits)
+        path = np.array(_NGG_PATH)
+        for bit in range(3, bits):
+            path = np.concatenate([path, path[::-1] | 1 << bit])
+        return TableCode(invert(path))
+
+
+class Seeded(Representation):
+    seed: Seed | None = 0
+
+    @staticmethod
+    def draw_table(bits: int, rng: np.random.Generator) -> Array:
+        raise NotImplementedError
+
+    def code(self, bits: int) -> Code:
+        return _drawn_code(self.draw_table, bits, self.seed or 0)
+
+    def redrawn(self, draw: int) -> Representation:
+        return self.model_copy(update={"seed": _derive(self.seed, draw)})
+
+
+class HarperMin(Seeded):
+    """A random code with the least possible point locality."""
+
+    name = "harper-min"
+    draw_table = staticmethod(harper.minimising_table)
+
+
+class HarperMax(Seeded):
+    """A random code with the greatest possible point locality."""
+
+    name = "harper-max"
+    draw_table = staticmethod(harper.maximising_table)
+
+
+class UpperBoundLocality(HarperMax):
+    """The paper's worst-locality code: its own table at 5 bits with no seed, else harper-max."""
+
+    name = "ubl"
+
+    seed: Seed | None = None
+
+    def code(self, bits: int) -> Code:
+        return TableCode(np.array(_UBL_5_BITS)) if bits == 5 and self.seed is None else super().code(bits)
+
+
+class RandomTable(Seeded):
+    """A uniformly random bijection."""
+
+    name = "random"
+
+    @staticmethod
+    def draw_table(bits: int, rng: np.random.Generator) -> Array:
+        return rng.permutation(2**bits)
+
+
+class RandomGray(Seeded):
+    """A random Gray code: a Hamiltonian path on the hypercube."""
+
+    name = "random-gray"
+
+    @staticmethod
+    def draw_table(bits: int, rng: np.random.Generator) -> Array:
+        return invert(hamiltonian.random_path(bits, rng))
+
+
+class Unary(Representation):
+    """Redundant: the phenotype is the count of 1s in 2^bits - 1 bits."""
+
+    name = "unary"
+    max_bits = limits.UNARY_BITS
+    bijective = False
+
+    def gene_bits(self, bits: int) -> int:
+        return UnaryCode(bits).gene_bits
+
+    def code(self, bits: int) -> Code:
+        return UnaryCode(bits)

@@ -1,0 +1,102 @@
+"""Codes: mappings from a variable's genotype to its phenotype, at a given width."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gamo_cli.support import limits
+from gamo_cli.support.arrays import Array
+from gamo_cli.support.errors import InputError
+
+
+class Code:
+    """A representation at a given width. Genotypes are bitstrings read as standard binary numbers."""
+
+    bijective = True
+
+    def __init__(self, bits: int) -> None:
+        self.bits = bits
+        self.gene_bits = bits
+
+    def decode(self, genotypes: ArrayLike) -> Array:
+        """The phenotype of each genotype."""
+        raise NotImplementedError
+
+    def encode(self, phenotypes: ArrayLike) -> Array:
+        """The genotype of each phenotype."""
+        raise NotImplementedError
+
+    @cached_property
+    def table(self) -> Array:
+        """The phenotype of genotype 0, 1, 2, ..."""
+        if self.gene_bits > limits.TABLE_BITS:
+            raise InputError(
+                f"a genotype of {self.gene_bits} bits is too long to list: the limit is {limits.TABLE_BITS} bits"
+            )
+        return self.decode(np.arange(2**self.gene_bits))
+
+
+class BinaryCode(Code):
+    def decode(self, genotypes: ArrayLike) -> Array:
+        return np.asarray(genotypes, dtype=np.int64)
+
+    encode = decode
+
+
+class GrayCode(Code):
+    """The binary reflected Gray code, with `shift` added to each phenotype, modulo their count."""
+
+    def __init__(self, bits: int, shift: int = 0) -> None:
+        super().__init__(bits)
+        self.shift = shift % 2**bits
+
+    def decode(self, genotypes: ArrayLike) -> Array:
+        # Each phenotype bit is the parity of the genotype bits above it, gathered by doubling.
+        phenotypes = np.array(genotypes, dtype=np.int64)
+        for doubling in range((self.bits - 1).bit_length()):
+            phenotypes ^= phenotypes >> 2**doubling
+        return (phenotypes + self.shift) & (2**self.bits - 1) if self.shift else phenotypes
+
+    def encode(self, phenotypes: ArrayLike) -> Array:
+        unshifted = (np.asarray(phenotypes, dtype=np.int64) - self.shift) & (2**self.bits - 1)
+        return unshifted ^ (unshifted >> 1)
+
+
+class TableCode(Code):
+    def __init__(self, table: Array) -> None:
+        super().__init__(len(table).bit_length() - 1)
+        self.table = np.array(table, dtype=np.int64)
+        self.table.flags.writeable = False  # codes are cached and shared
+
+    def decode(self, genotypes: ArrayLike) -> Array:
+        return self.table.take(np.asarray(genotypes, dtype=np.int64))
+
+    def encode(self, phenotypes: ArrayLike) -> Array:
+        return self._inverse.take(np.asarray(phenotypes, dtype=np.int64))
+
+    @cached_property
+    def _inverse(self) -> Array:
+        return invert(self.table)
+
+
+class UnaryCode(Code):
+    """The phenotype is the count of 1s among 2^bits - 1 bits."""
+
+    bijective = False
+
+    def __init__(self, bits: int) -> None:
+        super().__init__(bits)
+        self.gene_bits = 2**bits - 1
+
+    def decode(self, genotypes: ArrayLike) -> Array:
+        return np.bitwise_count(np.asarray(genotypes, dtype=np.int64)).astype(np.int64)
+
+    def encode(self, phenotypes: ArrayLike) -> Array:
+        raise InputError("encoding needs a bijection, and unary gives a phenotype many genotypes")
+
+
+def invert(permutation: Array) -> Array:
+    inverse = np.empty(len(permutation), dtype=np.int64)
+    inverse[permutation] = np.arange(len(permutation))
+    return inverse
