@@ -23,7 +23,12 @@ class Block:
     save_runs: bool = False
     trace: bool = False
 
+    def estimated_seconds(self) -> float:
+        return self.cell.estimated_seconds() / self.cell.blocks
+
     def compute(self) -> BlockResult:
+        # Once glibc has freed one large array, it stops handing each temporary one back to the system.
+        np.empty(2**24, dtype=np.uint8)
         cell = self.cell
         phases = landscapes(cell.problem, cell.representation)
         if cell.exact:

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -49,7 +48,9 @@ class Cell:
             return 1
         is_short = self.genome_bits <= 8 and self.algorithm.batch() == 1
         genomes = _SHORT_GENOMES_IN_BLOCK if is_short else _GENOMES_IN_BLOCK
-        genomes = min(genomes, _WORDS_IN_BLOCK // math.ceil(self.genome_bits / 64), self.problem.batch_limit() or genomes)
+        genomes = min(
+            genomes, _WORDS_IN_BLOCK // math.ceil(self.genome_bits / 64), self.problem.batch_limit() or genomes
+        )
         return math.ceil(self.runs / max(genomes // self.algorithm.batch(), 1))
 
     def runs_of(self, block: int) -> range:
@@ -60,9 +61,11 @@ class Cell:
         identity = digest([self.algorithm.identity(), self.problem.identity(), self.representation.identity()])
         return np.random.Generator(np.random.SFC64(np.random.SeedSequence([int(identity, 16), block, self.seed])))
 
-    def fingerprint(self) -> list[Any]:
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of everything that its blocks depend on."""
         parts = [part.fingerprint() for part in (self.algorithm, self.problem, self.representation)]
-        return [*parts, self.problem.probe(), self.evaluations, self.runs, self.blocks, self.seed, self.exact]
+        return digest([*parts, self.problem.probe(), self.evaluations, self.runs, self.blocks, self.seed, self.exact])
 
     def estimated_seconds(self) -> float:
         """Rough. It weights the progress bar and decides whether workers are worth starting."""

@@ -2,14 +2,14 @@
 
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from gamo_cli.algorithms import ALGORITHMS
 from gamo_cli.experiments.cells import Cell
 from gamo_cli.experiments.experiment import Experiment, Settings, column_values
-from gamo_cli.experiments.overrides import Override
+from gamo_cli.experiments.overrides import apply_overrides
 from gamo_cli.experiments.yaml_reader import read_yaml
 from gamo_cli.markov.solve import check_solvable
 from gamo_cli.problems import PROBLEMS
@@ -30,10 +30,9 @@ SECTIONS: dict[str, Registry[Any]] = {
 Config = str | os.PathLike[str] | Mapping[str, Any]
 
 
-def load_experiment(source: Config, overrides: Iterable[Override] = ()) -> Experiment:
+def load_experiment(source: Config, overrides: Mapping[str, Any] | None = None) -> Experiment:
     config, place = (dict(source), Place()) if isinstance(source, Mapping) else _read_file(os.fspath(source))
-    for override in overrides:
-        config = override.apply(config)
+    config = apply_overrides(config, overrides or {})
     _check_keys(config, place)
     config = placed_copy(config)
     config.setdefault("representations", list(PAPER_REPRESENTATIONS))

@@ -13,11 +13,11 @@ from gamo_cli.algorithms import Algorithm
 from gamo_cli.experiments.cells import Cell
 from gamo_cli.problems import Problem
 from gamo_cli.representations import Representation
+from gamo_cli.storage.columns import LEADING_COLUMNS
 from gamo_cli.support import limits
 from gamo_cli.support.definitions import Definition, Parameters
 from gamo_cli.support.fields import Choice, Flag, Seed, Whole
 
-LEADING_COLUMNS = ["algorithm", "problem", "representation", "bits", "target"]
 METHODS = ("simulate", "exact")
 
 

@@ -85,7 +85,9 @@ class _Builder:
         self._size += size
         self._deepest = max(self._deepest, depth)
         if self._size > limits.CONFIG_VALUES:
-            raise self._error(event, f"with aliases expanded, this is past the limit of {limits.CONFIG_VALUES:,} values")
+            raise self._error(
+                event, f"with aliases expanded, this is past the limit of {limits.CONFIG_VALUES:,} values"
+            )
         if depth > limits.CONFIG_DEPTH:
             raise self._error(event, f"nested deeper than the limit of {limits.CONFIG_DEPTH} levels")
 
@@ -133,7 +135,9 @@ class _Builder:
                 continue
             key = written.strip().lower().replace("-", "_").replace(" ", "_")
             if key in lines:
-                raise self._error(event, f"{key}: given twice, on line {lines[key]} and line {event.start_mark.line + 1}")
+                raise self._error(
+                    event, f"{key}: given twice, on line {lines[key]} and line {event.start_mark.line + 1}"
+                )
             if value is None and ":" in written:
                 raise self._error(event, f"'{written}' needs a space after its colon")
             lines[key] = event.start_mark.line + 1

@@ -85,13 +85,14 @@ class StrategyChain(Chain):
 
     def step(self, generation: int) -> Step:
         def advance(distribution: Array) -> Array:
-            arriving = (np.ascontiguousarray(distribution.T)[:, None] @ self._moves)[:, 0].T
+            # Not a matrix product, whose rounding can depend on how many threads it is given.
+            arriving = np.einsum("bf,bft->bt", np.ascontiguousarray(distribution.T), self._moves).T
             return distribution * np.maximum(1 - self._leaving, 0) + arriving
 
         return advance
 
     def at_mutant(self, values: Array) -> Array:
-        return self._chances[self._hamming] @ values
+        return np.einsum("ft,tb->fb", self._chances[self._hamming], values)
 
     def steps_to(self, goal: Array) -> Array:
         # Every move is to a better state, so from the best up each answer needs only earlier ones.

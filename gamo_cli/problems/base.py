@@ -24,6 +24,11 @@ class Problem(Definition):
         return False
 
     @property
+    def sign(self) -> int:
+        """Turns a fitness into a cost, for which lower is always better, and back."""
+        return -1 if self.maximise else 1
+
+    @property
     def noisy(self) -> bool:
         return False
 

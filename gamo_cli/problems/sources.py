@@ -115,9 +115,7 @@ class FileSource(Source):
 
     def content(self) -> str:
         # Under "" and not its name, so that renaming the file changes nothing.
-        return digest(
-            {"" if key == self.path.name else key: digest(text) for key, text in self.texts.items()}
-        )
+        return digest({"" if key == self.path.name else key: digest(text) for key, text in self.texts.items()})
 
     def reference(self, folder: Path) -> str:
         return f"{relative_path(self.path, folder)}:{self.name}"

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator
-from pathlib import Path
 from typing import ClassVar
 
 from gamo_cli.representations.codes import Code
@@ -54,8 +53,8 @@ class RepresentationRegistry(Registry[Representation]):
             return {"table": entry.table} if entry.bijective else "unary"
         if is_list(entry) or (isinstance(entry, str) and entry.lstrip().startswith("[")):
             return {"table": entry}
-        if isinstance(entry, Path):
-            return {"file": str(entry)}
+        if isinstance(entry, os.PathLike):
+            return {"file": os.fspath(entry)}
         is_other_text = isinstance(entry, str) and plain_name(entry) not in self.named()
         if is_other_text and (set(str(entry)) & set("./\\") or os.path.isfile(str(entry))):
             return {"file": entry}

@@ -33,9 +33,7 @@ class Column:
     def holds_bitstrings(self) -> bool:
         # Of the integers below 2^bits, at most half are written with only 0s and 1s (past one bit, where
         # the two readings agree). So this holds even if leading zeros were dropped, or a cell is mistyped.
-        return len(self.cells) > 2 and 3 * sum(map(bool, map(_BITSTRING.fullmatch, self.cells))) > 2 * len(
-            self.cells
-        )
+        return len(self.cells) > 2 and 3 * sum(map(bool, map(_BITSTRING.fullmatch, self.cells))) > 2 * len(self.cells)
 
 
 def table_from_columns(phenotypes: Column, genotypes: Column | None = None) -> Array:

@@ -20,9 +20,8 @@ class Landscape:
         self.problem = problem
         self.code = code
         self.layout = Layout(problem.variables, code.gene_bits)
-        self.sign = -1 if problem.maximise else 1
         best = problem.best_value(code.gene_bits)
-        self.optimal_cost = None if best is None else self.sign * best + problem.hit_tolerance()
+        self.optimal_cost = None if best is None else problem.sign * best + problem.hit_tolerance()
         self._counts_ones = problem.counts_ones or not code.bijective
         self._solved_phenotype = problem.solved_phenotype(code.gene_bits)
         self._terms = self._tabulate_terms()
@@ -84,7 +83,7 @@ class Landscape:
             genes = self.layout.genes(genomes)
             genes += np.arange(0, self._terms.size, self._terms.shape[1])[:, None]
             values = self.problem.add_noise(self._terms.take(genes).sum(axis=0), rng)
-        return values if self.sign == 1 else -values
+        return -values if self.problem.maximise else values
 
     def _in_slices(self, compute: Callable[[Array], Array], genomes: Array) -> Array:
         """Unpacked genes are much larger than genomes, so take few enough at a time to stay in cache."""

@@ -62,7 +62,8 @@ class Definition(Parameters):
         return self.name
 
     def parameters(self) -> dict[str, Any]:
-        return {key: value for key, value in self if key != "label" and value is not None}
+        values = {key: getattr(self, key) for key in type(self).model_fields if key != "label"}
+        return {key: value for key, value in values.items() if value is not None}
 
     def identity(self) -> dict[str, Any]:
         """What seeds its runs. Defaults are left out, so that a new parameter changes no old result."""

@@ -5,6 +5,8 @@ CONFIG_DEPTH = 20
 CONFIG_VALUES = 300_000  # with every alias expanded
 TABLE_FILE_BYTES = 128 * 2**20
 PYTHON_FILE_BYTES = 8 * 2**20
+MANIFEST_BYTES = 64 * 2**20
+RESAVED_RESULTS_BYTES = 512 * 2**20  # tables as gamo wrote them have no limit
 LABEL_LENGTH = 100
 
 BITS = 32

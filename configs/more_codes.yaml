@@ -1,0 +1,7 @@
+# The redundant unary code and two more Gray codes, under all three algorithms.
+algorithm: [sa, es, ga]
+problem: {name: onemax, bits: 5, variables: 3, target: 20}
+representations: [sb, brg, {name: shifted-gray, shift: 7}, random-gray, unary]
+evaluations: 3000
+runs: 1000
+seed: 1

@@ -1,0 +1,1 @@
+"""The functions that gamo_cli exports, and that the commands call."""

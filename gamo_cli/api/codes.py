@@ -1,0 +1,53 @@
+"""Building a representation and measuring its locality."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from gamo_cli.analysis.measures import measure
+from gamo_cli.representations import REPRESENTATIONS, Code, Representation
+from gamo_cli.support import limits
+from gamo_cli.support.arrays import Array
+from gamo_cli.support.errors import InputError
+from gamo_cli.support.fields import Kind, Real, Whole
+from gamo_cli.support.places import Place
+
+__all__ = ["Code", "locality", "representation"]
+
+Entry = str | os.PathLike[str] | Sequence[int] | Array | Mapping[str, Any]
+
+
+def representation(entry: Entry, bits: int | None = None) -> Code:
+    """Build a code from what a config would hold: "brg", {"name": "random", "seed": 3}, a table, or a file.
+
+    A table gives its own `bits`.
+    """
+    return build_code(REPRESENTATIONS.parse(entry, Place()), bits)
+
+
+def locality(
+    entry: Entry | Code, bits: int | None = None, *, target: int | None = None, mutation_rate: float | None = None
+) -> dict[str, Any]:
+    """A code's metrics, under the column names of `gamo locality`. One that is not defined is None."""
+    code = entry if isinstance(entry, Code) else representation(entry, bits)
+    if bits not in (None, code.bits):
+        raise InputError(f"bits: this code has {code.bits} bits, not {bits}")
+    if code.bits > limits.TABLE_BITS:
+        raise InputError(f"bits: locality is measured on a table, to {limits.TABLE_BITS} bits, not {code.bits}")
+    target = _read("target", Whole(0, 2**code.bits - 1), target)
+    return {"bits": code.bits, **measure(code, target, _read("mutation rate", Real(0, 1), mutation_rate))}
+
+
+def build_code(definition: Representation, bits: int | None) -> Code:
+    bits = _read("bits", Whole(1, limits.BITS), bits) or definition.own_bits()
+    if bits is None:
+        raise InputError(f"'{definition.title}' needs the number of bits (--bits)")
+    definition.check_bits(bits)
+    return definition.code(bits)
+
+
+def _read(name: str, kind: Kind, value: Any) -> Any:
+    try:
+        return None if value is None else kind.read(value)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None

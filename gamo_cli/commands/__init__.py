@@ -1,0 +1,62 @@
+"""The command line. Each command parses, calls and prints, and imports what is heavy only when it runs."""
+
+import contextlib
+import io
+import logging
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+from gamo_cli.commands import compare, init, listing, locality, plot, reproduce, run, schema, survey, table
+from gamo_cli.support.errors import GamoError
+from gamo_cli.support.version import __version__
+
+_INTERRUPTED = 130
+
+
+class _Gamo(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="replace")  # a label may not fit the terminal's encoding
+        try:
+            with _notices_on_stderr():
+                return super().invoke(ctx)
+        except GamoError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(error.exit_code)
+        except MemoryError:
+            click.echo("Error: out of memory. Try fewer --jobs.", err=True)
+            ctx.exit(1)
+        except KeyboardInterrupt:
+            click.echo("\nInterrupted.", err=True)
+            ctx.exit(_INTERRUPTED)
+
+
+@contextlib.contextmanager
+def _notices_on_stderr() -> Iterator[None]:
+    logger, handler = logging.getLogger("gamo_cli"), logging.StreamHandler()
+    logger.setLevel(logging.INFO if sys.stderr.isatty() else logging.WARNING)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+
+
+@click.group("gamo", cls=_Gamo, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="gamo")
+def main() -> None:
+    """Measure how a bitstring-to-integer encoding changes a search.
+
+    \b
+    Example:
+      gamo init
+      gamo run sa_a15.yaml
+    """
+
+
+for _module in (run, locality, table, compare, plot, survey, reproduce, init, listing, schema):
+    main.add_command(_module.command)

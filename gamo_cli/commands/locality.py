@@ -1,0 +1,92 @@
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+import gamo_cli
+from gamo_cli.commands import options
+from gamo_cli.support.errors import InputError
+from gamo_cli.support.layout import aligned
+
+_FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
+_MOST_LISTED = 5
+
+
+@click.command("locality")
+@options.bits
+@click.option("--rep", "reps", multiple=True, metavar="NAME_OR_FILE", help="One or more. [default: sb brg ngg ubl]")
+@click.argument("more_reps", nargs=-1, metavar="")
+@click.option("--target", metavar="A", help="Also list the local optima of onemax with this target.")
+@click.option("--mutation-rate", metavar="RATE", help="For the jump under per-bit mutation. [default: 1 / bits]")
+@options.code_seed
+@options.shift
+@click.option("--format", "form", type=click.Choice(["table", "csv", "json"], case_sensitive=False), default="table")
+@click.option("--plot", type=click.Path(path_type=Path), metavar="FILE", help="Draw to a .png, .pdf or .svg file.")
+def command(
+    bits: int | None,
+    reps: tuple[str, ...],
+    more_reps: tuple[str, ...],
+    target: Any,
+    mutation_rate: Any,
+    seed: str | None,
+    shift: str | None,
+    form: str,
+    plot: Path | None,
+) -> None:
+    """Measure the locality of representations, side by side.
+
+    \b
+    Example:
+      gamo locality --bits 5 --rep sb --rep brg --target 15
+    """
+    from gamo_cli.representations import PAPER_REPRESENTATIONS
+    from gamo_cli.storage.csv_writer import write_rows
+
+    if plot is not None and plot.suffix.lower() not in _FIGURE_SUFFIXES:
+        raise InputError(f"--plot: expected a file ending in {', '.join(_FIGURE_SUFFIXES)}, got '{plot}'")
+    codes = options.read_codes([*reps, *more_reps] or PAPER_REPRESENTATIONS, bits, seed=seed, shift=shift)
+    rows = [
+        {"representation": name, **gamo_cli.locality(code, target=target, mutation_rate=mutation_rate)}
+        for name, code in codes
+    ]
+    if form == "json":
+        click.echo(json.dumps(rows, indent=2))
+    elif form == "csv":
+        write_rows(sys.stdout, rows)
+    else:
+        click.echo(_side_by_side(rows))
+    if plot is not None:
+        from gamo_cli.reporting.locality_figure import draw_codes
+
+        try:
+            plot.parent.mkdir(parents=True, exist_ok=True)
+            draw_codes(codes, plot)
+        except OSError as error:
+            raise InputError(f"--plot: cannot write {plot}: {error.strerror}") from error
+        click.echo(f"Wrote {plot}", err=form != "table")
+
+
+def _side_by_side(rows: list[dict[str, Any]]) -> str:
+    from gamo_cli.analysis.measures import MEASURES, TARGET_MEASURES
+
+    bits = rows[0]["bits"]
+    lines = [[f"{bits} bit" + "s" * (bits > 1), *(row["representation"] for row in rows)]]
+    for key, heading in (MEASURES | TARGET_MEASURES).items():
+        if key == "jump_by_bit":  # most significant first
+            lines += [[f"{heading} {bits - 1 - n}", *(_shown(row[key][n]) for row in rows)] for n in range(bits)]
+        elif key in rows[0]:
+            lines.append([heading, *(_shown(row[key]) for row in rows)])
+    notes = [f"{row['representation']}: {row['note']}" for row in rows if row["note"]]
+    return "\n".join([aligned(lines), *[""] * bool(notes), *notes])
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list):
+        return ",".join(map(str, value[:_MOST_LISTED])) + ",..." * (len(value) > _MOST_LISTED)
+    if isinstance(value, float):
+        return f"{value:.4f}".rstrip("0").rstrip(".") if value >= 0.01 else f"{value:.3g}"
+    return "-" if value is None else str(value)

@@ -1,0 +1,32 @@
+from pathlib import Path
+
+import click
+
+from gamo_cli.commands import options
+from gamo_cli.support.errors import GamoError
+
+
+@click.command("reproduce")
+@click.option("--out", type=options.FOLDER, metavar="DIR", help="[default: results/paper, or results/paper-quick]")
+@click.option("--quick", is_flag=True, help="Use fewer runs, with tolerances widened to fit.")
+@options.jobs
+@options.force
+def command(out: Path | None, quick: bool, jobs: int | None, force: bool) -> None:
+    """Recompute Shastri and Frachtenberg's paper, and report claim by claim.
+
+    It exits with 1 if a table cell falls outside its tolerance.
+
+    \b
+    Example:
+      gamo reproduce --quick
+    """
+    from gamo_cli.paper.reproduction import reproduce
+    from gamo_cli.workers.dispatch import Workers
+
+    out = out or Path("results") / ("paper-quick" if quick else "paper")
+    outcome = reproduce(out, Workers(jobs, progress=True), quick=quick, force=force)
+    click.echo(outcome.text + "\n")
+    options.say_written(out, outcome.files)
+    click.echo(f"Start with {out / 'README.md'}")
+    if outcome.failures:
+        raise GamoError(f"outside tolerance: {'; '.join(outcome.failures)}")

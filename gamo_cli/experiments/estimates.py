@@ -1,0 +1,91 @@
+"""Merging a cell's blocks into means and standard errors, in the problem's own units and direction."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from gamo_cli.algorithms.moments import mean_and_error, merge
+from gamo_cli.experiments.blocks import BlockResult
+from gamo_cli.experiments.cells import Cell
+from gamo_cli.support.arrays import Array
+
+# A column, and the name of its statistic in a block.
+_CURVES = {
+    "fitness": "curve_cost",
+    "at_optimum": "curve_at_optimum",
+    "solved_share": "curve_solved_share",
+    "feasible": "curve_feasible",
+}
+_TOTALS = {
+    "best_fitness": "best_cost",
+    "online": "online",
+    "hit_rate": "hit_rate",
+    "evals_to_optimum": "evals_to_optimum",
+}
+_COSTS = {"fitness", "best_fitness", "online"}
+
+
+class Estimates:
+    """Blocks must be added in order, since floating-point sums depend on it."""
+
+    def __init__(self, cell: Cell) -> None:
+        self._cell = cell
+        self._merged: BlockResult = {}
+
+    def add(self, block: BlockResult) -> None:
+        merged = self._merged
+        if not merged:
+            merged.update(block)
+            return
+        for name in {*_CURVES.values(), *_TOTALS.values()} & set(block):
+            merged[name] = merge(merged[name], block[name])
+        if block["champion_cost"] < merged["champion_cost"]:
+            merged["champion_cost"], merged["champion_x"] = block["champion_cost"], block["champion_x"]
+
+    def curves(self) -> dict[str, Array]:
+        evaluations = self._cell.evaluations_by_generation()
+        return {"generation": np.arange(len(evaluations)), "evaluations": evaluations, **self._means(_CURVES)}
+
+    def summary(self) -> dict[str, Any]:
+        cell, problem, merged = self._cell, self._cell.problem, self._merged
+        row: dict[str, Any] = {
+            "method": "exact" if cell.exact else "simulate",
+            "generations": cell.generations,
+            "evaluations": cell.evaluations,
+            "goal": "max" if problem.maximise else "min",
+            "optimum": problem.best_value(cell.representation.gene_bits(problem.bits)),
+            **{column: curve[-1] for column, curve in self._means(_CURVES).items()},
+            **self._means(_TOTALS),
+        }
+        if cell.exact:
+            return row | self._means({"ert": "ert"}) | {"expected_evals": merged.get("expected_evals")}
+        if "evals_to_optimum" in merged:
+            row |= _expected_running_time(merged["evals_to_optimum"], cell.runs, cell.evaluations)
+        if merged["champion_cost"] < np.inf:
+            row |= {"best_found": problem.sign * merged["champion_cost"], "best_x": merged["champion_x"]}
+        return row | {"runs": cell.runs}
+
+    def _means(self, names: dict[str, str]) -> dict[str, Array]:
+        columns = {}
+        for column, name in names.items():
+            if name in self._merged:
+                values = self._merged[name]
+                mean, error = (
+                    (values, np.where(np.isnan(values), np.nan, 0)) if self._cell.exact else mean_and_error(values)
+                )
+                columns[column] = self._cell.problem.sign * mean if column in _COSTS else mean
+                columns[f"{column}_se"] = error
+        return columns
+
+
+def _expected_running_time(hit_times: Array, runs: int, budget: int) -> dict[str, float]:
+    """Evaluations spent over hits. It is a ratio of two means, so its error comes from the delta method."""
+    hits, mean, squares = hit_times.tolist()
+    if hits == 0:
+        return {}
+    ert = mean + budget * (runs - hits) / hits
+    if hits == 1:
+        return {"ert": ert}
+    residuals = squares + hits * (mean - ert) ** 2 + (runs - hits) * budget**2
+    return {"ert": ert, "ert_se": math.sqrt(residuals * runs / (runs - 1)) / hits}

@@ -1,0 +1,105 @@
+"""Running an experiment: compute the blocks that are missing, then stream them all into tables."""
+
+import contextlib
+import filecmp
+import logging
+import time
+from pathlib import Path
+
+import numpy as np
+import yaml
+
+from gamo_cli.experiments.blocks import Block, BlockResult
+from gamo_cli.experiments.checkpoints import Checkpoints
+from gamo_cli.experiments.estimates import Estimates
+from gamo_cli.experiments.experiment import Experiment
+from gamo_cli.storage.columns import CURVES, IMPROVEMENTS, RUNS, SUMMARY, Table
+from gamo_cli.storage.csv_writer import CsvWriter, open_text, write_text
+from gamo_cli.storage.folder import Folder
+from gamo_cli.storage.manifest import new_manifest
+from gamo_cli.support.arrays import Array
+from gamo_cli.workers.dispatch import Workers
+
+CONFIG = "config.yaml"
+
+logger = logging.getLogger(__name__)
+
+
+def run_experiment(
+    experiment: Experiment, folder: Folder, workers: Workers, *, force: bool = False, trace: bool = False
+) -> None:
+    """`trace` also records each run's improvements."""
+    started = time.perf_counter()
+    save_runs = (experiment.settings.save_runs or trace) and not experiment.exact
+    tables = [SUMMARY, CURVES, *[RUNS] * save_runs, *[IMPROVEMENTS] * trace]
+    folder.claim(experiment.fingerprint(), [CONFIG, *(table.file for table in tables)], force)
+
+    checkpoints = Checkpoints(folder.work / "blocks")
+    blocks = [[Block(cell, number, save_runs, trace) for number in range(cell.blocks)] for cell in experiment.cells]
+    missing = [block for of_cell in blocks for block in of_cell if not checkpoints.has(block)]
+    if len(missing) < (count := sum(map(len, blocks))):
+        logger.info("Carrying on: %s of %s blocks are already done.", count - len(missing), count)
+    workers.compute(missing, checkpoints.save, folder.path.name)
+
+    with folder.staging() as stage:
+        rows = _write_tables(experiment, blocks, checkpoints, tables, stage)
+        config = experiment.as_config(folder.path)
+        write_text(stage / CONFIG, yaml.safe_dump(config, sort_keys=False, default_flow_style=None, allow_unicode=True))
+        seconds = round(time.perf_counter() - started, 3)
+        manifest = new_manifest(
+            seed=experiment.settings.seed, seconds=seconds, rows=rows, experiment=experiment.fingerprint()
+        )
+        # Figures and comparisons made from the very same tables are still good.
+        is_repeat = all(_is_same(stage / name, folder.path / name) for name in (CONFIG, SUMMARY.file))
+        folder.replace(stage, manifest, keep_others=is_repeat)
+    checkpoints.clear()
+
+
+def _is_same(new: Path, old: Path) -> bool:
+    return old.is_file() and filecmp.cmp(new, old, shallow=False)
+
+
+def _write_tables(
+    experiment: Experiment, blocks: list[list[Block]], checkpoints: Checkpoints, tables: list[Table], stage: Path
+) -> dict[str, int]:
+    """Holds one block at a time. Returns each table's count of rows."""
+    with contextlib.ExitStack() as files:
+        writers = {
+            table.file: CsvWriter(
+                files.enter_context(open_text(stage / table.file)), [*experiment.key_columns, *table.columns]
+            )
+            for table in tables
+        }
+        for cell, of_cell in zip(experiment.cells, blocks, strict=True):
+            keys, estimates = experiment.keys_of(cell), Estimates(cell)
+            for block in of_cell:
+                result = checkpoints.load(block)
+                estimates.add(result)
+                if block.save_runs:
+                    writers[RUNS.file].write_columns(keys, _run_columns(block, result))
+                if block.trace:
+                    writers[IMPROVEMENTS.file].write_columns(keys, _improvement_columns(block, result))
+            writers[CURVES.file].write_columns(keys, estimates.curves())
+            writers[SUMMARY.file].write_row(estimates.summary() | keys)
+    return {file: writer.rows for file, writer in writers.items()}
+
+
+def _run_columns(block: Block, result: BlockResult) -> dict[str, Array]:
+    sign, runs, hits = block.cell.problem.sign, block.cell.runs_of(block.number), result["run_first_hit"]
+    return {
+        "run": np.arange(runs.start, runs.stop),
+        "fitness": sign * result["run_cost"],
+        "best_fitness": sign * result["run_best_cost"],
+        "best_x": result["run_best_x"],
+        "online": sign * np.where(result["run_online"] < np.inf, result["run_online"], np.nan),
+        "evals_to_optimum": np.ma.masked_equal(hits, 0),
+    }
+
+
+def _improvement_columns(block: Block, result: BlockResult) -> dict[str, Array]:
+    runs, evaluations, costs = result["improvements"].T
+    return {
+        "run": runs.astype(np.int64) + block.cell.runs_of(block.number).start,
+        "evaluation": evaluations.astype(np.int64),
+        "best_fitness": block.cell.problem.sign * costs,
+    }

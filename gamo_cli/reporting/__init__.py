@@ -1,0 +1,1 @@
+"""Figures, comparisons and exports, made from result tables alone."""

@@ -1,0 +1,1 @@
+"""Results on disk: the output folder, its manifest, and CSV tables."""

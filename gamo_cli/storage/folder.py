@@ -1,0 +1,131 @@
+"""An output folder: one command at a time, whole files only, and no harm to a file that gamo did not write."""
+
+import contextlib
+import json
+import os
+import shutil
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import filelock
+
+from gamo_cli.storage.manifest import MANIFEST, Manifest, differences, new_manifest, read_manifest
+from gamo_cli.support.errors import GamoError, InputError
+
+_WORK = ".gamo-work"
+_LOCK = ".gamo.lock"
+_LOCK_SECONDS = 0.3  # time for the workers of a killed command to follow it
+_DIFFERENCES_SHOWN = 10
+
+
+@contextlib.contextmanager
+def open_folder(path: Path) -> Iterator["Folder"]:
+    lock = filelock.FileLock(path / _LOCK, timeout=_LOCK_SECONDS)
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except filelock.Timeout:
+        raise InputError(f"{path} is in use by another gamo command. Wait for it, or choose another --out.") from None
+    except FileExistsError:
+        raise InputError(f"{path} is a file, not a folder. Choose another --out.") from None
+    except OSError as error:
+        raise InputError(f"cannot write to {path}: {error.strerror}") from error
+    try:
+        yield Folder(path)
+    except OSError as error:
+        raise GamoError(
+            f"cannot write to {path}: {error.strerror or error}. "
+            "When that is put right, the same command carries on from the finished blocks."
+        ) from error
+    finally:
+        with contextlib.suppress(OSError):
+            (path / _WORK).rmdir()  # unless it holds checkpoints
+        lock.release()
+
+
+class Folder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.work = path / _WORK
+        self.manifest = read_manifest(path)
+
+    @property
+    def own_files(self) -> set[str]:
+        return {MANIFEST, *self.manifest["files"]} if self.manifest else set()
+
+    def claim(self, experiment: dict[str, Any], names: Iterable[str], force: bool) -> None:
+        """Before any work: refuse a folder that holds another experiment, or other people's files of these names."""
+        self._refuse_foreign([*names, MANIFEST])
+        held = (self.manifest or {}).get("experiment")
+        changes = differences(held, json.loads(json.dumps(experiment))) if held and not force else []
+        if changes:
+            more = ["..."] if len(changes) > _DIFFERENCES_SHOWN else []
+            listed = "".join(f"  {line}\n" for line in changes[:_DIFFERENCES_SHOWN] + more)
+            raise InputError(
+                f"{self.path} holds a different experiment:\n{listed}"
+                "Choose another folder with --out, or replace its results with --force."
+            )
+
+    @contextlib.contextmanager
+    def staging(self) -> Iterator[Path]:
+        """A scratch folder to write in. Nothing in it is seen until it is given to `add` or `replace`."""
+        stage = self.work / "stage"
+        shutil.rmtree(stage, ignore_errors=True)
+        stage.mkdir(parents=True)
+        try:
+            yield stage
+        finally:
+            shutil.rmtree(stage, ignore_errors=True)
+
+    def add(self, stage: Path) -> list[str]:
+        """Move the staged files in, beside what is there."""
+        return self._publish(stage, self.manifest or new_manifest(), kept=self.own_files)
+
+    def replace(self, stage: Path, manifest: Manifest, *, keep_others: bool = False) -> list[str]:
+        """Move the staged files in, in place of all that gamo wrote before."""
+        return self._publish(stage, manifest, kept=self.own_files if keep_others else set())
+
+    def _publish(self, stage: Path, manifest: Manifest, kept: set[str]) -> list[str]:
+        names = sorted(path.relative_to(stage).as_posix() for path in stage.rglob("*") if path.is_file())
+        self._refuse_foreign([*names, MANIFEST])
+        for name in names:
+            _flush(stage / name)
+        old = self.own_files - {MANIFEST}
+        # Until the last step the manifest owns up to both sets of files, and says that they may be mixed.
+        is_addition = manifest is self.manifest
+        self._write_manifest(manifest | {"complete": is_addition, "files": sorted({*old, *names})})
+        for name in names:
+            (self.path / name).parent.mkdir(parents=True, exist_ok=True)
+            os.replace(stage / name, self.path / name)
+        for name in old - kept - set(names):
+            self._delete(self.path / name)
+        self._write_manifest(manifest | {"complete": True, "files": sorted({*(old & kept), *names})})
+        return names
+
+    def _refuse_foreign(self, names: Iterable[str]) -> None:
+        own = self.own_files
+        foreign = [name for name in names if name not in own and os.path.lexists(self.path / name)]
+        if foreign:
+            raise InputError(
+                f"{self.path} has {', '.join(foreign[:5])}, which no readable {MANIFEST} lists as gamo's own. "
+                "gamo never replaces such a file, even with --force. Move it, or choose another folder with --out."
+            )
+
+    def _write_manifest(self, manifest: Manifest) -> None:
+        draft = self.work / "stage" / MANIFEST
+        draft.write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
+        _flush(draft)
+        os.replace(draft, self.path / MANIFEST)
+        self.manifest = manifest
+
+    def _delete(self, path: Path) -> None:
+        if path.is_file():
+            path.unlink()
+            with contextlib.suppress(OSError):
+                os.removedirs(path.parent)  # stops at the first folder that is not empty
+
+
+def _flush(path: Path) -> None:
+    with path.open("ab") as file:
+        os.fsync(file.fileno())

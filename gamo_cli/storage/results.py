@@ -1,0 +1,67 @@
+"""A results folder, read as DataFrames."""
+
+import logging
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gamo_cli.storage.columns import CURVES, LEADING_COLUMNS, RUNS, SUMMARY, TEXT_COLUMNS, Table
+from gamo_cli.storage.csv_reader import read_csv
+from gamo_cli.storage.manifest import read_manifest
+from gamo_cli.support.errors import GamoError, InputError
+
+logger = logging.getLogger(__name__)
+
+
+class Results:
+    """An experiment's tables. `summary` is read at once, `curves` and `runs` when they are first used."""
+
+    def __init__(self, folder: Path) -> None:
+        if not (folder / SUMMARY.file).is_file():
+            fault = f"has no {SUMMARY.file}" if folder.is_dir() else "is not a folder"
+            raise InputError(f"{folder} {fault}. Expected a folder that gamo run wrote.")
+        self.folder: Path | None = folder.absolute()  # None once a temporary one is gone
+        self._folder = folder.absolute()
+        self.manifest: dict[str, Any] = read_manifest(folder) or {}
+        if self.manifest.get("complete") is False:
+            raise InputError(f"{folder} was interrupted while its files were replaced. Run the experiment again.")
+        self.summary: pd.DataFrame = self._read(SUMMARY)
+
+    @cached_property
+    def curves(self) -> pd.DataFrame:
+        return self._read(CURVES)
+
+    @cached_property
+    def runs(self) -> pd.DataFrame | None:
+        """None for the exact method, and with save_runs: false."""
+        return self._read(RUNS) if (self._folder / RUNS.file).exists() else None
+
+    def _read(self, table: Table) -> pd.DataFrame:
+        if (read_manifest(self._folder) or {}).get("experiment") != self.manifest.get("experiment"):
+            raise GamoError(f"{self._folder} has changed since it was loaded. Load it again.")
+        frame = read_table(self._folder, table)
+        written = self.manifest.get("rows")
+        if isinstance(written, dict) and written.get(table.file, len(frame)) != len(frame):
+            logger.warning("%s has %s rows, and gamo wrote %s.", table.file, len(frame), written[table.file])
+        return frame
+
+    def __repr__(self) -> str:
+        return f"<gamo results: {len(self.summary)} cells>"
+
+
+def key_columns(frame: pd.DataFrame, table: Table = SUMMARY) -> list[str]:
+    """The columns that say which cell a row belongs to."""
+    return list(frame.columns[: list(frame.columns).index(table.columns[0])])
+
+
+def read_table(folder: Path, table: Table) -> pd.DataFrame:
+    path = folder / table.file
+    frame = read_csv(path, [*LEADING_COLUMNS, *table.columns], TEXT_COLUMNS)
+    if not set(LEADING_COLUMNS) <= set(key_columns(frame, table)):
+        raise InputError(f"{path}: expected {', '.join(LEADING_COLUMNS)} to come before {table.columns[0]}")
+    for column in [*LEADING_COLUMNS[:4], *table.columns[: table.never_empty]]:
+        if frame[column].isna().any():
+            raise InputError(f"{path}: row {frame[column].isna().argmax() + 1} has no {column}")
+    return frame

@@ -1,0 +1,1 @@
+"""Computing independent tasks here, in worker processes, or on a Dask cluster."""
