@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gamo_cli.space.genomes import random_words
+from gamo_cli.space.draws import look_up, random_words
 from gamo_cli.support.arrays import Array
 
 _EVERY_INT8 = np.arange(256, dtype=np.uint8).view(np.int8).astype(float)
@@ -12,7 +12,7 @@ def keep(accepted: Array, old: Array, new: Array) -> Array:
     """`new` where accepted, else `old`. For narrow integers, arithmetic is several times faster than where."""
     if old.itemsize > 2:
         return np.where(accepted, new, old)
-    return old ^ (old ^ new) * accepted.view(np.int8).astype(old.dtype, copy=False)
+    return old ^ (old ^ new) * (accepted.view(old.dtype) if old.itemsize == 1 else accepted)
 
 
 def boltzmann_chance(losses: Array, temperature: float) -> Array:
@@ -24,41 +24,17 @@ def boltzmann_chance(losses: Array, temperature: float) -> Array:
         return np.exp(losses / -temperature)
 
 
-class MetropolisDraws:
-    """One random word a step, split into the bit to flip and the leading digit of a uniform number."""
-
-    def __init__(self, genome_bits: int) -> None:
-        self._dtype = np.dtype(np.uint16 if genome_bits <= 64 else np.uint32)
-        self._digits = int(np.iinfo(self._dtype).max) // genome_bits
-        self._outcomes = self._digits * genome_bits
-
-    def draw(self, runs: int, rng: np.random.Generator) -> tuple[Array, Array]:
-        """Bits and digits, (1, runs). Words past a whole multiple are drawn again, so both are uniform."""
-        words = random_words(runs, self._dtype, rng)
-        while words.max() >= self._outcomes:
-            again = (words >= self._outcomes).nonzero()[0]
-            words[again] = random_words(len(again), self._dtype, rng)
-        bits = words // self._digits
-        words -= bits * self._digits
-        return bits[None], words[None]
-
-    def accept(self, losses: Array, temperature: float, digits: Array, rng: np.random.Generator) -> Array:
-        """Whether each uniform number is below its Boltzmann chance.
-
-        The leading digit settles that unless it equals the chance's own. Then the rest of the number is
-        drawn, so no probability is rounded.
-        """
-        if losses.dtype == np.int8:
-            scaled = self._digits * boltzmann_chance(_EVERY_INT8, temperature)
-            index = losses.view(np.uint8)
-            leading = scaled.astype(self._dtype).take(index)
-            close = (digits == leading).ravel().nonzero()[0]
-            rest = scaled[index.flat[close]] % 1
-        else:
-            scaled = self._digits * boltzmann_chance(losses, temperature)
-            leading = scaled.astype(self._dtype)
-            close = (digits == leading).ravel().nonzero()[0]
-            rest = scaled.flat[close] % 1
-        accepted = digits < leading
-        accepted.flat[close] = rng.random(len(close)) < rest
-        return accepted
+def metropolis(losses: Array, temperature: float, rng: np.random.Generator) -> Array:
+    """Accept each loss with its Boltzmann chance."""
+    if losses.dtype != np.int8:
+        return rng.random(losses.shape) < boltzmann_chance(losses, temperature)
+    # A uniform number's first byte settles the comparison unless it equals the chance's own first byte.
+    # Only then is the rest of the number drawn, so no probability is rounded.
+    scaled = 256 * boltzmann_chance(_EVERY_INT8, temperature)
+    first_bytes = np.minimum(scaled, 255).astype(np.uint8)
+    index = losses.view(np.uint8)
+    drawn, needed = random_words(losses.shape, np.uint8, rng), look_up(first_bytes, index)
+    accepted = drawn < needed
+    close = (drawn == needed).ravel().nonzero()[0]
+    accepted.ravel()[close] = rng.random(len(close)) < (scaled - first_bytes).take(index.take(close))
+    return accepted

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import numpy as np
 
-from gamo_cli.algorithms.acceptance import MetropolisDraws, keep
+from gamo_cli.algorithms.acceptance import keep, metropolis
 from gamo_cli.algorithms.base import Algorithm
 from gamo_cli.algorithms.mutation import single_flips
 from gamo_cli.algorithms.search import Search
@@ -27,15 +27,13 @@ class SimulatedAnnealing(Algorithm):
         return self.temperature * self.cooling ** (generation - 1)
 
     def run(self, search: Search) -> None:
-        draws = MetropolisDraws(search.layout.length)
         genomes, costs = search.start()
         for generation in search.generations():
             genomes = search.follow_schedule(genomes)
-            bits, digits = draws.draw(search.runs, search.rng)
-            mutants = genomes ^ single_flips(search.layout, bits)
+            mutants = genomes ^ single_flips(search.layout, costs.shape, search.rng)
             mutant_costs = search.evaluate(mutants)
             with np.errstate(invalid="ignore", over="ignore"):  # infeasible points cost inf
                 losses = mutant_costs - costs
-            accepted = draws.accept(losses, self.temperature_at(generation), digits, search.rng)
+            accepted = metropolis(losses, self.temperature_at(generation), search.rng)
             genomes, costs = keep(accepted, genomes, mutants), keep(accepted, costs, mutant_costs)
             search.end_generation(genomes, costs)

@@ -4,13 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from gamo_cli.space.draws import random_below
 from gamo_cli.space.genomes import Layout
 from gamo_cli.support.arrays import Array
 
 
 def one_point(layout: Layout, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
     """The bits after a cut. It is uniform from 0 to the genome's length, both ends included."""
-    return ~layout.first_bits(rng.integers(0, layout.length + 1, shape))
+    return ~layout.first_bits(random_below(layout.length + 1, shape, rng))
 
 
 def two_point(layout: Layout, shape: tuple[int, ...], rng: np.random.Generator) -> Array:

@@ -29,5 +29,8 @@ class EvolutionStrategy(Algorithm):
             children = genomes ^ flips.draw(costs.shape, search.rng)
             child_costs = search.evaluate(children)
             better = child_costs < costs
-            genomes, costs = keep(better, genomes, children), keep(better, costs, child_costs)
-            search.end_generation(genomes, costs)
+            if better.any():
+                genomes, costs = keep(better, genomes, children), keep(better, costs, child_costs)
+                search.end_generation(genomes, costs)
+            else:
+                search.end_generation_unchanged()

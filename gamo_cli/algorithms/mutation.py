@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from gamo_cli.space.genomes import Layout, random_words
+from gamo_cli.space.draws import random_below, random_words
+from gamo_cli.space.genomes import Layout
 from gamo_cli.support.arrays import Array
 
 _BINS = 2**16
@@ -12,10 +13,11 @@ _UNSETTLED = 255
 _MOST_GAPS = 2**18
 
 
-def single_flips(layout: Layout, bits: Array) -> Array:
-    """Flip one given bit of each genome. Which number names which bit is immaterial to a uniform draw."""
+def single_flips(layout: Layout, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+    """Flip one uniformly chosen bit."""
+    bits = random_below(layout.length, shape, rng)
     if layout.words == 1:
-        return (layout.dtype.type(1) << bits.astype(layout.dtype))[None]
+        return (layout.dtype.type(1) << bits.astype(layout.dtype, copy=False))[None]
     masks = np.zeros((layout.words, bits.size), dtype=layout.dtype)
     masks[layout.word_of_bit.take(bits.ravel()), np.arange(bits.size)] = layout.mask_of_bit.take(bits.ravel())
     return masks.reshape(layout.words, *bits.shape)
@@ -42,7 +44,7 @@ class BitFlips:
     def _draw_whole_masks(self, count: int, rng: np.random.Generator) -> Array:
         # Inverse transform sampling. A uniform number's first 16 bits nearly always settle the mask, and
         # the rest of the number is drawn wherever they do not, so no probability is rounded.
-        bins = random_words(count, np.dtype(np.uint16), rng)
+        bins = random_words((count,), np.uint16, rng)
         masks = self._mask_of_bin.take(bins)
         unsettled = (masks == _UNSETTLED).nonzero()[0]
         masks[unsettled] = self._edges.searchsorted(bins[unsettled] + rng.random(len(unsettled)), side="right")

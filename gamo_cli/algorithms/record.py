@@ -61,6 +61,10 @@ class Record:
             leaders = genomes[:, 0] if len(costs) == 1 else genomes[:, costs.argmin(axis=0), np.arange(runs)]
             self.curves["solved_share"][generation] = moments(landscape.solved_share(leaders))
 
+    def repeat_generation(self, generation: int) -> None:
+        for curve in self.curves.values():
+            curve[generation] = curve[generation - 1]
+
     def _add_to_totals(self, costs: Array) -> None:
         if self._may_be_infeasible:
             infeasible = costs == np.inf

@@ -44,8 +44,9 @@ class Search:
         return genomes, costs
 
     def generations(self) -> Iterator[int]:
-        for self._generation in range(1, len(self._batches)):
-            yield self._generation
+        for generation in range(1, len(self._batches)):
+            self._generation = generation
+            yield generation
 
     def follow_schedule(self, genomes: Array) -> Array:
         """The genomes under this generation's code."""
@@ -68,3 +69,6 @@ class Search:
 
     def end_generation(self, genomes: Array, costs: Array) -> None:
         self.record.add_generation(self._generation, self.landscape, genomes, costs)
+
+    def end_generation_unchanged(self) -> None:
+        self.record.repeat_generation(self._generation)

@@ -6,6 +6,7 @@ flattened, which is what `take` gathers fastest.
 
 import numpy as np
 
+from gamo_cli.space.draws import random_below
 from gamo_cli.support.arrays import Array
 
 
@@ -48,7 +49,7 @@ def tournament(costs: Array, count: int, size: int, rng: np.random.Generator) ->
     population, runs = costs.shape
 
     def entrants() -> Array:
-        return rng.integers(0, population, (count, runs)) * runs + np.arange(runs)
+        return random_below(population, (count, runs), rng).astype(np.intp) * runs + np.arange(runs)
 
     winners = entrants()
     for _ in range(size - 1):

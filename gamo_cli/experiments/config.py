@@ -127,7 +127,7 @@ def _check_cell(cell: Cell, config: dict[str, Any], place: Place) -> None:
         )
     if cell.generations > limits.GENERATIONS:
         raise place.inside(config, "evaluations").error(
-            f"that is {cell.generations:,} generations of {cell.algorithm.name}, and the limit is {limits.GENERATIONS:,}"
+            f"that is {cell.generations:,} generations, and the limit is {limits.GENERATIONS:,}"
         )
     if cell.exact:
         try:

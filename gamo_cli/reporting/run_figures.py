@@ -51,7 +51,7 @@ class RunFigures:
 
     def draw(self, folder: Path, prefix: str = "") -> None:
         draw_pages(folder / f"{prefix}fitness", self._groups, self._fitness)
-        with_optimum = [group for group in self._groups if np.any(self._distances(group)[0].mean > 0)]
+        with_optimum = [group for group in self._groups if any(np.any(c.mean > 0) for c in self._distances(group))]
         draw_pages(folder / f"{prefix}distance_to_optimum", with_optimum, self._distance)
         for column in _SHARE_LABELS:
             telling = [group for group in self._groups if _is_telling(group.rows, column)]
@@ -78,7 +78,10 @@ class RunFigures:
         for series, curve in zip(group.series, self._curves(group, "fitness"), strict=True):
             cell = self._cell(group, series)
             sign = -1 if cell["goal"] == "max" else 1
-            ends = (sign * (values - cell["optimum"]) for values in (curve.mean, curve.low, curve.high))
+            is_short = sign * (curve.mean - cell["optimum"]) > 0  # a log axis has no place for the rest
+            ends = (
+                np.where(is_short, sign * (y - cell["optimum"]), np.nan) for y in (curve.mean, curve.low, curve.high)
+            )
             distances.append(Curve(curve.representation, curve.name, curve.x, *ends))
         return distances
 

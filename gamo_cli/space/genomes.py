@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from gamo_cli.space.draws import random_words
 from gamo_cli.support.arrays import Array
 
 
@@ -37,8 +38,7 @@ class Layout:
         self.mask_of_bit = self.dtype.type(1) << (width - 1 - offsets).astype(self.dtype)
 
     def random(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
-        count = self.words * math.prod(shape)
-        words = random_words(count, self.dtype, rng).reshape(self.words, *shape)
+        words = random_words((self.words, *shape), self.dtype, rng)
         return words & self._leading_ones[self._used].reshape(-1, *[1] * len(shape))
 
     def first_bits(self, counts: Array) -> Array:
@@ -50,7 +50,8 @@ class Layout:
 
     def genes(self, genomes: Array) -> Array:
         """(words, n) to each variable's genotype, (variables, n)."""
-        genes = genomes.astype(np.int64)[:, None] >> self._shifts
+        wide = genomes.view(np.int64) if genomes.itemsize == 8 else genomes.astype(np.int64)
+        genes = wide[:, None] >> self._shifts
         if self.gene_bits < 64:
             genes &= 2**self.gene_bits - 1
         return genes.reshape(-1, genomes.shape[1])[: self.variables]
@@ -66,8 +67,3 @@ class Layout:
         if self.gene_bits <= 64:
             return np.bitwise_count(self.genes(genomes).view(np.uint64)).astype(np.int64)
         return np.bitwise_count(genomes).reshape(self.variables, -1, genomes.shape[1]).sum(axis=1, dtype=np.int64)
-
-
-def random_words(count: int, dtype: np.dtype[np.unsignedinteger], rng: np.random.Generator) -> Array:
-    """Uniform unsigned integers, cut from the generator's raw 64-bit output."""
-    return rng.bit_generator.random_raw(math.ceil(count * dtype.itemsize / 8)).view(dtype)[:count]

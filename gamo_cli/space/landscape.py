@@ -7,6 +7,7 @@ import numpy as np
 
 from gamo_cli.problems import Problem, SeparableProblem
 from gamo_cli.representations import Code, Representation
+from gamo_cli.space.draws import look_up
 from gamo_cli.space.genomes import Layout
 from gamo_cli.support.arrays import Array
 
@@ -34,7 +35,7 @@ class Landscape:
     def costs(self, genomes: Array, rng: np.random.Generator) -> Array:
         """(words, ...) to (...). They are int8 where that holds them and their differences, else float."""
         if self._table is not None:
-            return self._table.take(genomes[0])
+            return look_up(self._table, genomes[0])
         return self._in_slices(lambda part: self._compute_costs(part, rng), genomes)
 
     def all_genomes(self) -> Array:

@@ -1,0 +1,116 @@
+"""Plain compiled loops, one run at a time, that do the work of gamo's cells and keep the same statistics."""
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+@numba.njit(inline="always")
+def _next_word(state: np.uint64) -> tuple[np.uint64, np.uint64]:
+    """SplitMix64 (Steele, Lea and Flood), which is quicker than numba's own generator."""
+    state += np.uint64(0x9E3779B97F4A7C15)
+    word = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return state, word ^ (word >> np.uint64(31))
+
+
+@numba.njit(inline="always")
+def _uniform(state: np.uint64) -> tuple[np.uint64, float]:
+    state, word = _next_word(state)
+    return state, np.int64(word >> np.uint64(11)) * 2.0**-53
+
+
+@numba.njit
+def annealing(runs: int, generations: int, target: int) -> tuple[float, Floats, Floats]:
+    """Standard binary on 5-bit onemax. Returns the final share at the optimum, the curves, and each run's record."""
+    temperatures = (50 * 0.995 ** np.arange(generations)).reshape(-1, 1)
+    thresholds = (2**32 * np.exp(-np.maximum(np.arange(-31, 32), 0) / temperatures)).astype(np.int64)
+    curves = np.zeros((generations, 3))
+    records = np.zeros((runs, 3))
+    state = np.uint64(1)
+    for run in range(runs):
+        state, u = _uniform(state)
+        genome = int(u * 32)
+        best = total = fitness = 31 - abs(genome - target)
+        first_hit = int(fitness == 31)
+        for generation in range(generations):
+            state, word = _next_word(state)  # one half picks the bit, and the other decides acceptance
+            mutant = genome ^ (1 << (np.int64(word >> np.uint64(32)) * 5 >> 32))
+            value = 31 - abs(mutant - target)
+            total += value
+            if value > best:
+                best = value
+                first_hit = generation + 2 if value == 31 else 0
+            accepted = -np.int64(np.int64(word & np.uint64(2**32 - 1)) < thresholds[generation, fitness - value + 31])
+            genome ^= (genome ^ mutant) & accepted  # a branch here would be mispredicted
+            fitness ^= (fitness ^ value) & accepted
+            curves[generation, 0] += fitness
+            curves[generation, 1] += fitness * fitness
+            curves[generation, 2] += fitness == 31
+        records[run] = float(best), total / (generations + 1), float(first_hit)
+    return curves[-1, 2] / runs, curves, records
+
+
+@numba.njit(inline="always")
+def _sphere(genome: int) -> float:
+    total = 0.0
+    for shift in (0, 10, 20):
+        x = (((genome >> shift) & 1023) - 512) / 100
+        total += x * x
+    return total
+
+
+@numba.njit
+def genetic(runs: int, evaluations: int) -> tuple[float, Floats, Floats]:
+    """The paper's GA on f1 in standard binary. Returns mean online performance, the curves, and each run's record."""
+    size, bits = 30, 30
+    curves = np.zeros((evaluations // size + 1, 3))
+    records = np.zeros((runs, 2))
+    genomes, children = np.zeros(size + 1, np.int64), np.zeros(size + 1, np.int64)
+    costs, edges = np.zeros(size + 1), np.zeros(size + 1)
+    state = np.uint64(1)
+    for run in range(runs):
+        done, total, members = 0, 0.0, 0
+        for generation in range(len(curves)):
+            count = min(size, evaluations - done)
+            if generation == 0:
+                for child in range(size):
+                    state, u = _uniform(state)
+                    children[child] = int(u * 2**bits)
+                members = size
+            else:
+                worst, elite, edge = costs[:members].max(), costs[:members].argmin(), 0.0
+                for member in range(members):
+                    edge += worst - costs[member]
+                    edges[member] = edge
+                for child in range(count):
+                    state, u = _uniform(state)
+                    parent = np.searchsorted(edges[:members], u * edge, side="right") if edge else int(u * members)
+                    children[child] = genomes[parent]
+                for child in range(0, count, 2):
+                    state, u = _uniform(state)
+                    if u < 0.95:
+                        state, u = _uniform(state)
+                        exchanged = (children[child] ^ children[child + 1]) & ((1 << int(u * (bits + 1))) - 1)
+                        children[child] ^= exchanged
+                        children[child + 1] ^= exchanged
+                flip = -1
+                while True:  # the gaps between flips are geometric
+                    state, u = _uniform(state)
+                    flip += 1 + int(np.log1p(-u) / np.log1p(-0.01))
+                    if flip >= count * bits:
+                        break
+                    children[flip // bits] ^= 1 << flip % bits
+                children[count], costs[count], members = genomes[elite], costs[elite], count + 1
+            for child in range(count):
+                costs[child] = _sphere(children[child])
+                total += costs[child]
+            genomes, children, done = children, genomes, done + count
+            best = costs[:members].min()
+            curves[generation, 0] += best
+            curves[generation, 1] += best * best
+            curves[generation, 2] += best == 0
+        records[run] = best, total / evaluations
+    return records[:, 1].mean(), curves, records

@@ -1,0 +1,33 @@
+"""Timing and memory. Rivals take turns and each keeps its best time, so a busy machine slows them alike."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+
+ROUNDS = 3
+
+
+def best_seconds(*rivals: Callable[[], object], rounds: int = ROUNDS) -> list[float]:
+    best = [float("inf")] * len(rivals)
+    for _ in range(rounds):
+        for index, rival in enumerate(rivals):
+            started = time.perf_counter()
+            rival()
+            best[index] = min(best[index], time.perf_counter() - started)
+    return best
+
+
+def command_megabytes(*arguments: str) -> float:
+    """Run a gamo command into a scratch folder. Returns the peak memory of its largest process."""
+    # A small process stands between, because a child's peak starts from its parent's size.
+    watcher = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); "
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    with tempfile.TemporaryDirectory() as scratch:
+        command = [sys.executable, "-m", "gamo_cli", *arguments, "--out", os.path.join(scratch, "out")]
+        peak = int(subprocess.run([sys.executable, "-c", watcher, *command], check=True, stdout=subprocess.PIPE).stdout)
+    return peak / (2**20 if sys.platform == "darwin" else 2**10)

@@ -1,0 +1,117 @@
+"""Print gamo's speed and memory as ratios, each measured side by side. Name sections to run only those."""
+
+import os
+import platform
+import sys
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import compiled
+import numpy as np
+from measure import best_seconds, command_megabytes
+from peers import EVALUATIONS, PEERS
+
+import gamo_cli
+from gamo_cli.experiments.examples import EXAMPLES
+from gamo_cli.support.layout import aligned
+
+Row = list[str]
+
+GA = {"algorithm": "ga", "problem": "f1", "representations": "sb", "evaluations": EVALUATIONS, "runs": 3000}
+SA = {"algorithm": "sa", "problem": {"name": "onemax", "target": 15}, "representations": "sb", "runs": 100_000}
+_PEER_RUNS = 3
+
+
+def engine(config: Any, jobs: int = 1, **overrides: Any) -> Callable[[], gamo_cli.Results]:
+    """All of a run but its figures: checking, computing, checkpoints, and writing and reading the tables."""
+    return partial(gamo_cli.run, config, overrides={"save_runs": False, **overrides}, jobs=jobs)
+
+
+def at_most(work: str, value: float, target: float, detail: str, unit: str = "×") -> Row:
+    return [work, f"{value:.2f} {unit}", f"at most {target:g} {unit}", "met" if value <= target else "MISSED", detail]
+
+
+def at_least(work: str, value: float, target: float, detail: str) -> Row:
+    return [work, f"{value:.2f} ×", f"at least {target:g} ×", "met" if value >= target else "MISSED", detail]
+
+
+def check_agreement(name: str, theirs: float, config: Any, column: str) -> None:
+    """A loop that computes something else is no yardstick."""
+    cell = engine(config)().summary.iloc[0]
+    if abs(theirs - cell[column]) > 5 * np.sqrt(2) * cell[f"{column}_se"]:
+        sys.exit(f"The compiled {name} gives {theirs} for {column}, and gamo {cell[column]}.")
+
+
+def peers() -> Iterator[Row]:
+    rivals = [partial(lambda run: [run(seed) for seed in range(_PEER_RUNS)], run) for run in PEERS.values()]
+    ours, *theirs = best_seconds(engine(GA), *rivals)
+    rates = {"gamo": 3000 / ours} | {name: _PEER_RUNS / seconds for name, seconds in zip(PEERS, theirs, strict=True)}
+    detail = ", ".join(f"{name} {rate:,.1f}" for name, rate in rates.items()) + " runs/s"
+    yield at_least("GA speed over the fastest peer", rates["gamo"] * min(theirs) / _PEER_RUNS, 300, detail)
+
+
+def loops() -> Iterator[Row]:
+    for name, config, loop, column, target in (
+        ("GA", GA, partial(compiled.genetic, 3000, EVALUATIONS), "online", 3),
+        ("SA", SA, partial(compiled.annealing, 100_000, 2000, 15), "at_optimum", 2),
+    ):
+        check_agreement(name, loop()[0], config, column)
+        ours, theirs = best_seconds(engine(config), loop)
+        yield at_most(f"{name} time over a compiled loop", ours / theirs, target, f"{ours:.2f} s, {theirs:.2f} s")
+
+
+def strategy() -> Iterator[Row]:
+    es, sa = best_seconds(engine(EXAMPLES / "es_table.yaml"), engine(EXAMPLES / "sa_a15.yaml"))
+    es, sa = 1e9 * es / (8 * 100_000 * 998), 1e9 * sa / (4 * 100_000 * 2000)
+    yield at_most("an ES step over an SA step", es / sa, 1, f"{es:.2f} ns, {sa:.2f} ns")
+
+
+def cores() -> Iterator[Row]:
+    one, two = best_seconds(*(engine(EXAMPLES / "ga_table.yaml", jobs) for jobs in (1, 2)), rounds=2)
+    yield at_least("GA table on 2 cores over 1", one / two, 1.7, f"{two:.1f} s, {one:.1f} s")
+
+
+def reproduce() -> Iterator[Row]:
+    [seconds] = best_seconds(partial(command_megabytes, "reproduce", "--jobs", "2"), rounds=1)
+    yield at_most("gamo reproduce on 2 cores", seconds, 60, "", unit="s")
+
+
+def scaling() -> Iterator[Row]:
+    for name, config in (("GA", GA | {"runs": 500}), ("SA", SA | {"runs": 15_000})):
+        generations = 166 if name == "GA" else 1000
+        variables = 6 if name == "GA" else 4
+        for what, small, large in (
+            ("runs", {"runs": config["runs"]}, {"runs": 10 * config["runs"]}),  # type: ignore[operator]
+            ("generations", {"generations": generations}, {"generations": 10 * generations}),
+            ("variables", {"problem.variables": variables}, {"problem.variables": 10 * variables}),
+        ):
+            before, after = best_seconds(engine(config, **small), engine(config, **large))
+            yield at_most(f"{name} time with 10 × the {what}", after / before, 11, f"{after:.2f} s, {before:.2f} s")
+
+
+def memory() -> Iterator[Row]:
+    for name, example, runs, flags in (
+        ("GA", "ga_table.yaml", 3000, ["--set", "problem=f1"]),
+        ("SA", "sa_a15.yaml", 100_000, []),
+    ):
+        command = ["run", str(EXAMPLES / example), "--set", "representations=sb", *flags, "--runs"]
+        before, after = (command_megabytes(*command, str(count)) for count in (runs, 10 * runs))
+        yield at_most(f"{name} memory with 10 × the runs", after / before, 1.1, f"{after:.0f} MB, {before:.0f} MB")
+        yield at_most(f"{name} memory of the largest process", after, 500, "", unit="MB")
+
+
+def main(names: list[str]) -> None:
+    sections = {section.__name__: section for section in (peers, loops, strategy, cores, reproduce, scaling, memory)}
+    if not set(names) <= set(sections):
+        sys.exit(f"Expected any of: {', '.join(sections)}")
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, numpy {np.__version__}")
+    rows = [["work", "measured", "target", "", "from"]]
+    for name in names or sections:
+        print(f"measuring {name}...", file=sys.stderr)
+        rows += sections[name]()
+    print(aligned(rows, text_columns=5))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
