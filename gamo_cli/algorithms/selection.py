@@ -4,6 +4,8 @@ Costs have shape (population, runs). Each operator returns (count, runs) indices
 flattened, which is what `take` gathers fastest.
 """
 
+import itertools
+
 import numpy as np
 
 from gamo_cli.space.draws import random_below
@@ -13,10 +15,11 @@ from gamo_cli.support.arrays import Array
 def roulette(costs: Array, count: int, rng: np.random.Generator) -> Array:
     """Draw with replacement, in proportion to how much better than the worst a member is."""
     size, runs = costs.shape
-    depth = (size - 1).bit_length()
+    depth = max((size - 1).bit_length(), 1)
     edges = np.full((2**depth, runs), np.inf)
     with np.errstate(invalid="ignore", over="ignore"):
-        np.cumsum(costs.max(axis=0) - costs, axis=0, dtype=float, out=edges[:size])
+        np.subtract(costs.max(axis=0), costs, out=edges[:size])
+        _accumulate_rows(edges[:size])
     totals = edges[size - 1]
     unusual = (~((totals > 1e-300) & (totals < np.inf))).nonzero()[0]
     if unusual.size:
@@ -24,11 +27,21 @@ def roulette(costs: Array, count: int, rng: np.random.Generator) -> Array:
     spins = rng.random((count, runs))
     spins *= totals
     # A binary search for the first edge above each spin, in every run at once.
-    chosen = np.tile(np.arange(runs), (count, 1))
-    for level in reversed(range(depth)):
-        passed = edges[2**level - 1 :].take(chosen) <= spins
-        chosen += passed * (2**level * runs)
+    index = np.min_scalar_type(edges.size).type
+    chosen = np.arange(runs, dtype=index)
+    for stride in 2 ** np.arange(depth)[::-1]:
+        passed = edges[stride - 1 :].take(chosen) <= spins
+        chosen = chosen + passed.view(np.uint8) * index(stride * runs)
     return chosen
+
+
+def _accumulate_rows(values: Array) -> None:
+    """A running sum down each column, in place. The same additions as cumsum, which is slow across long rows."""
+    if values.shape[1] < 256:
+        np.cumsum(values, axis=0, out=values)
+        return
+    for previous, row in itertools.pairwise(values):
+        row += previous
 
 
 def _guarded_weights(costs: Array) -> Array:

@@ -24,9 +24,9 @@ def command(out: Path | None, quick: bool, jobs: int | None, force: bool) -> Non
     from gamo_cli.workers.dispatch import Workers
 
     out = out or Path("results") / ("paper-quick" if quick else "paper")
-    outcome = reproduce(out, Workers(jobs, progress=True), quick=quick, force=force)
-    click.echo(outcome.text + "\n")
-    options.say_written(out, outcome.files)
+    report, files = reproduce(out, Workers(jobs, progress=True), quick=quick, force=force)
+    click.echo(report.text() + "\n")
+    options.say_written(out, files)
     click.echo(f"Start with {out / 'README.md'}")
-    if outcome.failures:
-        raise GamoError(f"outside tolerance: {'; '.join(outcome.failures)}")
+    if report.failures():
+        raise GamoError(f"outside tolerance: {'; '.join(report.failures())}")

@@ -15,8 +15,8 @@ from gamo_cli.support.hashing import digest
 # A generation's arrays should be long enough to hide the cost of a numpy call, and still fit the cache.
 # These sizes decide which random numbers a run gets, so changing them changes every simulated result.
 _SHORT_GENOMES_IN_BLOCK = 50_000
-_GENOMES_IN_BLOCK = 16_000
-_WORDS_IN_BLOCK = 64_000
+_GENOMES_IN_BLOCK = 24_000
+_WORDS_IN_BLOCK = 96_000
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,9 @@
 from gamo_cli.representations import builtin, custom, schedules
 from gamo_cli.representations.base import REPRESENTATIONS, Representation
 from gamo_cli.representations.codes import Code
+from gamo_cli.support.arrays import Array
 
-__all__ = ["PAPER_REPRESENTATIONS", "REPRESENTATIONS", "Code", "Representation"]
+__all__ = ["PAPER_REPRESENTATIONS", "REPRESENTATIONS", "Code", "Representation", "named_table"]
 
 PAPER_REPRESENTATIONS = ("sb", "brg", "ngg", "ubl")
 
@@ -23,3 +24,8 @@ REPRESENTATIONS.register(
     custom.InlineTable,
     schedules.Schedule,
 )
+
+
+def named_table(name: str, bits: int, **parameters: int) -> Array:
+    """The table of a built-in representation."""
+    return REPRESENTATIONS.kinds[name].model_validate(parameters).code(bits).table

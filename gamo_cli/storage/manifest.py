@@ -62,4 +62,4 @@ def differences(old: Any, new: Any, key: str = "") -> list[str]:
 def _outline(value: Any) -> str:
     if isinstance(value, list):
         return "[" + ", ".join(map(_outline, value[:8])) + (", ...]" if len(value) > 8 else "]")
-    return str(value.get("label", "...")) if isinstance(value, dict) else brief(value)
+    return str(value.get("label", "a run of a config")) if isinstance(value, dict) else brief(value)

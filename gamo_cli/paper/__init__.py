@@ -1,0 +1,1 @@
+"""Reproducing Shastri and Frachtenberg, Revisiting Locality in Binary-Integer Representations."""

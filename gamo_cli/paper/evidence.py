@@ -1,0 +1,99 @@
+"""The experiments behind the report: example configs, run as gamo run runs them."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gamo_cli.experiments.config import load_experiment
+from gamo_cli.experiments.examples import EXAMPLES
+from gamo_cli.experiments.runner import run_experiment
+from gamo_cli.paper.published import PUBLISHED
+from gamo_cli.storage.folder import open_folder
+from gamo_cli.storage.results import Results
+from gamo_cli.workers.dispatch import Workers
+
+QUICK_DIVISOR = 25
+ERRORS = 4  # how many standard errors make a difference real
+
+_EXACT = {"method": "exact"}
+_SB_AT_15 = _EXACT | {"representations": "sb", "problem.target": 15}
+_WITH_CHAINS = ("sa_a31", "sa_a15", "sa_a29", "es_table", "convergence_sa", "convergence_es")
+_ALONE = (
+    "sa_concatenated",
+    "es_count_ones",
+    "all_targets",
+    "ga_table",
+    "ga_ubl_draws",
+    "ga_tournament",
+    "ga_f4_dejong",
+)
+
+# A name, and the example with the overrides that make it.
+_EXPERIMENTS: dict[str, tuple[str, dict[str, Any]]] = {
+    **{name: (name, {}) for name in (*_WITH_CHAINS, *_ALONE)},
+    **{f"{name}_exact": (name, _EXACT) for name in _WITH_CHAINS},
+    "es_long_exact": ("es_table", _SB_AT_15 | {"generations": PUBLISHED["es_sb_a15_generations"]}),
+    "ga_long": (
+        "ga_table",
+        {"problem": "f1", "representations": "sb", "evaluations": PUBLISHED["ga_evaluations"], "runs": 100},
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Estimate:
+    mean: float
+    error: float
+
+    def sign_against(self, other: "Estimate") -> int:
+        """1 if it is really above the other, -1 if really below, and 0 if sampling could explain the gap."""
+        gap = self.mean - other.mean
+        return 0 if abs(gap) <= ERRORS * math.hypot(self.error, other.error) else int(math.copysign(1, gap))
+
+
+@dataclass(frozen=True)
+class Evidence:
+    results: dict[str, Results]
+
+    def cells(self, experiment: str, **keys: Any) -> pd.DataFrame:
+        return select(self.results[experiment].summary, **keys)
+
+    def cell(self, experiment: str, **keys: Any) -> "pd.Series[Any]":
+        [(_, row)] = self.cells(experiment, **keys).iterrows()
+        return row
+
+    def estimate(self, experiment: str, column: str, **keys: Any) -> Estimate:
+        row = self.cell(experiment, **keys)
+        return Estimate(row[column], row[f"{column}_se"])
+
+    def curve(self, experiment: str, **keys: Any) -> pd.DataFrame:
+        return select(self.results[experiment].curves, **keys)
+
+    def ga_by_generation(self, problem: str, representation: str) -> pd.DataFrame:
+        """Mean best fitness and its error. For ubl that is over drawn tables, so it includes their spread."""
+        if representation != "ubl":
+            return self.curve("ga_table", problem=problem, representation=representation).set_index("generation")
+        by_generation = self.curve("ga_ubl_draws", problem=problem).groupby("generation")["fitness"]
+        return pd.DataFrame({"fitness": by_generation.mean(), "fitness_se": by_generation.sem()})
+
+
+def select(frame: pd.DataFrame, **keys: Any) -> pd.DataFrame:
+    for column, value in keys.items():
+        frame = frame[frame[column] == value]
+    return frame
+
+
+def gather_evidence(folder: Path, workers: Workers, quick: bool) -> Evidence:
+    results = {}
+    for name, (example, overrides) in _EXPERIMENTS.items():
+        config = EXAMPLES / f"{example}.yaml"
+        experiment = load_experiment(config, overrides)
+        if quick:
+            experiment = load_experiment(config, overrides | {"runs": experiment.settings.runs // QUICK_DIVISOR})
+        with open_folder(folder / name) as own_folder:
+            run_experiment(experiment, own_folder, workers, force=True)
+        results[name] = Results(folder / name)
+    return Evidence(results)
