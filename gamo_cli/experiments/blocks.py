@@ -46,7 +46,7 @@ class Block:
         def points(genomes: Array) -> Array:
             return landscape.problem.points(landscape.phenotypes(genomes)).T
 
-        result = {f"curve_{name}": curve for name, curve in record.curves.items()}
+        result: BlockResult = {f"curve_{name}": curve for name, curve in record.curves.items()}
         result["best_cost"] = np.array(moments(best[best < np.inf]))
         result["online"] = np.array(moments(online[online < np.inf]))
         result["champion_cost"] = best.min()

@@ -43,7 +43,7 @@ def _shorthands(registry: Registry[Any]) -> list[dict[str, Any]]:
 
 
 def _entry_schema(kind: type[Definition]) -> dict[str, Any]:
-    schema = kind.model_json_schema() | {"title": kind.name, "description": kind.summary()}
+    schema: dict[str, Any] = kind.model_json_schema() | {"title": kind.name, "description": kind.summary()}
     for key, field in schema["properties"].items():
         field.pop("title", None)
         if kind.is_scalar(key):

@@ -1,7 +1,7 @@
 """The experiments behind the report: example configs, run as gamo run runs them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from gamo_cli.experiments.config import load_experiment
 from gamo_cli.experiments.examples import EXAMPLES
+from gamo_cli.experiments.experiment import Experiment
 from gamo_cli.experiments.runner import run_experiment
 from gamo_cli.paper.published import PUBLISHED
 from gamo_cli.storage.folder import open_folder
@@ -16,6 +17,8 @@ from gamo_cli.storage.results import Results
 from gamo_cli.workers.dispatch import Workers
 
 QUICK_DIVISOR = 25
+_QUICK_DRAWS = 12
+START_GENERATIONS = 2
 ERRORS = 4  # how many standard errors make a difference real
 
 _EXACT = {"method": "exact"}
@@ -35,6 +38,9 @@ _ALONE = (
 _EXPERIMENTS: dict[str, tuple[str, dict[str, Any]]] = {
     **{name: (name, {}) for name in (*_WITH_CHAINS, *_ALONE)},
     **{f"{name}_exact": (name, _EXACT) for name in _WITH_CHAINS},
+    # UBL's early lead is small, so it takes many short runs to see it.
+    "ga_start": ("ga_table", {"generations": START_GENERATIONS, "runs": 24_000}),
+    "ga_start_ubl_draws": ("ga_ubl_draws", {"generations": START_GENERATIONS, "runs": 1000}),
     "es_long_exact": ("es_table", _SB_AT_15 | {"generations": PUBLISHED["es_sb_a15_generations"]}),
     "ga_long": (
         "ga_table",
@@ -72,11 +78,12 @@ class Evidence:
     def curve(self, experiment: str, **keys: Any) -> pd.DataFrame:
         return select(self.results[experiment].curves, **keys)
 
-    def ga_by_generation(self, problem: str, representation: str) -> pd.DataFrame:
+    def ga_by_generation(self, problem: str, representation: str, *, start: bool = False) -> pd.DataFrame:
         """Mean best fitness and its error. For ubl that is over drawn tables, so it includes their spread."""
+        fixed, drawn = ("ga_start", "ga_start_ubl_draws") if start else ("ga_table", "ga_ubl_draws")
         if representation != "ubl":
-            return self.curve("ga_table", problem=problem, representation=representation).set_index("generation")
-        by_generation = self.curve("ga_ubl_draws", problem=problem).groupby("generation")["fitness"]
+            return self.curve(fixed, problem=problem, representation=representation).set_index("generation")
+        by_generation = self.curve(drawn, problem=problem).groupby("generation")["fitness"]
         return pd.DataFrame({"fitness": by_generation.mean(), "fitness_se": by_generation.sem()})
 
 
@@ -89,11 +96,15 @@ def select(frame: pd.DataFrame, **keys: Any) -> pd.DataFrame:
 def gather_evidence(folder: Path, workers: Workers, quick: bool) -> Evidence:
     results = {}
     for name, (example, overrides) in _EXPERIMENTS.items():
-        config = EXAMPLES / f"{example}.yaml"
-        experiment = load_experiment(config, overrides)
+        experiment = load_experiment(EXAMPLES / f"{example}.yaml", overrides)
         if quick:
-            experiment = load_experiment(config, overrides | {"runs": experiment.settings.runs // QUICK_DIVISOR})
+            experiment = _reduced(experiment)
         with open_folder(folder / name) as own_folder:
             run_experiment(experiment, own_folder, workers, force=True)
         results[name] = Results(folder / name)
     return Evidence(results)
+
+
+def _reduced(experiment: Experiment) -> Experiment:
+    settings = experiment.settings.model_copy(update={"runs": experiment.settings.runs // QUICK_DIVISOR})
+    return replace(experiment, settings=settings, representations=experiment.representations[:_QUICK_DRAWS])

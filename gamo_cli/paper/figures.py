@@ -9,17 +9,17 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from gamo_cli.paper.evidence import Evidence
-from gamo_cli.paper.genetic_claims import EARLY_GENERATIONS
 from gamo_cli.paper.published import PUBLISHED
 from gamo_cli.paper.search_claims import CONVERGENCE_TARGETS
 from gamo_cli.reporting.averages import average_over
-from gamo_cli.reporting.curves import draw_curves, spans_decades, use_log_generations, use_log_values
+from gamo_cli.reporting.curves import draw_curves, use_log_generations, use_log_values
 from gamo_cli.reporting.groups import Series
 from gamo_cli.reporting.run_figures import curve_of
 from gamo_cli.reporting.style import add_legend, panels, styles_for
 from gamo_cli.representations import PAPER_REPRESENTATIONS
 from gamo_cli.storage.columns import CURVES
 
+_GA_GENERATIONS = 20
 _STYLES = styles_for(PAPER_REPRESENTATIONS)
 
 
@@ -39,7 +39,7 @@ def _draw_with_chain(
     axes: Axes, evidence: Evidence, experiment: str, column: str, cells: dict[str, dict[str, Any]]
 ) -> dict[str, Any]:
     """Simulated curves, and over each its exact chain as a hairline with rings."""
-    handles = {}
+    handles: dict[str, Any] = {}
     for index, (name, keys) in enumerate(cells.items()):
         series = Series(keys["representation"], name, evidence.curve(experiment, **keys))
         handles |= draw_curves(axes, [curve_of(series, column, evidence.cell(experiment, **keys)["runs"])], _STYLES)
@@ -71,10 +71,10 @@ def _draw_genetic(evidence: Evidence, folder: Path) -> None:
     with panels(folder / "ga_first_generations", len(PUBLISHED["ga_table"])) as (figure, grid):
         for axes, problem in zip(grid, PUBLISHED["ga_table"], strict=True):
             early = {
-                name: evidence.ga_by_generation(problem, name).loc[list(EARLY_GENERATIONS)].reset_index()
+                name: evidence.ga_by_generation(problem, name).loc[1:_GA_GENERATIONS].reset_index()
                 for name in PAPER_REPRESENTATIONS
             }
-            if spans_decades(pd.concat(early.values())["fitness"].to_numpy()):
+            if pd.concat(early.values())["fitness"].min() > 0:
                 use_log_values(axes)
             curves = [curve_of(Series(name, name, rows), "fitness", math.nan) for name, rows in early.items()]
             handles = draw_curves(axes, curves, _STYLES)

@@ -5,12 +5,11 @@ from collections.abc import Iterator
 
 from gamo_cli.analysis.locality import point_locality
 from gamo_cli.paper.claims import Claim, by_signs, holds_if, listed
-from gamo_cli.paper.evidence import ERRORS, Estimate, Evidence
+from gamo_cli.paper.evidence import ERRORS, START_GENERATIONS, Estimate, Evidence
 from gamo_cli.paper.published import PUBLISHED
 from gamo_cli.paper.tables import Row
 from gamo_cli.representations import PAPER_REPRESENTATIONS, named_table
 
-EARLY_GENERATIONS = range(1, 21)
 _PROBLEMS = list(PUBLISHED["ga_table"])
 _CLEARLY_WEAKER = 0.05
 
@@ -32,7 +31,7 @@ def _settings(evidence: Evidence, cells: dict[tuple[str, str], Row]) -> Iterator
         f"The GA table is for {long['evaluations']:,} evaluations",
         f"f1 under SB: {cell['published']}",
         f"{long['online']:.2f} with that many in a run; {cell['reproduced']:.2f} with "
-        f"{evidence.cells('ga_table')['evaluations'].iloc[0]:,}",
+        f"{evidence.cells('ga_table')['evaluations'].iloc[0]:,}. The figure may be the runs times the population",
         holds_if(matches(long["online"], cell)),
         "Runs of that length give the table's value, within its tolerance.",
     )
@@ -89,27 +88,27 @@ def _orderings(evidence: Evidence, online: dict[tuple[str, str], Estimate]) -> I
         "the same",
         f"{len(signs) - len(others)} of {len(signs)} orders carry over" + f"; {listed(others)}" * bool(others),
         by_signs(signs.values()),
-        f"Each pair that is {ERRORS} standard errors apart under roulette is so under binary tournaments, the same way.",
+        f"Each pair that is {ERRORS} standard errors apart under roulette stays so under binary tournaments.",
     )
 
 
 def _early_lead(evidence: Evidence) -> Claim:
-    signs, spans = [], {}
+    signs = []
+    leads: dict[str, float] = {}
     for problem in _PROBLEMS:
-        curves = {name: evidence.ga_by_generation(problem, name) for name in PAPER_REPRESENTATIONS}
+        curves = {name: evidence.ga_by_generation(problem, name, start=True) for name in PAPER_REPRESENTATIONS}
         standing = []
-        for generation in EARLY_GENERATIONS:
+        for generation in range(1, START_GENERATIONS + 1):
             now = {name: Estimate(*curve.loc[generation, ["fitness", "fitness_se"]]) for name, curve in curves.items()}
             ubl = now.pop("ubl")
             standing.append(min(other.sign_against(ubl) for other in now.values()))
-        ahead = [generation for generation, sign in zip(EARLY_GENERATIONS, standing, strict=True) if sign > 0]
-        spans[f"{problem}:"] = f"{ahead[0]} to {ahead[-1]}" if ahead else "none"
+            leads.setdefault(problem, (min(other.mean for other in now.values()) - ubl.mean) / abs(ubl.mean))
         signs.append(max(standing))
     return Claim(
         "In the GA, UBL always starts stronger",
         "on all five",
-        f"the generations in which it clearly leads are {listed(spans)}",
+        f"in generation 1 its lead over the best of the others is {listed(leads, '.1%')}",
         by_signs(signs),
         f"On each function its mean best value leads all three others by {ERRORS} standard errors, "
-        f"in some generation up to {EARLY_GENERATIONS[-1]}.",
+        f"in one of the first {START_GENERATIONS} generations.",
     )

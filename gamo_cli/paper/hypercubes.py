@@ -35,14 +35,14 @@ def _draw_cube(axes: Axes, table: Array, color: str) -> None:
         if (first ^ second).bit_count() == 1:
             axes.plot(*corners[[first, second]].T, color=GREY, linewidth=0.7)
     for first, second in itertools.pairwise(invert(table).tolist()):
-        line = "-" if (first ^ second).bit_count() == 1 else "--"
+        line, bend = ("-", 0) if (first ^ second).bit_count() == 1 else ("--", -0.3)
         arrow = {"arrowstyle": "-|>", "color": color, "linewidth": 1.8, "linestyle": line, "shrinkA": 15, "shrinkB": 15}
-        axes.annotate("", corners[second], corners[first], arrowprops=arrow)
-    axes.scatter(*corners.T, s=800, color="white", edgecolors="black", linewidths=0.8, zorder=3)
+        axes.annotate("", corners[second], corners[first], arrowprops=arrow | {"connectionstyle": f"arc3,rad={bend}"})
+    axes.scatter(corners[:, 0], corners[:, 1], s=800, color="white", edgecolors="black", linewidths=0.8, zorder=3)
     for genotype, corner in enumerate(corners):
         for text, rise, font in ((table[genotype], 4, {"weight": "bold"}), (f"{genotype:03b}", -7, {"size": 7})):
             axes.annotate(
                 text, corner, (0, rise), textcoords="offset points", ha="center", va="center", zorder=4, **font
             )
-    axes.set(xlim=(-0.2, 1.7), ylim=(-0.2, 1.55), aspect="equal")
+    axes.set(xlim=(-0.2, 1.7), ylim=(-0.2, 1.55))
     axes.set_axis_off()

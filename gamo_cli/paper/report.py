@@ -7,7 +7,7 @@ from gamo_cli.paper.claims import HOLDS, Claim
 from gamo_cli.paper.evidence import QUICK_DIVISOR
 from gamo_cli.paper.tables import ES_RULE, GA_RULE, Row, es_for_reading, ga_for_reading, relative_gap
 from gamo_cli.reporting.markup import markdown_table
-from gamo_cli.support.layout import aligned, joined
+from gamo_cli.support.layout import aligned
 
 _FIGURES = {
     "sa_a31": "Simulated annealing at a = 31",
@@ -37,14 +37,15 @@ class Report:
         cells = len(self.es) + len(self.ga)
         es_gap, ga_gap = (max(abs(relative_gap(row)) for row in rows) for rows in (self.es, self.ga))
         fixed_gap = max(abs(relative_gap(row)) for row in self.ga if row["draws"] is None)
-        verdicts = Counter(claim.verdict for claim in self.claims).most_common()
+        counts = Counter(claim.verdict for claim in self.claims).most_common()
+        verdicts = ", ".join(f"{verdict} ({count})" for verdict, count in counts)
         quick = f"This is a quick run, with 1/{QUICK_DIVISOR} of the runs and tolerances widened to fit."
         return [
             *[quick] * self.quick,
             f"{cells - len(self.failures())} of {cells} table cells are within tolerance.",
             f"The largest gap is {es_gap:.1%} in the ES table and {fixed_gap:.1%} in the GA table "
             f"({ga_gap:.1%} with its ubl column, which depends on the table drawn).",
-            f"Of {len(self.claims)} statements: {joined([f'{count} × {verdict!r}' for verdict, count in verdicts])}.",
+            f"The verdicts on {len(self.claims)} statements: {verdicts}.",
         ]
 
     def text(self) -> str:

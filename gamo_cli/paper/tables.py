@@ -49,10 +49,11 @@ def ga_table(evidence: Evidence) -> list[Row]:
                 "ga_ubl_draws" if is_drawn else "ga_table", problem=problem, representation=representation
             )
             mean, sampling_variance = cells["online"].mean(), (cells["online_se"] ** 2).mean()
-            error = cells["online"].sem() if is_drawn else math.sqrt(sampling_variance)
-            # What is left of the variance between draws when that of sampling runs is taken out.
-            spread = math.sqrt(max(cells["online"].var() - sampling_variance, 0)) if is_drawn else None
-            paper_variance = sampling_variance * cells["runs"].mean() / PUBLISHED["ga_runs"] + (spread or 0) ** 2
+            error = cells["online"].std() / math.sqrt(len(cells)) if is_drawn else math.sqrt(sampling_variance)
+            spread = cells["online"].std() if is_drawn else None
+            # The paper's value is one table, with its own count of runs.
+            table_variance = max((spread or 0) ** 2 - sampling_variance, 0)
+            paper_variance = sampling_variance * cells["runs"].mean() / PUBLISHED["ga_runs"] + table_variance
             tolerance = max(_GA_SHARE * abs(published), ERRORS * math.sqrt(error**2 + paper_variance))
             rows.append(
                 {"problem": problem, "representation": representation}
@@ -88,7 +89,7 @@ def ga_for_reading(rows: list[Row]) -> Rows:
     def optional(value: float | None) -> str:
         return "" if value is None else f"{value:.2f}"
 
-    header = ["problem", "code", "published", "reproduced ± SE", "gap", "SD of tables", "Caruana & Schaffer", "passes"]
+    header = ["problem", "code", "published", "reproduced ± SE", "gap", "SD of draws", "Caruana & Schaffer", "passes"]
     return [header] + [
         [
             *(row["problem"], row["representation"], f"{row['published']:.2f}"),

@@ -15,6 +15,12 @@ from gamo_cli.storage.csv_writer import write_csv, write_text
 from gamo_cli.support.layout import aligned, joined
 
 _MOST_PAIRS_SHOWN = 28
+_CLAUSES = {
+    "better": "it beats {}",
+    "worse": "it loses head to head to {}",
+    "negligible": "its difference from {} is significant but negligible",
+    "indistinguishable": "the data cannot tell it apart from {}",
+}
 
 
 def sentence(comparison: Comparison) -> str:
@@ -23,7 +29,7 @@ def sentence(comparison: Comparison) -> str:
     for pair in comparison.pairs[: len(comparison.ranking) - 1]:
         by_verdict.setdefault(pair.verdict, []).append(pair)
 
-    def rivals(verdict: str, sizes: bool = False) -> str:
+    def rivals(verdict: str, sizes: bool) -> str:
         pairs = by_verdict[verdict]
         return joined([pair.second.name + f" ({pair.effect.size} effect)" * sizes for pair in pairs])
 
@@ -32,13 +38,11 @@ def sentence(comparison: Comparison) -> str:
     if all(pair.verdict == "indistinguishable" for pair in comparison.pairs):
         names = joined([entrant.name for entrant in comparison.ranking])
         return f"On {metric}, the data cannot tell {names} apart. More runs or another --metric might."
-    clauses = {
-        "better": lambda: f"it beats {rivals('better', sizes=True)}",
-        "worse": lambda: f"it loses head to head to {rivals('worse', sizes=True)}",
-        "negligible": lambda: f"its difference from {rivals('negligible')} is significant but negligible",
-        "indistinguishable": lambda: f"the data cannot tell it apart from {rivals('indistinguishable')}",
-    }
-    findings = "; ".join(clause() for verdict, clause in clauses.items() if verdict in by_verdict)
+    findings = "; ".join(
+        clause.format(rivals(verdict, sizes=verdict in ("better", "worse")))
+        for verdict, clause in _CLAUSES.items()
+        if verdict in by_verdict
+    )
     return f"On {metric}, {leader.name} ranks first: {findings}."
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from gamo_cli.reporting.style import LINES, Style
 from gamo_cli.support.arrays import Array
@@ -88,4 +88,11 @@ def use_log_generations(axes: Axes, last: float) -> None:
 
 def use_log_values(axes: Axes) -> None:
     axes.set_yscale("log")
-    axes.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1, 0.4)))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}".replace("e-0", "e-")))
+
+    def name_minor_tick(value: float, _: object) -> str:
+        low, high = axes.get_ylim()
+        named = "23456789" if high / low < 4 else "25" if high / low < 100 else ""
+        return f"{value:g}" if f"{value:e}"[0] in named else ""
+
+    axes.yaxis.set_minor_formatter(FuncFormatter(name_minor_tick))

@@ -104,14 +104,20 @@ class HarperMin(Seeded):
     """A random code with the least possible point locality."""
 
     name = "harper-min"
-    draw_table = staticmethod(harper.minimising_table)
+
+    @staticmethod
+    def draw_table(bits: int, rng: np.random.Generator) -> Array:
+        return harper.minimising_table(bits, rng)
 
 
 class HarperMax(Seeded):
     """A random code with the greatest possible point locality."""
 
     name = "harper-max"
-    draw_table = staticmethod(harper.maximising_table)
+
+    @staticmethod
+    def draw_table(bits: int, rng: np.random.Generator) -> Array:
+        return harper.maximising_table(bits, rng)
 
 
 class UpperBoundLocality(HarperMax):

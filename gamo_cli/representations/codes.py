@@ -41,7 +41,8 @@ class BinaryCode(Code):
     def decode(self, genotypes: ArrayLike) -> Array:
         return np.asarray(genotypes, dtype=np.int64)
 
-    encode = decode
+    def encode(self, phenotypes: ArrayLike) -> Array:
+        return self.decode(phenotypes)
 
 
 class GrayCode(Code):

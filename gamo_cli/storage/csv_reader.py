@@ -45,7 +45,7 @@ def _parse(source: Path | io.StringIO, delimiter: str, types: type | dict[str, t
         return pd.read_csv(
             source,
             sep=delimiter,
-            dtype=types,  # type: ignore[arg-type]
+            dtype=types,
             index_col=False,
             keep_default_na=False,
             na_values=[""],

@@ -1,0 +1,1 @@
+"""Testing on many codes whether a locality metric predicts performance."""

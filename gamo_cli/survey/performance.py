@@ -1,0 +1,73 @@
+"""Each code's metrics, and its exact performance on onemax averaged over every target."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gamo_cli.algorithms import Algorithm, EvolutionStrategy, SimulatedAnnealing
+from gamo_cli.analysis.measures import measure
+from gamo_cli.analysis.optima import mean_local_optima
+from gamo_cli.markov.chains import CHAINS
+from gamo_cli.representations.codes import TableCode
+from gamo_cli.support.arrays import Array
+
+METRICS = (
+    *("point_locality", "general_locality", "rothlauf_dm", "jump_min", "jump_max", "jump_sd"),
+    *("reverse_mean", "reverse_max", "mutation_jump", "local_optima", "local_optima_with_ties"),
+)
+PERFORMANCE = ("early_fitness", "final_fitness", "final_at_optimum")
+# With the paper's settings and budgets. "Early" is the mean over so many generations, since ES is far quicker.
+EARLY_GENERATIONS: dict[type[Algorithm], int] = {SimulatedAnnealing: 100, EvolutionStrategy: 5}
+
+_DECIMALS = 9  # so that codes which are equally good tie, and rounding error does not rank them
+_STATES_IN_CACHE = 2**13
+
+
+@dataclass(frozen=True)
+class Batch:
+    first: int  # the number of its first code
+    tables: Array  # (codes, genotypes)
+
+    def estimated_seconds(self) -> float:
+        return 7e-5 * self.tables.size * self.tables.shape[1]
+
+    def compute(self) -> list[list[dict[str, Any]]]:
+        """For each code, a row for each algorithm."""
+        solved = {kind.name: exact_performance(kind(), self.tables) for kind in EARLY_GENERATIONS}
+        return [
+            [
+                {"algorithm": name, **metrics, **dict(zip(PERFORMANCE, values[index].tolist(), strict=True))}
+                for name, values in solved.items()
+            ]
+            for index, metrics in enumerate(map(_metrics, self.tables))
+        ]
+
+
+def batches(tables: Array) -> list[Batch]:
+    size = math.ceil(_STATES_IN_CACHE / tables.shape[1] ** 2)
+    return [Batch(first, tables[first : first + size]) for first in range(0, len(tables), size)]
+
+
+def _metrics(table: Array) -> dict[str, Any]:
+    values = measure(TableCode(table))
+    values["local_optima"] = mean_local_optima(table, ties=False)
+    values["local_optima_with_ties"] = mean_local_optima(table, ties=True)
+    return {"is_gray": values["is_gray"]} | {name: round(values[name], _DECIMALS) for name in METRICS}
+
+
+def exact_performance(algorithm: Algorithm, tables: Array) -> Array:
+    """(codes, PERFORMANCE). Every code and target is one column of a single chain."""
+    size = tables.shape[1]
+    distances = np.abs(tables.T[:, :, None] - np.arange(size)).reshape(size, -1).astype(float)
+    chain = CHAINS[type(algorithm)](algorithm, distances)
+    early_generations = EARLY_GENERATIONS[type(algorithm)]
+    distribution, early = np.full(distances.shape, 1 / size), np.zeros(distances.shape)
+    for generation in range(1, algorithm.default_evaluations):
+        distribution = chain.step(generation)(distribution)
+        if generation <= early_generations:
+            early += distribution / early_generations
+    fitness = size - 1 - distances
+    by_target = [early * fitness, distribution * fitness, distribution * (distances == 0)]
+    return np.stack([part.sum(axis=0).reshape(-1, size).mean(axis=1) for part in by_target], axis=1).round(_DECIMALS)

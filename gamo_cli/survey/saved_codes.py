@@ -1,0 +1,17 @@
+"""Taking a code back out of a survey."""
+
+from pathlib import Path
+
+from gamo_cli.storage.csv_reader import read_csv
+from gamo_cli.support.errors import InputError
+
+SURVEY = "survey.csv"
+
+
+def read_saved_code(folder: Path, number: int) -> str:
+    """Its table, as a list that --rep reads."""
+    codes = read_csv(folder / SURVEY, ["code", "table"], {"family", "algorithm", "table"})
+    tables = codes.loc[codes["code"] == number, "table"].dropna()
+    if tables.empty:
+        raise InputError(f"{folder / SURVEY} has no code {number}: they run from 0 to {codes['code'].max():.0f}")
+    return tables.iloc[0]
