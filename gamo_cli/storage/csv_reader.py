@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Collection, Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -14,6 +15,9 @@ from gamo_cli.support.errors import InputError, brief
 from gamo_cli.support.text import read_text
 
 _DELIMITERS = ",;\t|"
+# Before 3.1, pandas gets a float's last digit wrong unless it is asked not to.
+_IS_OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+_EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if _IS_OLD_PANDAS else {}
 
 
 def read_csv(path: Path, required: Sequence[str], text_columns: Collection[str]) -> pd.DataFrame:
@@ -50,7 +54,7 @@ def _parse(source: Path | io.StringIO, delimiter: str, types: type | dict[str, t
             keep_default_na=False,
             na_values=[""],
             skipinitialspace=True,
-            float_precision="round_trip",
+            **_EXACT_FLOATS,
         )
 
 

@@ -1,0 +1,142 @@
+"""The algorithms and problems one run at a time, on lists of bits. Nothing here comes from gamo."""
+
+import math
+from dataclasses import dataclass, field
+
+
+def binary(bits):
+    return int("".join(map(str, bits)), 2)
+
+
+def gray(bits):
+    return binary([sum(bits[: index + 1]) % 2 for index in range(len(bits))])
+
+
+def from_table(table):
+    return lambda bits: table[binary(bits)]
+
+
+def onemax(bits, target):
+    return lambda xs, rng: sum(2**bits - 1 - abs(x - target) for x in xs)
+
+
+def f1(xs, rng):
+    return sum(((x - 512) / 100) ** 2 for x in xs)
+
+
+def f2(xs, rng):
+    x, y = ((x - 2048) / 1000 for x in xs)
+    return 100 * (x**2 - y) ** 2 + (1 - x) ** 2
+
+
+def f3(xs, rng):
+    return sum((x - 512) // 100 for x in xs)
+
+
+def f4(xs, rng):
+    return sum((i + 1) * ((x - 128) / 100) ** 4 for i, x in enumerate(xs)) + rng.gauss(0, 1)
+
+
+def f5(xs, rng):
+    x, y = ((x - 65536) / 1000 for x in xs)
+    centres = [-32, -16, 0, 16, 32]
+    return 1 / (0.002 + sum(1 / (j + 1 + (x - centres[j % 5]) ** 6 + (y - centres[j // 5]) ** 6) for j in range(25)))
+
+
+@dataclass
+class Run:
+    """Minimises cost, which is the fitness times `sign`."""
+
+    function: object
+    sign: int
+    variables: int
+    gene_bits: int
+    decode: object
+    rng: object
+    counted: list = field(default_factory=list)
+
+    def random_genome(self):
+        return [self.rng.randrange(2) for _ in range(self.variables * self.gene_bits)]
+
+    def phenotypes(self, genome):
+        return [self.decode(genome[at : at + self.gene_bits]) for at in range(0, len(genome), self.gene_bits)]
+
+    def cost(self, genome, counts=True):
+        cost = self.sign * self.function(self.phenotypes(genome), self.rng)
+        if counts:
+            self.counted.append(cost)
+        return cost
+
+    def mutated(self, genome, rate):
+        return [bit ^ (self.rng.random() < rate) for bit in genome]
+
+
+def sa(run, evaluations, temperature=50, cooling=0.995):
+    genome = run.random_genome()
+    cost = run.cost(genome)
+    while len(run.counted) < evaluations:
+        mutant = list(genome)
+        mutant[run.rng.randrange(len(genome))] ^= 1
+        loss = (mutant_cost := run.cost(mutant)) - cost
+        if loss <= 0 or (temperature > 0 and run.rng.random() < math.exp(-loss / temperature)):
+            genome, cost = mutant, mutant_cost
+        temperature *= cooling
+    return cost
+
+
+def es(run, evaluations, mutation_rate=None):
+    genome = run.random_genome()
+    cost = run.cost(genome)
+    while len(run.counted) < evaluations:
+        child = run.mutated(genome, 1 / len(genome) if mutation_rate is None else mutation_rate)
+        if (child_cost := run.cost(child)) < cost:
+            genome, cost = child, child_cost
+    return cost
+
+
+def ga(
+    run,
+    evaluations,
+    population=30,
+    crossover_rate=0.95,
+    mutation_rate=0.01,
+    selection="roulette",
+    tournament_size=2,
+    crossover="one-point",
+    elitism=1,
+    switch=None,
+):
+    """`switch` is (generation, table): from that generation on, the genes are in that table's code."""
+    rng = run.rng
+    members = [(run.cost(genome), genome) for genome in (run.random_genome() for _ in range(population))]
+    length = len(members[0][1])
+
+    def parent():
+        if selection == "tournament":
+            return min(rng.choices(members, k=tournament_size), key=lambda member: member[0])[1]
+        worst = max(cost for cost, _ in members)
+        weights = [worst - cost for cost, _ in members]
+        return rng.choices(members, weights if any(weights) else None)[0][1]
+
+    def exchanged():
+        if rng.random() >= crossover_rate:
+            return set()
+        if crossover == "uniform":
+            return {index for index in range(length) if rng.random() < 0.5}
+        ends = [rng.randint(0, length), rng.randint(0, length) if crossover == "two-point" else length]
+        return set(range(min(ends), max(ends)))
+
+    while len(run.counted) < evaluations:
+        if switch and len(run.counted) == switch[0] * population:
+            genes = [[f"{switch[1].index(x):0{run.gene_bits}b}" for x in run.phenotypes(g)] for _, g in members]
+            members = [(cost, list(map(int, "".join(g)))) for (cost, _), g in zip(members, genes, strict=True)]
+            run.decode = from_table(switch[1])
+        children = []
+        while len(children) < population:
+            pair, swap = (parent(), parent()), exchanged()
+            children += [[pair[side ^ (index in swap)][index] for index in range(length)] for side in (0, 1)]
+        children = [run.mutated(child, mutation_rate) for child in children]
+        children = children[: min(population, evaluations - len(run.counted))]
+        elite = [genome for _, genome in sorted(members, key=lambda member: member[0])[:elitism]]
+        members = [(run.cost(child), child) for child in children] + [(run.cost(g, counts=False), g) for g in elite]
+    return min(cost for cost, _ in members)

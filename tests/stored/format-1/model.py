@@ -1,0 +1,2 @@
+def cost(x):
+    return x.sum(axis=1)

@@ -1,0 +1,200 @@
+"""Stopping a job in every way, and carrying on to the same bytes."""
+
+import errno
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+from helpers import GAMO, table_bytes, wait_until, write_config
+
+from gamo_cli.experiments.blocks import Block
+from gamo_cli.workers import dispatch
+from gamo_cli.workers.pool import usable_cores
+
+BLOCKS = Path("out/.gamo-work/blocks")
+# A file named "hold" stops a process once a block is kept, so that a test can act in mid-job without timing.
+MODEL = """
+import glob, os, time
+from helper import SCALE
+
+def cost(x, rng):
+    if len(x) <= 5:
+        time.sleep(0.01)  # looks slow when it is first tried, and so is worth a pool
+    while len(x) > 5 and os.path.exists("hold") and glob.glob("out/.gamo-work/blocks/*.npz"):
+        time.sleep(0.01)
+    return SCALE * (x**2).sum(axis=1) + rng.random(len(x))
+"""
+JOB = {
+    "algorithm": {"name": "ga", "population": 1000},
+    "problem": {"function": "model.py:cost", "bounds": [-1, 1], "variables": 2, "bits": 2},
+    "representations": ["sb", {"file": "code.txt"}],
+    "generations": 2,
+    "runs": 24,
+}
+BLOCK_COUNT = 12
+COMMAND = ["run", "c.yaml", "--no-plots", "--out", "out"]
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+
+
+@pytest.fixture
+def expected(gamo):
+    Path("model.py").write_text(MODEL)
+    Path("helper.py").write_text("SCALE = 1")
+    Path("code.txt").write_text("[0, 3, 1, 2]")
+    gamo("run", write_config(**JOB), "--no-plots", "--jobs", 1, "--out", "whole")
+    return table_bytes("whole")
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    """The blocks that this process computes."""
+    blocks, compute = [], Block.compute
+    monkeypatch.setattr(Block, "compute", lambda block: blocks.append(block) or compute(block))
+    return blocks
+
+
+@pytest.fixture
+def fill_the_disk(gamo, monkeypatch):
+    def run_until_full(after):
+        saved, save = [], np.savez
+
+        def save_or_fail(file, **arrays):
+            if len(saved) == after:
+                file.write(b"PK")
+                raise OSError(errno.ENOSPC, "No space left on device")
+            saved.append(save(file, **arrays))
+
+        with monkeypatch.context() as patch:
+            patch.setattr(np, "savez", save_or_fail)
+            assert "No space left on device" in gamo(*COMMAND, "--jobs", 1, exits=1).stderr
+
+    return run_until_full
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+@posix_only
+@pytest.mark.parametrize(
+    ("stop", "exit_code", "message"),
+    [
+        (lambda job, workers: os.killpg(job.pid, signal.SIGINT), 130, "Interrupted"),
+        (lambda job, workers: job.kill(), -9, ""),
+        (lambda job, workers: job.terminate(), -15, ""),
+        (lambda job, workers: workers[-1].kill(), 1, "a worker process died"),
+    ],
+    ids=["ctrl-c", "kill-9", "kill", "dead-worker"],
+)
+def test_a_stopped_job_carries_on(gamo, expected, computed, stop, exit_code, message):
+    Path("hold").touch()
+    with subprocess.Popen(
+        [*GAMO, *COMMAND, "--jobs", "2"],
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background shell ignores it
+    ) as job:
+        try:
+            wait_until(lambda: any(BLOCKS.glob("*.npz")))
+            workers = psutil.Process(job.pid).children(recursive=True)
+            assert len(workers) >= 2
+            assert "in use" in gamo(*COMMAND, exits=2).stderr
+            stop(job, workers)
+            errors = job.communicate(timeout=120)[1]
+            wait_until(lambda: all(map(is_gone, workers)))
+        finally:
+            Path("hold").unlink()
+    assert job.returncode == exit_code and message in errors and "Traceback" not in errors
+    assert not list(Path("out").rglob("*.csv"))
+    kept = len(list(BLOCKS.glob("*.npz")))
+    gamo(*COMMAND, "--jobs", 1)
+    assert len(computed) == BLOCK_COUNT - kept < BLOCK_COUNT
+    assert table_bytes("out") == expected and not BLOCKS.parent.exists()
+
+
+def test_after_a_full_disk_damaged_checkpoints_are_recomputed(gamo, expected, computed, fill_the_disk):
+    fill_the_disk(after=5)
+    truncated, emptied, altered, *_ = kept = sorted(BLOCKS.iterdir())
+    assert len(kept) == 5 and not list(Path("out").rglob("*.csv"))
+    truncated.write_bytes(truncated.read_bytes()[:-40])
+    emptied.write_bytes(b"")
+    altered.write_bytes(altered.read_bytes()[:200] + b"\xff\xfe" + altered.read_bytes()[202:])
+    computed.clear()
+    gamo(*COMMAND, "--jobs", 1)
+    assert len(computed) == BLOCK_COUNT - 2 and table_bytes("out") == expected
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new"),
+    [
+        ("c.yaml", "generations: 2", "generations: 3"),
+        ("code.txt", "0, 3", "3, 0"),
+        ("model.py", "x**2", "x**4"),
+        ("helper.py", "1", "2"),
+    ],
+)
+def test_a_change_never_reuses_stale_blocks(gamo, expected, fill_the_disk, file, old, new):
+    fill_the_disk(after=BLOCK_COUNT - 1)
+    Path(file).write_text(Path(file).read_text().replace(old, new))
+    gamo(*COMMAND, "--jobs", 1)
+    gamo("run", "c.yaml", "--no-plots", "--jobs", 1, "--out", "fresh")
+    assert table_bytes("out") == table_bytes("fresh") != expected
+    assert "different experiment" in gamo("run", "c.yaml", "--out", "whole", exits=2).stderr
+
+
+def test_workers_give_the_same_bytes_under_spawn(expected):
+    Path("main.py").write_text(
+        "import multiprocessing\n"
+        "from gamo_cli.commands import main\n"
+        "if __name__ == '__main__':\n"
+        "    multiprocessing.set_start_method('spawn')\n"
+        "    main()\n"
+        "else:\n"
+        "    open('spawned', 'w').close()\n"
+    )
+    subprocess.run([sys.executable, "main.py", *COMMAND, "--jobs", "3"], check=True, capture_output=True)
+    assert Path("spawned").exists() and table_bytes("out") == expected
+
+
+def test_a_small_job_starts_no_pool(gamo, monkeypatch):
+    monkeypatch.setattr(dispatch, "process_pool", lambda jobs: pytest.fail("a pool was started"))
+    assert "brg" in gamo("run", write_config(), "--no-plots", "--jobs", 4).stdout
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="no CPU affinity here")
+def test_default_jobs_respect_affinity():
+    allowed = os.sched_getaffinity(0)
+    try:
+        os.sched_setaffinity(0, {min(allowed)})
+        assert usable_cores() == 1
+    finally:
+        os.sched_setaffinity(0, allowed)
+    assert usable_cores() == len(allowed)
+
+
+@posix_only
+def test_progress_shows_on_a_terminal():
+    import pty
+    import termios
+
+    ours, theirs = pty.openpty()
+    termios.tcsetwinsize(theirs, (24, 80)) if hasattr(termios, "tcsetwinsize") else None
+    try:
+        subprocess.run(
+            [*GAMO, "run", write_config(), "--no-plots"], stderr=theirs, stdout=subprocess.DEVNULL, check=True
+        )
+        os.write(theirs, b"end")
+        assert b"%|" in os.read(ours, 4096)
+    finally:
+        os.close(ours)
+        os.close(theirs)
