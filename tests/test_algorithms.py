@@ -118,7 +118,7 @@ def test_summary_is_the_mean_and_error_of_the_runs_across_blocks():
 @pytest.mark.parametrize("algorithm", ["sa", "es", "ga"])
 def test_every_algorithm_runs_on_every_problem_and_representation(algorithm):
     problems = [{"name": name, "bits": 4} for name in ("onemax", "count-ones", "f1", "f2", "f3", "f4", "f5", "bbob")]
-    names = "sb brg ngg ubl random harper-min harper-max random-gray shifted-gray unary".split()
+    names = ["sb", "brg", "ngg", "ubl", "random", "harper-min", "harper-max", "random-gray", "shifted-gray", "unary"]
     schedule = {"schedule": [{"use": "random", "every": 2, "until": 3}, {"use": "brg"}]}
     results = run(
         algorithm=algorithm, problem=problems, representations=[*names, TABLE, schedule], generations=6, runs=5

@@ -6,13 +6,14 @@ import shutil
 import socket
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future
 from pathlib import Path
 
 import pytest
 from helpers import GAMO, table_bytes, wait_until, write_config
 
-from gamo_cli.workers import dispatch
+from gamo_cli.workers.backend import Backend
+from gamo_cli.workers.dispatch import share_out
 
 # Each worker has its own folder. One with a file named "hold" stops in mid-block, and says so.
 MODEL = """
@@ -120,14 +121,13 @@ class Nothing:
 
 
 def test_a_bounded_number_of_tasks_is_in_flight():
-    class Counting(ThreadPoolExecutor):
-        submitted = 0
+    submitted = []
 
-        def submit(self, *arguments):
-            self.submitted += 1
-            return super().submit(*arguments)
+    def submit(function, *arguments):
+        submitted.append(Future())
+        submitted[-1].set_result(function(*arguments))
+        return submitted[-1]
 
-    with Counting(3) as executor:
-        results = dispatch._share_out([Nothing() for _ in range(50)], executor, lambda: 3)
-        in_flight = [executor.submitted - done for done, _ in enumerate(results)]
+    results = share_out([Nothing() for _ in range(50)], Backend(submit, lambda futures: list(futures)[:1], lambda: 3))
+    in_flight = [len(submitted) - done for done, _ in enumerate(results)]
     assert len(in_flight) == 50 and max(in_flight) == 6

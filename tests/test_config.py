@@ -138,7 +138,8 @@ def test_sweeps_and_overrides(gamo):
 @pytest.mark.parametrize("path", sorted(CONFIGS.glob("*.yaml")), ids=lambda path: path.stem)
 def test_each_example_is_copied_out_runs_and_fits_the_schema(gamo, path):
     gamo("init", path.stem)
-    shorter = ["--set", "generations=2", "--runs", 2, "--set", "problem.bits=6"]
+    narrower = ["--set", "problem.bits=6"] * path.stem.startswith("ga_")  # wide tables are slow to draw
+    shorter = ["--set", "generations=2", "--runs", 2, *narrower]
     gamo("run", path.name, *shorter, "--no-plots", "--jobs", 1)
     assert len(read(f"results/{path.stem}/summary.csv")) == len(load_experiment(path).cells)
     schema = json.loads(gamo("schema").stdout)

@@ -16,7 +16,7 @@ def test_iohinspector_reads_back_our_runs(gamo):
 
         manager = iohinspector.DataManager()
         manager.add_folder("results/c/ioh")
-        overview, steps = manager.overview.to_pandas(), manager.load(monotonic=True).to_pandas()
+        overview, steps = manager.overview.to_pandas(), manager.load(monotonic=False).to_pandas()
     assert len(overview) == len(results.runs) == 8 * 7
     for (algorithm, problem, representation), ours in results.runs.groupby(["algorithm", "problem", "representation"]):
         is_cell = overview["function_name"].str.startswith(problem) & (

@@ -78,5 +78,6 @@ def test_a_wrong_theorem_would_not_hold(monkeypatch):
         "expected_point_locality",
         "least_general_locality",
     ):
-        monkeypatch.setattr(bounds, name, lambda bits, true=getattr(bounds, name): true(bits) + 0.1)
+        true = getattr(bounds, name)
+        monkeypatch.setattr(bounds, name, lambda bits, true=true: true(bits) + 0.1)
     assert [claim.verdict for claim in list(theory_claims())[:4]] == ["does not hold"] * 4

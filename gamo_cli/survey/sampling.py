@@ -18,11 +18,12 @@ _ROTA = (
     *("harper-min", "harper-max", WALK, "random-gray", WALK, UNIFORM, WALK, WALK, "shifted-gray", WALK),
     *(WALK, "random-gray", WALK, WALK, UNIFORM, WALK, WALK, "random-gray", WALK, WALK),
 )
-_SWAPS_FOR_AN_ENTRY = 20
+_SWAPS_FOR_AN_ENTRY = 8
+_NEAR_ENOUGH = 0.01  # of the range between the bounds
 
 SAMPLING_NOTE = (
     "A walk picks a point locality uniformly between the bounds, starts from one of Harper's extreme codes, and swaps "
-    "random pairs of entries until it gets there. The correlations depend on this mix."
+    "random pairs of entries, keeping each swap that brings it nearer. The correlations depend on this mix."
 )
 
 
@@ -60,12 +61,15 @@ def _draw(family: str, bits: int, rng: np.random.Generator) -> Array:
 
 
 def _walk(bits: int, rng: np.random.Generator) -> Array:
-    goal = rng.uniform(bounds.least_point_locality(bits), bounds.greatest_point_locality(bits))
-    is_rising = goal < bounds.expected_point_locality(bits)
-    table = _draw("harper-min" if is_rising else "harper-max", bits, rng).copy()
+    low, high = bounds.least_point_locality(bits), bounds.greatest_point_locality(bits)
+    goal = rng.uniform(low, high)
+    table = _draw("harper-min" if goal < bounds.expected_point_locality(bits) else "harper-max", bits, rng)
+    gap = abs(point_locality(table) - goal)
     for _ in range(_SWAPS_FOR_AN_ENTRY * len(table)):
-        pair = rng.choice(len(table), 2, replace=False)
-        table[pair] = table[pair[::-1]]
-        if (point_locality(table) >= goal) == is_rising:
+        if gap <= _NEAR_ENOUGH * (high - low):
             break
+        pair, swapped = rng.choice(len(table), 2, replace=False), table.copy()
+        swapped[pair] = table[pair[::-1]]
+        if (new_gap := abs(point_locality(swapped) - goal)) < gap:
+            table, gap = swapped, new_gap
     return table

@@ -1,12 +1,15 @@
 """The workers of a Dask scheduler. They need gamo installed, and none of the user's files."""
 
+import asyncio
 import contextlib
 import logging
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor
+from collections.abc import Collection, Iterator
+from functools import partial
+from types import ModuleType
 from typing import Any
 
 from gamo_cli.support.errors import GamoError, InputError, import_extra
+from gamo_cli.workers.backend import Backend
 
 _CONNECT_SECONDS = 4
 
@@ -14,9 +17,14 @@ logger = logging.getLogger(__name__)
 
 
 @contextlib.contextmanager
-def dask_cluster(address: str) -> Iterator[tuple[Executor, Callable[[], int]]]:
-    """An executor, and a function that counts the cluster's threads, which come and go."""
-    client = _connect(address)
+def dask_cluster(address: str) -> Iterator[Backend]:
+    distributed = import_extra("distributed", "dask", "--scheduler")
+    client = _connect(distributed, address)
+
+    def finished(futures: Collection[Any]) -> list[Any]:
+        with contextlib.suppress(TimeoutError, asyncio.TimeoutError):  # meanwhile more workers may have joined
+            distributed.wait(list(futures), timeout=1, return_when="FIRST_COMPLETED")
+        return [future for future in futures if future.done()]
 
     def count_threads() -> int:
         if client.status != "running":
@@ -26,7 +34,7 @@ def dask_cluster(address: str) -> Iterator[tuple[Executor, Callable[[], int]]]:
     try:
         if count_threads() == 0:
             logger.warning("The scheduler at %s has no workers yet. Waiting for one.", address)
-        yield client.get_executor(pure=False), count_threads
+        yield Backend(partial(client.submit, pure=False), finished, count_threads)
     except GamoError:
         raise
     except Exception as error:
@@ -40,8 +48,7 @@ def dask_cluster(address: str) -> Iterator[tuple[Executor, Callable[[], int]]]:
         client.close()
 
 
-def _connect(address: str) -> Any:
-    distributed = import_extra("distributed", "dask", "--scheduler")
+def _connect(distributed: ModuleType, address: str) -> Any:
     if not address.strip():  # Dask would start a cluster of its own
         raise InputError("--scheduler: expected an address such as tcp://host:8786, got nothing")
     try:

@@ -1,10 +1,10 @@
 """Handing out tasks, a bounded number at a time, and passing on each result as it arrives."""
 
+import contextlib
 import itertools
 import pickle
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
@@ -14,6 +14,7 @@ from tqdm import tqdm
 from gamo_cli.support import limits
 from gamo_cli.support.errors import GamoError, InputError, brief
 from gamo_cli.support.version import __version__
+from gamo_cli.workers.backend import Backend
 from gamo_cli.workers.cluster import dask_cluster
 from gamo_cli.workers.pool import process_pool, usable_cores
 
@@ -46,20 +47,16 @@ class Workers:
             return
         seconds = sum(task.estimated_seconds() for task in tasks)
         jobs = min(self.jobs or usable_cores(), len(tasks))
-        if self.scheduler is not None:
-            with dask_cluster(self.scheduler) as (executor, count_threads):
-                self._collect(_share_out(tasks, executor, count_threads), on_result, seconds, title)
-        elif jobs > 1 and seconds > _SECONDS_WORTH_A_POOL:
-            with process_pool(jobs) as executor:
-                self._collect(_share_out(tasks, executor, lambda: jobs), on_result, seconds, title)
-        else:
-            self._collect(((task, task.compute()) for task in tasks), on_result, seconds, title)
-
-    def _collect(
-        self, results: Iterable[tuple[T, Any]], on_result: Callable[[T, Any], None], seconds: float, title: str
-    ) -> None:
-        is_shown = self.progress and sys.stderr.isatty()
-        with _Bar(total=seconds * (1 + 1e-9), desc=title, bar_format=_BAR, leave=False, disable=not is_shown) as bar:
+        with contextlib.ExitStack() as stack:
+            if self.scheduler is not None:
+                results = share_out(tasks, stack.enter_context(dask_cluster(self.scheduler)))
+            elif jobs > 1 and seconds > _SECONDS_WORTH_A_POOL:
+                results = share_out(tasks, stack.enter_context(process_pool(jobs)))
+            else:
+                results = ((task, task.compute()) for task in tasks)
+            is_hidden = not (self.progress and sys.stderr.isatty())
+            total = seconds * (1 + 1e-9)  # so that rounding never takes the bar past its end
+            bar = stack.enter_context(_Bar(total=total, desc=title, bar_format=_BAR, leave=False, disable=is_hidden))
             for task, result in results:
                 on_result(task, result)
                 bar.update(task.estimated_seconds())
@@ -69,17 +66,16 @@ class _Bar(tqdm):  # type: ignore[type-arg]
     monitor_interval = 0  # no thread, which would make forking unsafe
 
 
-def _share_out(tasks: list[T], executor: Executor, count_workers: Callable[[], int]) -> Iterator[tuple[T, Any]]:
+def share_out(tasks: list[T], backend: Backend) -> Iterator[tuple[T, Any]]:
     waiting = iter(tasks)
-    running: dict[Future[Any], T] = {}
+    running: dict[Any, T] = {}
     while True:
-        room = _TASKS_FOR_A_WORKER * max(count_workers(), 1) - len(running)
+        room = _TASKS_FOR_A_WORKER * max(backend.count_workers(), 1) - len(running)
         for task in itertools.islice(waiting, max(room, 0)):
-            running[executor.submit(_compute_packed, _pack(task), __version__)] = task
+            running[backend.submit(_compute_packed, _pack(task), __version__)] = task
         if not running:
             return
-        done, _ = wait(running, timeout=1, return_when=FIRST_COMPLETED)
-        for future in done:
+        for future in backend.finished(running):
             yield running.pop(future), future.result()
 
 

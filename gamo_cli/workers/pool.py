@@ -6,10 +6,11 @@ import os
 import signal
 import threading
 from collections.abc import Iterator
-from concurrent.futures import Executor
+from concurrent.futures import FIRST_COMPLETED, wait
 from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 
 from gamo_cli.support.errors import GamoError
+from gamo_cli.workers.backend import Backend
 
 _MOST_ON_WINDOWS = 61
 
@@ -20,11 +21,11 @@ def usable_cores() -> int:
 
 
 @contextlib.contextmanager
-def process_pool(jobs: int) -> Iterator[Executor]:
+def process_pool(jobs: int) -> Iterator[Backend]:
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(min(jobs, _MOST_ON_WINDOWS) if os.name == "nt" else jobs, initializer=_start_worker)
     try:
-        yield pool
+        yield Backend(pool.submit, lambda futures: wait(futures, return_when=FIRST_COMPLETED).done, lambda: jobs)
     except BaseException as error:
         for worker in set(multiprocessing.active_children()) - others:
             worker.kill()
