@@ -52,5 +52,5 @@ def say_written(folder: Path, files: Iterable[str]) -> None:
     tables = [name for name in names if not name.endswith(".png")]
     figures = [name for name in names if name.endswith(".png")]
     click.echo(f"Wrote to {folder}:")
-    for line in filter(None, [", ".join(tables), ", ".join(figures) and f"{', '.join(figures)} (each also as PDF)"]):
+    for line in filter(None, [", ".join(tables), ", ".join(figures) and f"{', '.join(figures)} (also as PDF)"]):
         click.echo(click.wrap_text(line, 100, "  ", "  "))

@@ -12,7 +12,7 @@ from gamo_cli.paper.evidence import Evidence
 from gamo_cli.paper.published import PUBLISHED
 from gamo_cli.paper.search_claims import CONVERGENCE_TARGETS
 from gamo_cli.reporting.averages import average_over
-from gamo_cli.reporting.curves import draw_curves, use_log_generations, use_log_values
+from gamo_cli.reporting.curves import draw_curves, use_log_generations, use_log_scale
 from gamo_cli.reporting.groups import Series
 from gamo_cli.reporting.run_figures import curve_of
 from gamo_cli.reporting.style import add_legend, panels, styles_for
@@ -75,7 +75,7 @@ def _draw_genetic(evidence: Evidence, folder: Path) -> None:
                 for name in PAPER_REPRESENTATIONS
             }
             if pd.concat(early.values())["fitness"].min() > 0:
-                use_log_values(axes)
+                use_log_scale(axes)
             curves = [curve_of(Series(name, name, rows), "fitness", math.nan) for name, rows in early.items()]
             handles = draw_curves(axes, curves, _STYLES)
             axes.set(title=f"GA on {problem}", ylabel="mean best value (lower is better)")

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from gamo_cli.reporting.comparison import HITTING_TIME, Comparison
-from gamo_cli.reporting.curves import Curve, draw_curves, spans_decades
+from gamo_cli.reporting.curves import Curve, draw_curves, fit_x_scale, use_log_scale
 from gamo_cli.reporting.groups import Group, Series
 from gamo_cli.reporting.intervals import share_interval
 from gamo_cli.reporting.pages import draw_pages, name_rows
@@ -51,16 +51,14 @@ def draw_comparisons(comparisons: list[Comparison], folder: Path) -> None:
                     boxprops=face, medianprops={"color": "black"}, manage_ticks=False,
                 )  # fmt: skip
         name_rows(axes, [entrant.name for entrant in comparison.ranking])
-        if spans_decades(np.array(ends)):
-            axes.set_xscale("log")
-        else:
-            axes.locator_params(axis="x", nbins=5)
-        axes.set_xlabel(f"{METRICS[comparison.metric]} (5, 25, 50, 75 and 95%){note}")
+        fit_x_scale(axes, np.array(ends))
+        axes.set_xlabel(f"{METRICS[comparison.metric]}\nquartiles, whiskers at 5% and 95%{note}")
 
     def ecdf(axes: Axes, group: Group) -> dict[str, Any]:
         budget = by_title[group.title].cell["evaluations"]
         handles = draw_curves(axes, [hitting_curve(series, budget) for series in group.series], styles)
-        axes.set(xscale="log", xlabel="evaluations", ylabel="runs that have reached the optimum", ylim=(-0.02, 1.02))
+        use_log_scale(axes, "x")
+        axes.set(xlabel="evaluations to the optimum", ylabel="share of all runs", ylim=(-0.02, 1.02))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         return handles
 

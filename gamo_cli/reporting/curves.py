@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -86,13 +86,25 @@ def use_log_generations(axes: Axes, last: float) -> None:
     axes.set_xlabel("generation (log scale)")
 
 
-def use_log_values(axes: Axes) -> None:
-    axes.set_yscale("log")
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}".replace("e-0", "e-")))
+def use_log_scale(axes: Axes, which: Literal["x", "y"] = "y") -> None:
+    """With plain numbers at the ticks, and more of them the shorter the range."""
+    axes.set(**{f"{which}scale": "log"})
+    axis = axes.xaxis if which == "x" else axes.yaxis
 
-    def name_minor_tick(value: float, _: object) -> str:
-        low, high = axes.get_ylim()
+    def name(value: float, _: object) -> str:
+        return f"{value:g}".replace("e-0", "e-")
+
+    def name_minor(value: float, position: object) -> str:
+        low, high = axis.get_view_interval()
         named = "23456789" if high / low < 4 else "25" if high / low < 100 else ""
-        return f"{value:g}" if f"{value:e}"[0] in named else ""
+        return name(value, position) if f"{value:e}"[0] in named else ""
 
-    axes.yaxis.set_minor_formatter(FuncFormatter(name_minor_tick))
+    axis.set_major_formatter(FuncFormatter(name))
+    axis.set_minor_formatter(FuncFormatter(name_minor))
+
+
+def fit_x_scale(axes: Axes, values: Array) -> None:
+    if spans_decades(values):
+        use_log_scale(axes, "x")
+    else:
+        axes.locator_params(axis="x", nbins=5)

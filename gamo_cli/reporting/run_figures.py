@@ -9,7 +9,14 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from gamo_cli.reporting.curves import Curve, draw_curves, spans_decades, stretch_early_generations, use_log_values
+from gamo_cli.reporting.curves import (
+    Curve,
+    draw_curves,
+    fit_x_scale,
+    spans_decades,
+    stretch_early_generations,
+    use_log_scale,
+)
 from gamo_cli.reporting.groups import Group, Series, split
 from gamo_cli.reporting.intervals import half_width, interval
 from gamo_cli.reporting.pages import draw_pages, name_rows
@@ -67,7 +74,7 @@ class RunFigures:
     def _fitness(self, axes: Axes, group: Group) -> dict[str, Any]:
         curves, goal = self._curves(group, "fitness"), self._cell(group, group.series[0])["goal"]
         if goal == "min" and spans_decades(np.concatenate([curve.mean for curve in curves])):
-            use_log_values(axes)
+            use_log_scale(axes)
         handles = draw_curves(axes, curves, self._styles)
         axes.set_ylabel(f"mean fitness ({direction(goal)})")
         stretch_early_generations(axes, curves)
@@ -87,7 +94,7 @@ class RunFigures:
 
     def _distance(self, axes: Axes, group: Group) -> dict[str, Any]:
         curves = self._distances(group)
-        use_log_values(axes)
+        use_log_scale(axes)
         handles = draw_curves(axes, curves, self._styles)
         largest = np.nanmax([curve.mean for curve in curves])
         if axes.get_ylim()[0] < _SMALLEST_DISTANCE * largest and group.rows["fitness_se"].max() == 0:
@@ -113,10 +120,7 @@ class RunFigures:
             half = np.nan_to_num(half_width(cell["online_se"], cell["runs"]))
             axes.errorbar(cell["online"], position, xerr=half, color=style.color, marker=style.marker, capsize=3)
         name_rows(axes, [series.name for series in group.series])
-        if spans_decades(group.rows["online"].to_numpy(dtype=float)):
-            axes.set_xscale("log")
-        else:
-            axes.locator_params(axis="x", nbins=5)
+        fit_x_scale(axes, group.rows["online"].to_numpy(dtype=float))
         axes.set_xlabel(f"online performance ({direction(cell['goal'])})")
 
 

@@ -64,7 +64,7 @@ def styles_for(representations: Iterable[str]) -> dict[str, Style]:
     """The user's own labels get styles that no built-in code has, unused colours first."""
     names = list(dict.fromkeys(representations))
     taken = {_FIXED[name].color for name in names if name in _FIXED}
-    colors = sorted((BLACK, ORANGE, SKY, GREEN, PURPLE, BLUE, VERMILION, GREY), key=lambda color: color in taken)
+    colors = sorted((BLACK, SKY, GREEN, ORANGE, PURPLE, BLUE, VERMILION, GREY), key=lambda color: color in taken)
     fixed = {style[:2] for style in _FIXED.values()}
     pairs = [(color, LINES[(n + turn) % len(LINES)]) for turn in range(len(LINES)) for n, color in enumerate(colors)]
     spare = (

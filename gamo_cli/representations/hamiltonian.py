@@ -11,7 +11,7 @@ import numpy as np
 
 from gamo_cli.support.arrays import Array
 
-_SWEEPS = 10  # mean point locality stops rising after about five
+_SWEEPS = 10  # mean point locality is steady from two on
 _END_MOVES = 100
 
 

@@ -52,7 +52,7 @@ def _connect(distributed: ModuleType, address: str) -> Any:
     if not address.strip():  # Dask would start a cluster of its own
         raise InputError("--scheduler: expected an address such as tcp://host:8786, got nothing")
     try:
-        return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        return distributed.Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, TimeoutError) as error:
         raise GamoError(f"cannot reach a Dask scheduler at {address} within {_CONNECT_SECONDS} s") from error
     except (ValueError, TypeError, OverflowError) as error:

@@ -1,0 +1,47 @@
+# Each target first makes .venv, and installs into it what that target needs.
+PYTHON ?= python3
+VENV ?= .venv
+CONFIG ?= configs/sa_a15.yaml
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet
+
+.PHONY: help install run reproduce-paper test lint benchmark schema
+
+help: ## List these targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-16s %s\n", $$1, $$2}' Makefile
+
+install: $(VENV)/.gamo ## Install gamo into .venv
+
+run: $(VENV)/.gamo ## Run CONFIG (configs/sa_a15.yaml unless you set it)
+	$(BIN)/gamo run "$(CONFIG)"
+
+reproduce-paper: $(VENV)/.gamo ## Recompute the paper into results/paper
+	$(BIN)/gamo reproduce
+
+test: $(VENV)/.test ## Run the tests
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadgroup
+
+lint: $(VENV)/.lint ## Check style and types
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmark: $(VENV)/.benchmark ## Measure speed and memory, as ratios
+	$(BIN)/python benchmarks/run.py $(ONLY)
+
+schema: $(VENV)/.gamo ## Regenerate docs/config.schema.json
+	$(BIN)/gamo schema > docs/config.schema.json
+
+$(VENV)/.gamo: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(INSTALL) 'pip>=25.1'
+	$(INSTALL) --editable .
+	touch $@
+
+$(VENV)/.test: $(VENV)/.gamo
+	$(INSTALL) --editable '.[dask,ioh]' --group test
+	touch $@
+
+$(VENV)/.lint $(VENV)/.benchmark: $(VENV)/.%: $(VENV)/.gamo
+	$(INSTALL) --group $*
+	touch $@
