@@ -1,4 +1,4 @@
-"""Plain compiled loops, one run at a time, that do the work of gamo's cells and keep the same statistics."""
+"""Plain compiled loops that do the work of gamo's cells and keep the same statistics."""
 
 import numba
 import numpy as np
@@ -24,33 +24,36 @@ def _uniform(state: np.uint64) -> tuple[np.uint64, float]:
 
 @numba.njit
 def annealing(runs: int, generations: int, target: int) -> tuple[float, Floats, Floats]:
-    """Standard binary on 5-bit onemax. Returns the final share at the optimum, the curves, and each run's record."""
-    temperatures = (50 * 0.995 ** np.arange(generations)).reshape(-1, 1)
-    thresholds = (2**32 * np.exp(-np.maximum(np.arange(-31, 32), 0) / temperatures)).astype(np.int64)
+    """Standard binary on 5-bit onemax. Returns the final share at the optimum, the curves, and each run's record.
+
+    Runs are the inner loop, with no branch on acceptance, so that the processor can overlap their steps.
+    """
     curves = np.zeros((generations, 3))
-    records = np.zeros((runs, 3))
+    genomes, records = np.zeros(runs, np.int8), np.zeros((3, runs), np.int32)
+    bests, totals, first_hits = records
     state = np.uint64(1)
     for run in range(runs):
         state, u = _uniform(state)
-        genome = int(u * 32)
-        best = total = fitness = 31 - abs(genome - target)
-        first_hit = int(fitness == 31)
-        for generation in range(generations):
+        genomes[run] = int(u * 32)
+        bests[run] = totals[run] = 31 - abs(genomes[run] - target)
+        first_hits[run] = bests[run] == 31
+    for generation in range(generations):
+        thresholds = (2**32 * np.exp(-np.maximum(np.arange(-31, 32), 0) / (50 * 0.995**generation))).astype(np.int64)
+        total = squares = at_optimum = 0
+        for run in range(runs):
             state, word = _next_word(state)  # one half picks the bit, and the other decides acceptance
+            genome = genomes[run]
             mutant = genome ^ (1 << (np.int64(word >> np.uint64(32)) * 5 >> 32))
-            value = 31 - abs(mutant - target)
-            total += value
-            if value > best:
-                best = value
-                first_hit = generation + 2 if value == 31 else 0
-            accepted = -np.int64(np.int64(word & np.uint64(2**32 - 1)) < thresholds[generation, fitness - value + 31])
-            genome ^= (genome ^ mutant) & accepted  # a branch here would be mispredicted
+            fitness, value = 31 - abs(genome - target), 31 - abs(mutant - target)
+            totals[run] += value
+            if value > bests[run]:
+                bests[run], first_hits[run] = value, (generation + 2) * (value == 31)
+            accepted = -np.int64(np.int64(word & np.uint64(2**32 - 1)) < thresholds[np.uint64(fitness - value + 31)])
+            genomes[run] = genome ^ (genome ^ mutant) & accepted
             fitness ^= (fitness ^ value) & accepted
-            curves[generation, 0] += fitness
-            curves[generation, 1] += fitness * fitness
-            curves[generation, 2] += fitness == 31
-        records[run] = float(best), total / (generations + 1), float(first_hit)
-    return curves[-1, 2] / runs, curves, records
+            total, squares, at_optimum = total + fitness, squares + fitness * fitness, at_optimum + (fitness == 31)
+        curves[generation] = total, squares, at_optimum
+    return curves[-1, 2] / runs, curves, records.astype(np.float64)
 
 
 @numba.njit(inline="always")

@@ -20,7 +20,7 @@ Row = list[str]
 
 GA = {"algorithm": "ga", "problem": "f1", "representations": "sb", "evaluations": EVALUATIONS, "runs": 3000}
 SA = {"algorithm": "sa", "problem": {"name": "onemax", "target": 15}, "representations": "sb", "runs": 100_000}
-_PEER_RUNS = 3
+_PEER_RUNS = 8  # about as long as gamo takes, so that neither is likelier to catch a quiet moment
 
 
 def engine(config: Any, jobs: int = 1, **overrides: Any) -> Callable[[], gamo_cli.Results]:
@@ -45,7 +45,7 @@ def check_agreement(name: str, theirs: float, config: Any, column: str) -> None:
 
 def peers() -> Iterator[Row]:
     rivals = [partial(lambda run: [run(seed) for seed in range(_PEER_RUNS)], run) for run in PEERS.values()]
-    ours, *theirs = best_seconds(engine(GA), *rivals)
+    ours, *theirs = best_seconds(engine(GA), *rivals, rounds=5)
     rates = {"gamo": 3000 / ours} | {name: _PEER_RUNS / seconds for name, seconds in zip(PEERS, theirs, strict=True)}
     detail = ", ".join(f"{name} {rate:,.1f}" for name, rate in rates.items()) + " runs/s"
     yield at_least("GA speed over the fastest peer", rates["gamo"] * min(theirs) / _PEER_RUNS, 300, detail)

@@ -51,6 +51,7 @@ def test_encodings(encoding):
         ("\n  name: sa\n  cooling: 0.995", " {name: sa, cooling: 0,995}"),
         ("\n  name: sa\n  cooling: 0.995", " sa"),
         ("# Expérience", "---"),
+        (CLEAN, f"```yaml\n{CLEAN}```\n"),
     ],
 )
 def test_spellings(clean, written):

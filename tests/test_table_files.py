@@ -45,6 +45,8 @@ SPELLINGS = {
     "pasted": f"{TABLE}\n",
     "pasted with a name": f"NGG = {TABLE}",
     "json table": f'{{"table": {TABLE}}}',
+    "json with a comment": f'// mine\n{{"table": {TABLE}}}',
+    "fenced": f"```csv\n{CLEAN}```\n",
     "json mapping": "{" + ", ".join(f'"{g}": {p}' for g, p in ROWS) + "}",
     "json rows": "[" + ", ".join(f'{{"genotype": "{g}", "phenotype": {p}}}' for g, p in ROWS) + "]",
 }

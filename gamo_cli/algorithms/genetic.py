@@ -79,8 +79,9 @@ class GeneticAlgorithm(Algorithm):
         return roulette(costs, count, search.rng)
 
     def cross(self, parents: Array, search: Search) -> Array:
-        """Turn neighbouring parents into their two children, in place."""
-        first, second = parents[:, 0::2], parents[:, 1::2]
+        """Pair the first half of the parents with the second, and turn each pair into two children, in place."""
+        pairs = parents.shape[1] // 2
+        first, second = parents[:, :pairs], parents[:, pairs:]
         exchanged = CROSSOVERS[self.crossover](search.layout, first.shape[1:], search.rng)
         exchanged &= first ^ second
         exchanged *= search.rng.random(first.shape[1:]) < self.crossover_rate

@@ -42,7 +42,7 @@ class Record:
         # Improvements soon become rare, so everything else is done for those runs alone.
         runs = np.arange(len(lowest)) if is_start else (lowest < self.best_costs).nonzero()[0]
         if runs.size:
-            self._add_improvements(runs, genomes, costs[:, runs])
+            self._add_improvements(runs, genomes, costs.take(runs, axis=1))
         self.evaluations += len(costs)
 
     def add_generation(self, generation: int, landscape: Landscape, genomes: Array, costs: Array) -> None:
@@ -83,7 +83,8 @@ class Record:
             self.improvements.append(np.column_stack([runs[column], self.evaluations + 1 + member, costs[better]]))
         if self._optimal_cost is not None:
             optimal = costs <= self._optimal_cost
-            is_first = optimal.any(axis=0) & (self.first_hits[runs] == 0)
-            self.first_hits[runs[is_first]] = self.evaluations + 1 + optimal[:, is_first].argmax(axis=0)
+            if optimal.any():
+                is_first = optimal.any(axis=0) & (self.first_hits[runs] == 0)
+                self.first_hits[runs[is_first]] = self.evaluations + 1 + optimal[:, is_first].argmax(axis=0)
         self.best_costs[runs] = costs.min(axis=0)
         self.best_genomes[:, runs] = genomes[:, costs.argmin(axis=0) if len(costs) > 1 else 0, runs]

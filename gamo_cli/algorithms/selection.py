@@ -16,7 +16,8 @@ def roulette(costs: Array, count: int, rng: np.random.Generator) -> Array:
     """Draw with replacement, in proportion to how much better than the worst a member is."""
     size, runs = costs.shape
     depth = max((size - 1).bit_length(), 1)
-    edges = np.full((2**depth, runs), np.inf)
+    edges = np.empty((2**depth, runs))
+    edges[size:] = np.inf
     with np.errstate(invalid="ignore", over="ignore"):
         np.subtract(costs.max(axis=0), costs, out=edges[:size])
         _accumulate_rows(edges[:size])
@@ -29,7 +30,7 @@ def roulette(costs: Array, count: int, rng: np.random.Generator) -> Array:
     # A binary search for the first edge above each spin, in every run at once.
     index = np.min_scalar_type(edges.size).type
     chosen = np.arange(runs, dtype=index)
-    for stride in 2 ** np.arange(depth)[::-1]:
+    for stride in (2**level for level in reversed(range(depth))):
         passed = edges[stride - 1 :].take(chosen) <= spins
         chosen = chosen + passed.view(np.uint8) * index(stride * runs)
     return chosen
@@ -73,5 +74,12 @@ def tournament(costs: Array, count: int, size: int, rng: np.random.Generator) ->
 
 def elite(costs: Array, count: int) -> Array:
     """The best members. A tie goes to the earlier one."""
-    ranked = costs.argmin(axis=0)[None] if count == 1 else costs.argsort(axis=0, kind="stable")[:count]
+    ranked = best_members(costs)[None] if count == 1 else costs.argsort(axis=0, kind="stable")[:count]
     return ranked * costs.shape[1] + np.arange(costs.shape[1])
+
+
+def best_members(costs: Array) -> Array:
+    """costs.argmin(axis=0), which is slow because it first transposes."""
+    size = len(costs)
+    countdown = np.arange(size, 0, -1, dtype=np.min_scalar_type(size))[:, None]
+    return size - ((costs == costs.min(axis=0)) * countdown).max(axis=0).astype(np.intp)

@@ -20,7 +20,7 @@ from gamo_cli.support.errors import InputError, brief, suggest
 from gamo_cli.support.fields import is_list
 from gamo_cli.support.numbers import read_number
 from gamo_cli.support.places import Place, placed_copy
-from gamo_cli.support.text import find_file, read_text
+from gamo_cli.support.text import find_file, read_text, without_fences
 
 SECTIONS: dict[str, Registry[Any]] = {
     "algorithm": ALGORITHMS,
@@ -67,7 +67,7 @@ def load_experiment(source: Config, overrides: Mapping[str, Any] | None = None) 
 def _read_file(written: str) -> tuple[dict[str, Any], Place]:
     path = find_file(written, Path())
     place = Place(str(path), folder=path.parent)
-    config = read_yaml(read_text(path, limits.CONFIG_BYTES), lambda line: f"{path}, line {line}")
+    config = read_yaml(without_fences(read_text(path, limits.CONFIG_BYTES)), lambda line: f"{path}, line {line}")
     if config is None:
         raise place.error("the file is empty. It needs at least an algorithm and a problem: see gamo init.")
     if not isinstance(config, dict):

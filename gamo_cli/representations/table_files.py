@@ -10,7 +10,7 @@ from gamo_cli.representations.tables import Column, check_size, table_from_colum
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, brief
-from gamo_cli.support.text import read_text
+from gamo_cli.support.text import read_text, without_fences
 
 _Line = tuple[int, str]
 _ROLE = re.compile(r"(genotype|phenotype)s?(\s*[(\[].*)?", re.IGNORECASE)
@@ -24,7 +24,7 @@ _HEADER_ADVICE = "Name the columns in a header: genotype,phenotype."
 def read_table_file(path: Path) -> Array:
     text = read_text(path, limits.TABLE_FILE_BYTES)
     try:
-        return read_table_text(text)
+        return read_table_text(without_fences(text))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -42,8 +42,8 @@ def read_table_text(text: str) -> Array:
     check_size(len(lines) // 8)
     if pasted := _PASTED_LIST.fullmatch("\n".join(line for _, line in lines)):
         return table_from_columns(Column.of_entries(re.findall(r"[^\s,;'\"]+", pasted[1])))
-    if text.lstrip().startswith(("[", "{")):
-        return _read_json(text)
+    if lines[0][1].lstrip().startswith(("[", "{")):
+        return _read_json("\n".join("" if _is_comment(line) else line for line in text.split("\n")))
     try:
         return _read_delimited(lines)
     except csv.Error as error:
@@ -51,9 +51,12 @@ def read_table_text(text: str) -> Array:
 
 
 def _is_comment(line: str) -> bool:
+    if not line.lstrip().startswith(("#", "//")):
+        return False
     # numpy.savetxt puts a header behind a #.
     is_header = re.fullmatch(r"#\s*(\w+type)[\s,;]+(\w+type)\s*", line, re.IGNORECASE)
-    return line.lstrip().startswith("#") and not is_header
+    is_spreadsheet_error = re.match(r"#([A-Z/0]+[!?]|N/A)", line)
+    return not (is_header or is_spreadsheet_error)
 
 
 def _role(heading: str) -> str | None:

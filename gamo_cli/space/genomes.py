@@ -1,6 +1,8 @@
 """Bit-packed genomes. An array of them has shape (words, ...), so that each word is contiguous."""
 
 import math
+from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -43,10 +45,15 @@ class Layout:
 
     def first_bits(self, counts: Array) -> Array:
         """Masks, (words, *counts.shape), of the genome's first so many bits."""
-        if self.words == 1:
-            return self._leading_ones.take(counts)[None]
+        if self.length + 1 < counts.size // 4:
+            return self._every_first_bits.take(counts, axis=1)
         column = (-1, *[1] * counts.ndim)
-        return self._leading_ones.take(np.clip(counts - self._starts.reshape(column), 0, self._used.reshape(column)))
+        in_word = np.maximum(counts - self._starts.reshape(column), 0)
+        return self._leading_ones.take(np.minimum(in_word, self._used.reshape(column)))
+
+    @cached_property
+    def _every_first_bits(self) -> Array:
+        return self.first_bits(np.arange(self.length + 1))
 
     def genes(self, genomes: Array) -> Array:
         """(words, n) to each variable's genotype, (variables, n)."""
@@ -55,6 +62,16 @@ class Layout:
         if self.gene_bits < 64:
             genes &= 2**self.gene_bits - 1
         return genes.reshape(-1, genomes.shape[1])[: self.variables]
+
+    def each_gene(self, genomes: Array) -> Iterator[Array]:
+        """The rows of `genes` one at a time, which for a sum over them stays in cache."""
+        per_word = len(self._shifts)
+        for variable in range(self.variables):
+            word, shift = genomes[variable // per_word], int(self._shifts[variable % per_word, 0])
+            if self.gene_bits == 8 and np.little_endian:
+                yield np.ascontiguousarray(word).view(np.uint8)[shift // 8 :: word.itemsize]
+            else:
+                yield (word >> shift) & (2**self.gene_bits - 1)
 
     def pack(self, genes: Array) -> Array:
         slots = np.zeros((self.words * len(self._shifts), genes.shape[1]), dtype=np.int64)

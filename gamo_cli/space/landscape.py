@@ -14,6 +14,7 @@ from gamo_cli.support.arrays import Array
 _GENOME_TABLE_BITS = 16
 _TERM_TABLE_SIZE = 2**16
 _GENES_IN_CACHE = 2**16
+_GENOMES_FOR_A_LOOP = 2000  # enough to hide the cost of a few numpy calls for each variable
 
 
 class Landscape:
@@ -36,15 +37,14 @@ class Landscape:
         """(words, ...) to (...). They are int8 where that holds them and their differences, else float."""
         if self._table is not None:
             return look_up(self._table, genomes[0])
-        return self._in_slices(lambda part: self._compute_costs(part, rng), genomes)
+        return self._compute_costs(genomes, rng)
 
     def all_genomes(self) -> Array:
         return np.arange(2**self.layout.length, dtype=self.layout.dtype)[None]
 
     def all_costs(self) -> Array:
         """The cost of genome 0, 1, 2, ... of a noise-free problem, as floats."""
-        unused = np.random.default_rng(0)
-        return self._in_slices(lambda part: self._compute_costs(part, unused), self.all_genomes())
+        return self._compute_costs(self.all_genomes(), np.random.default_rng(0))
 
     def phenotypes(self, genomes: Array) -> Array:
         """(words, n) to (variables, n)."""
@@ -78,13 +78,21 @@ class Landscape:
 
     def _compute_costs(self, genomes: Array, rng: np.random.Generator) -> Array:
         if self._terms is None:
-            values = self.problem.values(self.phenotypes(genomes), rng)
+            values = self._in_slices(lambda part: self.problem.values(self.phenotypes(part), rng), genomes)
         else:
             assert isinstance(self.problem, SeparableProblem)
-            genes = self.layout.genes(genomes)
-            genes += np.arange(0, self._terms.size, self._terms.shape[1])[:, None]
-            values = self.problem.add_noise(self._terms.take(genes).sum(axis=0), rng)
+            values = self.problem.add_noise(self._sum_terms(self._terms, genomes), rng)
         return -values if self.problem.maximise else values
+
+    def _sum_terms(self, terms: Array, genomes: Array) -> Array:
+        flat = genomes.reshape(self.layout.words, -1)
+        if flat.shape[1] < _GENOMES_FOR_A_LOOP:
+            offsets = np.arange(0, terms.size, terms.shape[1])[:, None]
+            return self._in_slices(lambda part: terms.take(self.layout.genes(part) + offsets).sum(axis=0), genomes)
+        sums = np.zeros(flat.shape[1])
+        for own_terms, genes in zip(terms, self.layout.each_gene(flat), strict=True):
+            sums += own_terms.take(genes)
+        return sums.reshape(genomes.shape[1:])
 
     def _in_slices(self, compute: Callable[[Array], Array], genomes: Array) -> Array:
         """Unpacked genes are much larger than genomes, so take few enough at a time to stay in cache."""

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import unicodedata
 from pathlib import Path
 
@@ -52,6 +53,11 @@ def read_text(path: Path, limit: int) -> str:
     if "\0" in text:
         raise InputError(f"{path} is not a text file")
     return text.translate(_TYPOGRAPHY).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def without_fences(text: str) -> str:
+    """Text copied from Markdown with its ``` lines. They are left blank, so line numbers stay."""
+    return re.sub(r"^```\w* *$", "", text, flags=re.MULTILINE)
 
 
 def _decode(content: bytes) -> str:
