@@ -3,6 +3,6 @@ algorithm: ga
 problem: f4
 representations: [sb, brg]
 evaluations: 5000
-runs: 3000
+runs: 1000
 seed: 1
 save_runs: false

@@ -3,6 +3,6 @@ algorithm: sa
 problem: {name: onemax, bits: 5, variables: 10, target: [31, 15]}
 representations: [sb, brg]
 generations: 3000
-runs: 2000
+runs: 1000
 seed: 1
 save_runs: false
