@@ -36,6 +36,11 @@ def test_encodings(encoding):
     assert meaning(CLEAN.replace("\n", "\r\n").encode(encoding)) == meaning(CLEAN)
 
 
+def test_a_windows_comment_in_a_utf8_file_leaves_its_other_accents():
+    labelled = CLEAN.replace("[brg]", "{name: brg, label: réfléchi}").encode()
+    assert meaning(labelled + "# à 20 °C".encode("cp1252"))["representations"][0]["label"] == "réfléchi"
+
+
 @pytest.mark.parametrize(
     ("clean", "written"),
     [

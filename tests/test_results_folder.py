@@ -150,6 +150,19 @@ def test_tables_saved_by_a_spreadsheet_read_the_same(run_command, options):
         pd.testing.assert_frame_equal(getattr(gamo_cli.load(OUT), name), table, check_exact=True)
 
 
+@pytest.mark.parametrize("options", [{}, {"sep": ";", "na_rep": "NA"}])
+def test_columns_may_be_moved_and_added(gamo, run_command, options):
+    run_command(algorithm={"name": "sa", "cooling": [0.9, 1]})
+    before, answer = gamo_cli.load(OUT), gamo("compare", OUT).stdout
+    tables = {"summary": before.summary, "curves": before.curves, "runs": before.runs}
+    for name, table in tables.items():
+        noted = table.assign(remarks=[f"note {row}" for row in table.index])
+        noted[noted.columns[::-1]].to_csv(OUT / f"{name}.csv", index=False, **options)
+    for name, table in tables.items():
+        pd.testing.assert_frame_equal(getattr(gamo_cli.load(OUT), name).drop(columns="remarks"), table)
+    assert gamo("compare", OUT).stdout == answer
+
+
 def test_a_damaged_table_is_named(gamo, run_command):
     run_command()
     text = (OUT / "curves.csv").read_text()

@@ -47,7 +47,11 @@ def run_experiment(
         write_text(stage / CONFIG, yaml.safe_dump(config, sort_keys=False, default_flow_style=None, allow_unicode=True))
         seconds = round(time.perf_counter() - started, 3)
         manifest = new_manifest(
-            seed=experiment.settings.seed, seconds=seconds, rows=rows, experiment=experiment.fingerprint()
+            seed=experiment.settings.seed,
+            seconds=seconds,
+            keys=experiment.key_columns,
+            rows=rows,
+            experiment=experiment.fingerprint(),
         )
         # Figures and comparisons made from the very same tables are still good.
         is_repeat = all(_is_same(stage / name, folder.path / name) for name in (CONFIG, SUMMARY.file))

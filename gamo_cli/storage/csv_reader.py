@@ -15,13 +15,14 @@ from gamo_cli.support.errors import InputError, brief
 from gamo_cli.support.text import read_text
 
 _DELIMITERS = ",;\t|"
+_UNDEFINED = ("na", "n/a", "#n/a", "null")  # as R, spreadsheets and databases write an empty number
 # Before 3.1, pandas gets a float's last digit wrong unless it is asked not to.
 _IS_OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 _EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if _IS_OLD_PANDAS else {}
 
 
 def read_csv(path: Path, required: Sequence[str], text_columns: Collection[str]) -> pd.DataFrame:
-    """Columns that are not text hold numbers, with NaN for an empty field."""
+    """A required column that is not text holds numbers, with NaN for an empty field. Others may hold anything."""
     if not path.is_file():
         raise InputError(f"no such file: {path}")
     try:
@@ -38,7 +39,7 @@ def read_csv(path: Path, required: Sequence[str], text_columns: Collection[str])
     if frame.empty:
         raise InputError(f"{path}: there are no rows")
     for column in frame.columns.intersection(list(text_columns)):
-        frame[column] = frame[column].str.removeprefix(TEXT_MARK)
+        frame[column] = frame[column].str.rstrip().str.removeprefix(TEXT_MARK)
     return frame
 
 
@@ -68,7 +69,7 @@ def _read_as_written(path: Path, required: Sequence[str], text_columns: Collecti
         frame = _parse(path, ",", dict.fromkeys(text_columns, str))
     except UnicodeDecodeError:
         return None
-    is_typed = all(column in text_columns or frame[column].dtype.kind in "fiub" for column in frame)
+    is_typed = all(column in text_columns or frame[column].dtype.kind in "fiub" for column in required)
     return frame if is_typed and frame[required[0]].notna().all() else None
 
 
@@ -85,13 +86,17 @@ def _read_resaved(path: Path, required: Sequence[str], text_columns: Collection[
         raise InputError(f"{path}: the header names a column twice")
     frame = frame.apply(lambda column: column.str.strip().replace("", None)).dropna(how="all")
     for column in frame.columns.difference(list(text_columns)):
-        frame[column] = _numbers(frame[column], path)
+        try:
+            frame[column] = _numbers(frame[column], path)
+        except InputError:
+            if column in required:
+                raise
     return frame.reset_index(drop=True)
 
 
 def _numbers(texts: "pd.Series[str]", path: Path) -> "pd.Series[float]":
     def read(row: int, text: object) -> float:
-        if not isinstance(text, str):
+        if not isinstance(text, str) or text.lower() in _UNDEFINED:
             return float("nan")
         for convert in (
             lambda text: ["false", "true"].index(text.lower()),

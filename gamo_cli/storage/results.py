@@ -58,8 +58,13 @@ def key_columns(frame: pd.DataFrame, table: Table = SUMMARY) -> list[str]:
 
 def read_table(folder: Path, table: Table) -> pd.DataFrame:
     path = folder / table.file
-    frame = read_csv(path, [*LEADING_COLUMNS, *table.columns], TEXT_COLUMNS)
-    if not set(LEADING_COLUMNS) <= set(key_columns(frame, table)):
+    keys: Any = (read_manifest(folder) or {}).get("keys")
+    are_keys_known = isinstance(keys, list) and keys[: len(LEADING_COLUMNS)] == LEADING_COLUMNS
+    required = list(dict.fromkeys([*map(str, keys if are_keys_known else LEADING_COLUMNS), *table.columns]))
+    frame = read_csv(path, required, TEXT_COLUMNS)
+    if are_keys_known:  # the user may have moved columns, or added some
+        frame = frame[[*required, *frame.columns.difference(required, sort=False)]]
+    elif not set(LEADING_COLUMNS) <= set(key_columns(frame, table)):
         raise InputError(f"{path}: expected {', '.join(LEADING_COLUMNS)} to come before {table.columns[0]}")
     for column in [*LEADING_COLUMNS[:4], *table.columns[: table.never_empty]]:
         if frame[column].isna().any():

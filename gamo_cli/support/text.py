@@ -15,6 +15,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 _TYPOGRAPHY = str.maketrans({"\ufeff": "", "\u200b": "", "\x1a": "", "\xa0": " ", "\u202f": " ", "\u2212": "-"})
 
 
@@ -68,7 +69,5 @@ def _decode(content: bytes) -> str:
     for zeros, encoding in ((content[1:200:2], "utf-16-le"), (content[0:200:2], "utf-16-be")):
         if zeros.count(0) > 0.8 * len(zeros):
             return content.decode(encoding)
-    try:
-        return content.decode("utf-8")
-    except UnicodeDecodeError:
-        return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    # Byte by byte, since a UTF-8 file may have had one line added in Windows-1252.
+    return content.decode("utf-8", errors="surrogateescape").translate(_WINDOWS_1252)
