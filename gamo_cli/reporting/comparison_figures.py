@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from gamo_cli.reporting.comparison import HITTING_TIME, Comparison
-from gamo_cli.reporting.curves import Curve, draw_curves, fit_x_scale, use_log_scale
+from gamo_cli.reporting.curves import Curve, draw_curves, fit_x_scale, spans_decades, use_log_scale
 from gamo_cli.reporting.groups import Group, Series
 from gamo_cli.reporting.intervals import share_interval
 from gamo_cli.reporting.pages import draw_pages, name_rows
@@ -56,9 +56,15 @@ def draw_comparisons(comparisons: list[Comparison], folder: Path) -> None:
 
     def ecdf(axes: Axes, group: Group) -> dict[str, Any]:
         budget = by_title[group.title].cell["evaluations"]
-        handles = draw_curves(axes, [hitting_curve(series, budget) for series in group.series], styles)
-        use_log_scale(axes, "x")
-        axes.set(xlabel="evaluations to the optimum", ylabel="share of all runs", ylim=(-0.02, 1.02))
+        curves = [hitting_curve(series, budget) for series in group.series]
+        handles = draw_curves(axes, curves, styles)
+        hits = group.rows[HITTING_TIME].dropna()
+        first_rise = max(hits.quantile(0.01) / 1.5, 1) if len(hits) else 1
+        if spans_decades(np.array([first_rise, budget])):
+            use_log_scale(axes, "x")
+            axes.set_xlim(first_rise, 1.1 * budget)
+        top = max(curve.high.max() for curve in curves)
+        axes.set(xlabel="evaluations to the optimum", ylabel="share of all runs", ylim=(-0.02 * top, 1.02 * top))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         return handles
 
