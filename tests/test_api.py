@@ -55,3 +55,29 @@ def test_a_code_can_be_measured_and_run():
     assert gamo_cli.locality(code) == gamo_cli.locality("brg", 2)
     results = gamo_cli.run(SMALL | {"problem": {"name": "onemax", "bits": 2}, "representations": [code]})
     assert results.summary["representation"].tolist() == ["table"]
+    named = [gamo_cli.representation(name, 5) for name in ("brg", "ubl")]
+    assert gamo_cli.run(SMALL | {"representations": named}).summary["representation"].tolist() == ["brg", "ubl"]
+
+
+@pytest.mark.parametrize("name", ["brg", "ubl"])
+@pytest.mark.parametrize("values", [[32], -1, "101", [1.5]])
+def test_a_code_refuses_what_is_not_a_genotype_or_phenotype(name, values):
+    code = gamo_cli.representation(name, 5)
+    for convert in (code.decode, code.encode):
+        with pytest.raises(gamo_cli.InputError, match="0 to 31"):
+            convert(values)
+
+
+def test_closures_with_the_same_code_are_different_experiments():
+    def config(scale):
+        return SMALL | {"problem": {"function": lambda x: scale * x[:, 0], "bounds": [0, 1]}}
+
+    for _ in range(2):
+        gamo_cli.run(config(1), out="out", plots=False)
+    with pytest.raises(gamo_cli.InputError, match="function's values"):
+        gamo_cli.run(config(100), out="out", plots=False)
+
+
+def test_overrides_must_be_a_dict():
+    with pytest.raises(gamo_cli.InputError, match="expected a dict"):
+        gamo_cli.run(SMALL, overrides=["runs=5"])

@@ -70,6 +70,18 @@ def test_a_significant_but_negligible_difference_is_called_that():
     assert sentence(comparison).endswith("brg ranks first: its difference from ngg is significant but negligible.")
 
 
+@pytest.mark.parametrize(
+    ("config", "metric"),
+    [
+        (TRAP, "evals_to_optimum"),
+        (TRAP | {"generations": 3}, "best_fitness"),
+        (TRAP | {"algorithm": "sa", "generations": 2000}, "fitness"),
+    ],
+)
+def test_the_default_metric_is_the_one_that_tells(config, metric):
+    assert compare(run(**config, representations=["sb", "brg"], runs=200))[0].metric == metric
+
+
 def test_failed_runs_count_as_failures_in_the_ecdf():
     results = run(**TRAP, representations=["sb", "brg"], runs=300)
     curve = hitting_curve(compare(results)[0].group.series[0], 201)
@@ -82,6 +94,7 @@ def test_failed_runs_count_as_failures_in_the_ecdf():
         ({"save_runs": False}, "online", "save_runs=true"),
         ({"method": "exact"}, "online", "--method simulate"),
         ({"representations": "sb"}, "online", "nothing to compare"),
+        ({"problem": "count-ones", "representations": ["sb", "unary"]}, "fitness", "not on one scale"),
         ({"problem": "f4"}, "evals_to_optimum", "known optimum"),
     ],
 )

@@ -120,6 +120,9 @@ def test_errors_name_the_place_and_come_before_any_work(gamo, clean, written, pa
         (["--set", "problem.traget=3"], "--set problem.traget=3: problem.traget: unknown key. Did you mean 'target'"),
         (["--set", "target=3"], "problem.target"),
         (["--set", "runs"], "KEY=VALUE"),
+        (["--set", "algorithm.temperature=10,50"], "could mean 10.5 or [10, 50]"),
+        (["--set", "algorithm={name: ga, population: 50,100}"], "could mean 50100 or [50, 100]"),
+        (["--set", "seed=[1, 2]"], "cannot be swept"),
         (["--jobs", "0"], "--jobs"),
         (["--ioh", "--method", "exact"], "the exact method has none"),
     ],
@@ -165,3 +168,21 @@ def test_init_keeps_an_edited_file(gamo):
     assert "already here" in gamo("init", exits=2).stderr
     assert Path("sa_a15.yaml").read_text() == "mine"
     assert "Did you mean 'ga_table'" in gamo("init", "ga_tabel", exits=2).stderr
+
+
+def test_commas_that_can_only_be_a_sweep_are_one():
+    assert meaning(CLEAN.replace("target: 15", "target: 7,15")) == meaning(CLEAN.replace("15", "[7, 15]"))
+
+
+@pytest.mark.parametrize(
+    ("config", "warning"),
+    [
+        ({"algorithm": {"name": "ga", "tournament_size": 5}}, "no effect under roulette"),
+        ({"algorithm": {"name": "ga", "tournament_size": 5, "selection": "tournament"}}, ""),
+        ({"representations": {"schedule": [{"use": "ubl", "until": 30}, "brg"]}}, "never reaches its last stage"),
+        ({"representations": {"schedule": [{"use": "ubl", "until": 29}, "brg"]}}, ""),
+    ],
+)
+def test_a_setting_with_no_effect_is_warned_of(gamo, config, warning):
+    message = gamo("run", write_config(**config), "--dry-run").stderr
+    assert warning in message and bool(message) == bool(warning)

@@ -20,7 +20,7 @@ def test_an_odd_population_spends_exactly_its_budget(population):
 
     algorithm = {"name": "ga", "population": population}
     results = run(algorithm=algorithm, problem={"function": cost, "bounds": [0, 1]}, evaluations=50, runs=2)
-    assert sum(calls[1:]) == 2 * 50  # the first call is the config's check
+    assert sum(calls[2:]) == 2 * 50  # the first two calls are the config's check
     assert results.curves["evaluations"].iloc[-1] == 50
 
 

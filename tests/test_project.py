@@ -77,7 +77,7 @@ def test_the_tutorial_runs_and_ends_in_an_answer(gamo):
         if file:
             with open(file, "w", encoding="utf-8") as output:
                 output.write(printed[-1])
-    assert "best found" in printed[1] and re.match("Use |On best fitness", printed[2].splitlines()[-1])
+    assert "best found" in printed[1] and f"> {printed[2].splitlines()[-1]}\n" in page("tutorial.md")
     assert "my_code" in printed[-1]
     for language, name in (("python", "my_model.py"), ("yaml", "my_model.yaml")):
         assert blocks("tutorial.md", language)[0] in (ROOT / "configs" / name).read_text(encoding="utf-8")

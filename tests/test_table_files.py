@@ -3,6 +3,7 @@
 import codecs
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from helpers import table_bytes, write_config
 from hypothesis import given
@@ -27,6 +28,15 @@ SPELLINGS = {
     "tabs": CLEAN.replace(",", "\t"),
     "spaces": CLEAN.replace(",", "   "),
     "title": "My code, version 2\n\n" + CLEAN,
+    "date as the title": "2026-12-21\n" + CLEAN,
+    "bracketed title": "[draft] my code\n" + CLEAN,
+    "title that names the columns": "The genotype to phenotype map\n" + CLEAN,
+    "savetxt": "# genotype phenotype\n" + lines("{n} {p}"),
+    "tuple": str(tuple(TABLE)),
+    "numpy scalars": "[" + ", ".join(f"np.int64({p})" for p in TABLE) + "]",
+    "python dict": str(dict(ROWS)),
+    "python dict of integers": str(dict(enumerate(TABLE))),
+    "pandas json": pd.DataFrame(ROWS[::-1], columns=["genotype", "phenotype"]).to_json(),
     "padded title": "Code 3,\n,\n" + CLEAN,
     "blank rows": CLEAN.replace("\n", "\n\n,\n"),
     "header case": "GENOTYPE, Phenotype\n" + lines("{g}, {p}"),

@@ -85,7 +85,7 @@ def test_nothing_feasible_is_still_reported(gamo):
     gamo("run", write_config(algorithm=["sa", "ga"], problem=BOX | {"function": "m.py:cost"}))
     summary = gamo_cli.load("results/c").summary
     assert (summary["feasible"] == 0).all() and summary[["fitness", "best_found"]].isna().all().all()
-    assert "cannot tell" in gamo("compare", "results/c").stdout
+    assert "No run has a feasible value" in gamo("compare", "results/c").stdout
 
 
 @pytest.mark.parametrize(
@@ -95,6 +95,8 @@ def test_nothing_feasible_is_still_reported(gamo):
         ("assert not corner.any()\n    return x[:, 0]", ["line 4", "AssertionError", "Input: [4.0, 24.0]"]),
         ("return np.where(corner, np.nan, 1)", ["line 4", "'cost' returned NaN", "Input: [4.0, 24.0]"]),
         ("return np.where(corner, -np.inf, 1)", ["line 4", "returned -inf", "Input: [4.0, 24.0]"]),
+        ("return np.ma.masked_array(x[:, 0], corner)", ["line 4", "a masked value", "Input: [4.0, 24.0]"]),
+        ("return np.loadtxt('data.txt')", ["line 4", "data.txt", "Path(__file__)"]),
         ("return x", ["line 4", "returned shape (5, 2)", "Input: ["]),
         ("return x[0] + x[1]", ["line 4", "vectorized: false"]),
         ("return x.sum()", ["line 4", "returned shape ()"]),
@@ -111,3 +113,55 @@ def test_a_faulty_function_is_explained(gamo, body, parts):
     message = gamo("run", write_config(problem=BOX | {"function": "m.py:cost"}), exits=2).stderr
     assert [part for part in parts if part not in message] == [], message
     assert not list(Path().rglob("*.csv"))
+
+
+def test_the_largest_float_as_a_penalty_is_infeasible():
+    def runs(penalty):
+        problem = BOX | {"function": lambda x: np.where(x[:, 0] < 3, penalty, bowl(x))}
+        return run(algorithm=["sa", "ga"], problem=problem, generations=3, runs=20).runs
+
+    assert runs(np.finfo(float).max).equals(runs(np.inf))
+
+
+def test_noise_from_elsewhere_is_warned_of_and_never_solved_exactly(gamo):
+    Path("m.py").write_text("import numpy as np\ndef cost(x):\n    return np.random.normal(size=len(x))\n")
+    config = write_config(problem=BOX | {"function": "m.py:cost"})
+    assert "is noisy" in gamo("run", config, "--method", "exact", exits=2).stderr
+    assert gamo("run", config, "--no-plots").stderr.count("an argument named rng") == 1
+    gamo("run", config, "--no-plots")
+
+
+@pytest.mark.parametrize("method", ["simulate", "exact"])
+@pytest.mark.parametrize("optimum", [0, 5])
+def test_an_optimum_that_is_beaten_is_warned_of(caplog, method, optimum):
+    run(algorithm="es", problem=BOX | {"function": bowl, "optimum": optimum}, generations=9, method=method)
+    assert ("better than its optimum" in caplog.text) == (optimum == 5)
+
+
+def test_two_models_each_import_their_own_modules():
+    for value in (1, 1000):
+        Path(f"m{value}").mkdir()
+        Path(f"m{value}/model.py").write_text("def f(x):\n    from params import K\n    return K + 0 * x[:, 0]\n")
+        Path(f"m{value}/params.py").write_text(f"K = {value}")
+    problems = [BOX | {"function": f"m{value}/model.py:f", "label": f"m{value}"} for value in (1, 1000)]
+    summary = run(algorithm=["sa", "es"], problem=problems, generations=1, runs=2).summary
+    assert summary["fitness"].tolist() == [1, 1000, 1, 1000]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "from .consts import K",
+        "from . import consts; K = consts.K",
+        "from pkg.consts import K",
+        "from consts import K",
+        "import importlib; K = importlib.import_module('consts').K",
+    ],
+)
+def test_a_method_of_a_model_in_a_package(line):
+    Path("pkg").mkdir()
+    Path("pkg/__init__.py").touch()
+    Path("pkg/m.py").write_text(f"{line}\nclass M:\n    def cost(self, x):\n        return K + 0 * x[:, 0]\nm = M()")
+    for value in (2, 3):
+        Path("pkg/consts.py").write_text(f"K = {value}")
+        assert cell(algorithm="es", problem=BOX | {"function": "pkg/m.py:m.cost"}, generations=1)["fitness"] == value

@@ -51,6 +51,10 @@ class GeneticAlgorithm(Algorithm):
             raise ParameterError("elitism", f"expected at most the population, {self.population}, got {self.elitism}")
         return self
 
+    def caveat(self, generations: int) -> str | None:
+        is_idle = self.selection != "tournament" and "tournament_size" in self.identity()
+        return f"tournament_size has no effect under {self.selection} selection." if is_idle else None
+
     def batch(self) -> int:
         return self.population
 

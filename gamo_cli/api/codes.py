@@ -1,5 +1,6 @@
 """Building a representation and measuring its locality."""
 
+import copy
 import os
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -43,7 +44,9 @@ def build_code(definition: Representation, bits: int | None) -> Code:
     if bits is None:
         raise InputError(f"'{definition.title}' needs the number of bits (--bits)")
     definition.check_bits(bits)
-    return definition.code(bits)
+    code = copy.copy(definition.code(bits))  # a drawn one is shared
+    code.title = definition.title
+    return code
 
 
 def _read(name: str, kind: Kind, value: Any) -> Any:

@@ -12,7 +12,7 @@ from gamo_cli.storage.columns import METRICS
 @click.option(
     "--metric",
     type=click.Choice(list(METRICS), case_sensitive=False),
-    help="[default: evals_to_optimum if at least half of the runs reach it, else best_fitness]",
+    help="[default: evals_to_optimum if most runs reach it and stay, fitness if they leave, else best_fitness]",
 )
 def command(directory: Path, metric: str | None) -> None:
     """Rank the representations in a results folder, and say how sure that is.

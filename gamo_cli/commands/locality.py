@@ -43,13 +43,15 @@ def command(
     """
     from gamo_cli.representations import PAPER_REPRESENTATIONS
     from gamo_cli.storage.csv_writer import write_rows
+    from gamo_cli.support.fields import split_names
 
     if plot is not None and plot.suffix.lower() not in _FIGURE_SUFFIXES:
         raise InputError(f"--plot: expected a file ending in {', '.join(_FIGURE_SUFFIXES)}, got '{plot}'")
-    codes = options.read_codes([*reps, *more_reps] or PAPER_REPRESENTATIONS, bits, seed=seed, shift=shift)
+    written = [name for text in (*reps, *more_reps) for name in split_names(text)]
+    codes = options.read_codes(written or PAPER_REPRESENTATIONS, bits, seed=seed, shift=shift)
     rows = [
-        {"representation": name, **gamo_cli.locality(code, target=target, mutation_rate=mutation_rate)}
-        for name, code in codes
+        {"representation": code.title, **gamo_cli.locality(code, target=target, mutation_rate=mutation_rate)}
+        for code in codes
     ]
     if form == "json":
         click.echo(json.dumps(rows, indent=2))

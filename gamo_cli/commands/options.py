@@ -23,8 +23,8 @@ code_seed = click.option("--seed", metavar="N", help="For the representations th
 shift = click.option("--shift", metavar="N", help="For shifted-gray.")
 
 
-def read_codes(written: Sequence[str], width: int | None, **flags: str | None) -> list[tuple[str, "Code"]]:
-    """The title and code for each --rep. Each flag goes to the representations that have such a parameter."""
+def read_codes(written: Sequence[str], width: int | None, **flags: str | None) -> list["Code"]:
+    """The code for each --rep. Each flag goes to the representations that have such a parameter."""
     from gamo_cli.api.codes import build_code
     from gamo_cli.experiments.yaml_reader import read_yaml
     from gamo_cli.representations import REPRESENTATIONS
@@ -41,7 +41,7 @@ def read_codes(written: Sequence[str], width: int | None, **flags: str | None) -
             entry = definitions[index].as_config(Path()) | {key: value}
             definitions[index] = REPRESENTATIONS.parse(entry, Place(f"--{key}"))
     width = width or next(filter(None, (definition.own_bits() for definition in definitions)), None)
-    return [(definition.title, build_code(definition, width)) for definition in definitions]
+    return [build_code(definition, width) for definition in definitions]
 
 
 def say_written(folder: Path, files: Iterable[str]) -> None:

@@ -28,6 +28,6 @@ def command(
         rep = read_saved_code(survey, number)
     elif rep is None or survey is not None or number is not None:
         raise InputError("give either --rep, or both --survey and --code")
-    [(_, code)] = options.read_codes([rep], bits, seed=seed, shift=shift)
+    [code] = options.read_codes([rep], bits, seed=seed, shift=shift)
     rows = (f"{genotype:0{code.gene_bits}b},{phenotype}" for genotype, phenotype in enumerate(code.table.tolist()))
     click.echo("\n".join(["genotype,phenotype", *rows]))

@@ -65,7 +65,8 @@ class Cell:
     def fingerprint(self) -> str:
         """A digest of everything that its blocks depend on."""
         parts = [part.fingerprint() for part in (self.algorithm, self.problem, self.representation)]
-        return digest([*parts, self.problem.probe(), self.evaluations, self.runs, self.blocks, self.seed, self.exact])
+        settings = [self.evaluations, self.runs, self.blocks, self.seed, self.exact]
+        return digest([*parts, self.problem.hidden_state(), *settings])
 
     def estimated_seconds(self) -> float:
         """Rough. It weights the progress bar and decides whether workers are worth starting."""

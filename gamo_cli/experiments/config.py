@@ -1,5 +1,6 @@
 """Reading a config into an experiment. Every fault is found here, before any work."""
 
+import logging
 import math
 import os
 from collections.abc import Mapping
@@ -17,7 +18,7 @@ from gamo_cli.representations import PAPER_REPRESENTATIONS, REPRESENTATIONS
 from gamo_cli.support import limits
 from gamo_cli.support.definitions import Registry, validate
 from gamo_cli.support.errors import InputError, brief, suggest
-from gamo_cli.support.fields import is_list
+from gamo_cli.support.fields import is_list, split_names
 from gamo_cli.support.numbers import read_number
 from gamo_cli.support.places import Place, placed_copy
 from gamo_cli.support.text import find_file, read_text, without_fences
@@ -28,6 +29,8 @@ SECTIONS: dict[str, Registry[Any]] = {
     "representations": REPRESENTATIONS,
 }
 Config = str | os.PathLike[str] | Mapping[str, Any]
+
+logger = logging.getLogger(__name__)
 
 
 def load_experiment(source: Config, overrides: Mapping[str, Any] | None = None) -> Experiment:
@@ -61,7 +64,14 @@ def load_experiment(source: Config, overrides: Mapping[str, Any] | None = None) 
     rows = sum(cell.generations + 1 for cell in experiment.cells)
     if rows > limits.CURVE_ROWS:
         raise place.error(f"cells × generations is {rows:,}, and the limit is {limits.CURVE_ROWS:,}")
+    _warn_of_caveats(experiment)
     return experiment
+
+
+def _warn_of_caveats(experiment: Experiment) -> None:
+    parts = ((cell, part) for cell in experiment.cells for part in (cell.algorithm, cell.problem, cell.representation))
+    for caveat in filter(None, dict.fromkeys(part.caveat(cell.generations) for cell, part in parts)):
+        logger.warning("Warning: %s", caveat)
 
 
 def _read_file(written: str) -> tuple[dict[str, Any], Place]:
@@ -89,8 +99,7 @@ def _check_keys(config: dict[str, Any], place: Place) -> None:
 
 def _read_section(value: Any, registry: Registry[Any], place: Place) -> list[tuple[Any, Place]]:
     """Each definition in the section, with sweeps expanded, and where it was written."""
-    if isinstance(value, str) and "," in value and not set(value) & set("./\\["):
-        value = [name for name in value.split(",") if name.strip()]
+    value = split_names(value) if isinstance(value, str) else value
     is_one_table = is_list(value) and len(value) > 1 and all(map(_is_number, value))
     entries = value if is_list(value) and not is_one_table else [value]
     if len(entries) == 0:

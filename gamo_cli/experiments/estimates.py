@@ -66,6 +66,15 @@ class Estimates:
             row |= {"best_found": problem.sign * merged["champion_cost"], "best_x": merged["champion_x"]}
         return row | {"runs": cell.runs}
 
+    def beats_optimum(self) -> bool:
+        """Then the stated optimum is wrong, and so is what is counted from it."""
+        problem = self._cell.problem
+        optimum = problem.best_value(self._cell.representation.gene_bits(problem.bits))
+        if optimum is None or problem.noisy:
+            return False
+        best = self._merged["champion_cost"]
+        return bool(problem.sign * optimum - best > max(problem.hit_tolerance(), 1e-12 * abs(optimum)))
+
     def _means(self, names: dict[str, str]) -> dict[str, Array]:
         columns = {}
         for column, name in names.items():

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from gamo_cli.experiments.yaml_reader import read_yaml
-from gamo_cli.support.errors import InputError
+from gamo_cli.support.errors import InputError, brief
 from gamo_cli.support.fields import is_list
 from gamo_cli.support.places import PlacedDict, PlacedList, placed_copy
 
@@ -29,6 +29,8 @@ def _read_value(text: str, origin: str) -> Any:
 
 def apply_overrides(config: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """A copy of the config. Keys are dotted, as in problem.target."""
+    if not isinstance(overrides, Mapping):
+        raise InputError(f"overrides: expected a dict such as {{'problem.target': 15}}, got {brief(overrides)}")
     for key, value in overrides.items():
         origin = getattr(overrides, "origins", {}).get(key, "overrides")
         path = key.lower().replace("-", "_").split(".")

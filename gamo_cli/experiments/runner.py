@@ -67,6 +67,7 @@ def _write_tables(
     experiment: Experiment, blocks: list[list[Block]], checkpoints: Checkpoints, tables: list[Table], stage: Path
 ) -> dict[str, int]:
     """Holds one block at a time. Returns each table's count of rows."""
+    beaten = set()
     with contextlib.ExitStack() as files:
         writers = {
             table.file: CsvWriter(
@@ -85,6 +86,10 @@ def _write_tables(
                     writers[IMPROVEMENTS.file].write_columns(keys, _improvement_columns(block, result))
             writers[CURVES.file].write_columns(keys, estimates.curves())
             writers[SUMMARY.file].write_row(estimates.summary() | keys)
+            if estimates.beats_optimum():
+                beaten.add(cell.problem.title)
+    for title in sorted(beaten):
+        logger.warning("Warning: '%s' took a value better than its optimum. Check optimum, tolerance and goal.", title)
     return {file: writer.rows for file, writer in writers.items()}
 
 

@@ -71,7 +71,7 @@ def solve(algorithm: Algorithm, landscapes: Iterator[tuple[Landscape, float]], g
         searching = searching * ~phase.optimal
         unfinished[generation] = searching.sum()
 
-    results = {"curve_cost": cost, "curve_solved_share": solved}
+    results = {"curve_cost": cost, "curve_solved_share": solved, "champion_cost": phase.costs.min()}
     if landscape.problem.may_be_infeasible:
         results["curve_feasible"] = feasible
     # A mean over each run's own feasible evaluations is a ratio, which the state distribution does not give.

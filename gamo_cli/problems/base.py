@@ -59,8 +59,8 @@ class Problem(Definition):
         """A rough cost. It decides whether to start worker processes, and never changes a result."""
         return 5e-9 * self.variables
 
-    def probe(self) -> str:
-        """A digest of behaviour that the config cannot show, to tell whether a checkpoint is stale."""
+    def hidden_state(self) -> str:
+        """A digest of what the config cannot show, to tell whether a checkpoint is stale."""
         return ""
 
 

@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from gamo_cli.problems.importer import user_line
-from gamo_cli.problems.sources import Source
+from gamo_cli.problems.importer import advice_on, user_line
+from gamo_cli.problems.sources import Function
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, brief
+
+_LARGEST = 1e300  # a sum of larger values could overflow
 
 
 class _BadReturnError(Exception):
@@ -20,9 +22,9 @@ class _BadReturnError(Exception):
 
 
 class Objective:
-    def __init__(self, source: Source, vectorized: bool, maximise: bool) -> None:
-        self.name = source.name
-        self.function = source.load()
+    def __init__(self, name: str, function: Function, vectorized: bool, maximise: bool) -> None:
+        self.name = name
+        self.function = function
         self.vectorized = vectorized
         self.infeasible = -np.inf if maximise else np.inf
         try:
@@ -36,14 +38,20 @@ class Objective:
             values = self._checked_call(points, rng)
         else:
             values = np.array([self._checked_call(point, rng) for point in points])
-        bad = np.isnan(values) | (values == -self.infeasible)
+        is_extreme = ~(np.abs(values) <= _LARGEST)
+        bad = is_extreme & (np.sign(values) != np.sign(self.infeasible))
         if bad.any():
             index = int(bad.argmax())
-            value = "NaN" if np.isnan(values[index]) else f"{values[index]}, which would beat every solution"
+            value = (
+                "NaN or a masked value"
+                if np.isnan(values[index])
+                else f"{values[index]}, which would beat every solution"
+            )
             x = points[index : index + 1] if self.vectorized else points[index]
             raise self._error(
                 self._return_line(x, rng), f"returned {value}", x, f"Return {self.infeasible} for an infeasible point."
             )
+        values[is_extreme] = self.infeasible
         return values
 
     def _call(self, x: Array, rng: np.random.Generator) -> Any:
@@ -56,7 +64,7 @@ class Objective:
             values = np.asarray(result)
             if values.dtype.kind not in "fiubO" or (values.dtype.kind == "O" and None in values):
                 raise TypeError
-            values = values.astype(float)
+            values = np.ma.filled(result.astype(float), np.nan) if np.ma.isMA(result) else values.astype(float)
         except (TypeError, ValueError, OverflowError):
             raise _BadReturnError(f"returned {brief(result) if result is not None else None}, not numbers") from None
         if values.shape not in (expected, (*expected, 1)):
@@ -71,7 +79,8 @@ class Objective:
         except (Exception, SystemExit) as error:
             code = self._code()
             line = user_line(error, Path(code.co_filename).parent) if code else None
-            advice = self._calling_advice() if isinstance(error, TypeError | IndexError | ValueError) else ""
+            may_be_shape = isinstance(error, TypeError | IndexError | ValueError)
+            advice = self._calling_advice() if may_be_shape else advice_on(error)
             what = f"raised {type(error).__name__}: {error}"
             raise self._error(line or self._first_line(), what, self._narrow(x, type(error), rng), advice) from error
 

@@ -1,6 +1,8 @@
 """The user's own objective function as a problem."""
 
+import contextlib
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -38,28 +40,44 @@ class UserFunction(BoundedProblem):
     optimum: Annotated[float, Real()] | None = None
     vectorized: Flag = True
 
-    _probe: str = PrivateAttr()
+    _sample: str = PrivateAttr()  # a digest of its values at a few fixed points
+    _state: str = PrivateAttr()
     _seconds: float = PrivateAttr()
-    _noisy: bool = PrivateAttr()
+    _takes_rng: bool = PrivateAttr()
+    _repeats: bool = PrivateAttr()
 
     @model_validator(mode="after")
     def _try_it(self) -> "UserFunction":
         """A few points show most mistakes before any work. They are never as many as the variables, or a
         function written for one point could return the right shape by accident."""
-        rng = np.random.default_rng(0)
-        phenotypes = rng.integers(0, 2**self.bits, (self.variables, 4 if self.variables == 5 else 5))
+        shape = (self.variables, 4 if self.variables == 5 else 5)
+        points = self.points(np.random.default_rng(0).integers(0, 2**self.bits, shape)).T
         try:
-            self._noisy = self._objective().takes_rng
-            started = time.perf_counter()
-            values = self.values(phenotypes, rng)
+            with self._objective() as objective:
+                values = objective(points, np.random.default_rng(0))
+                started = time.perf_counter()
+                again = objective(points, np.random.default_rng(0))
         except InputError as error:
             raise ParameterError("function", str(error)) from error
         self._seconds = (time.perf_counter() - started) / len(values)
-        self._probe = digest([values.tolist(), self.function.state()])
+        self._takes_rng, self._repeats = objective.takes_rng, np.allclose(values, again, rtol=1e-12, atol=0)
+        # Rounded, since another processor may give other last digits.
+        self._sample = digest([f"{value:.9e}" for value in values] if self._repeats else None)
+        self._state = self.function.state()
         return self
 
-    def _objective(self) -> Objective:
-        return Objective(self.function, self.vectorized, self.maximise)
+    @contextlib.contextmanager
+    def _objective(self) -> Iterator[Objective]:
+        with self.function.loaded() as function:
+            yield Objective(self.function.name, function, self.vectorized, self.maximise)
+
+    def caveat(self, generations: int) -> str | None:
+        if self._repeats:
+            return None
+        return (
+            f"'{self.function.name}' gives different values for the same points, so results will not repeat. "
+            "Give it an argument named rng, and draw its noise from that."
+        )
 
     @property
     def maximise(self) -> bool:
@@ -67,13 +85,14 @@ class UserFunction(BoundedProblem):
 
     @property
     def noisy(self) -> bool:
-        return self._noisy
+        return self._takes_rng or not self._repeats
 
     def default_title(self) -> str:
         return self.function.name
 
     def values(self, phenotypes: Array, rng: np.random.Generator) -> Array:
-        return self._objective()(self.points(phenotypes).T, rng)
+        with self._objective() as objective:
+            return objective(self.points(phenotypes).T, rng)
 
     def best_value(self, gene_bits: int) -> float | None:
         return self.optimum
@@ -84,14 +103,14 @@ class UserFunction(BoundedProblem):
     def seconds_per_point(self) -> float:
         return self._seconds
 
-    def probe(self) -> str:
-        return self._probe
+    def hidden_state(self) -> str:
+        return self._state
 
     def identity(self) -> dict[str, Any]:
         return super().identity() | {"function": self.function.name}
 
     def fingerprint(self) -> dict[str, Any]:
-        return super().fingerprint() | {"function's code": self.function.content()}
+        return super().fingerprint() | {"function's code": self.function.content(), "function's values": self._sample}
 
     def as_config(self, folder: Path) -> dict[str, Any]:
         return super().as_config(folder) | {"function": self.function.reference(folder)}

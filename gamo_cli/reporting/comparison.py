@@ -16,6 +16,7 @@ from gamo_cli.support.errors import InputError
 
 LEVEL = 0.05
 HITTING_TIME = "evals_to_optimum"
+_MOSTLY_STAY = 0.95
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ def compare(results: Results, metric: str | None = None) -> list[Comparison]:
             f"{results.folder} has no {RUNS.file}, and a comparison needs each run. "
             f"Run the experiment again with {advice} --force."
         )
-    cells = {group.title: group.rows.iloc[0] for group in split(results.summary, SUMMARY)}
+    cells = {group.title: group.rows for group in split(results.summary, SUMMARY)}
     groups = [group for group in split(results.runs, RUNS) if len(group.series) > 1]
     if not groups:
         raise InputError(f"{results.folder} has one representation, so there is nothing to compare")
@@ -71,21 +72,33 @@ def compare(results: Results, metric: str | None = None) -> list[Comparison]:
         if group.title not in cells:
             raise InputError(f"{RUNS.file} has {group.title}, and {SUMMARY.file} does not")
     if metric == HITTING_TIME:
-        groups = [group for group in groups if pd.notna(cells[group.title]["optimum"])]
+        groups = [group for group in groups if cells[group.title]["optimum"].notna().any()]
         if not groups:
             raise InputError(f"{HITTING_TIME} needs a problem with a known optimum. Choose another --metric.")
-    return [_compare_group(group, cells[group.title], metric or _natural_metric(group)) for group in groups]
+    return [
+        _compare_group(group, cells[group.title], metric or _natural_metric(cells[group.title])) for group in groups
+    ]
 
 
-def _natural_metric(group: Group) -> str:
-    """Where most runs reach the optimum, their best values tie, and speed is what differs.
+def _natural_metric(cells: pd.DataFrame) -> str:
+    """Where most runs reach the optimum, their best values tie. Then what differs is speed, or who stays there.
 
     The choice looks at all representations pooled, so it favours none and does not bias a rank test.
     """
-    return HITTING_TIME if group.rows[HITTING_TIME].notna().mean() >= 0.5 else "best_fitness"
+    if cells["optimum"].nunique() > 1:
+        return HITTING_TIME
+    if not cells["hit_rate"].mean() >= 0.5:
+        return "best_fitness"
+    return HITTING_TIME if cells["at_optimum"].mean() >= _MOSTLY_STAY * cells["hit_rate"].mean() else "fitness"
 
 
-def _compare_group(group: Group, cell: "pd.Series[Any]", metric: str) -> Comparison:
+def _compare_group(group: Group, cells: pd.DataFrame, metric: str) -> Comparison:
+    if metric != HITTING_TIME and cells["optimum"].nunique() > 1:
+        raise InputError(
+            f"{group.title}: the optimum differs between the representations, so their fitness is not on one scale. "
+            f"Compare them with --metric {HITTING_TIME}."
+        )
+    cell = cells.iloc[0]
     sign = -1 if cell["goal"] == "max" and metric != HITTING_TIME else 1
     entrants = [
         Entrant(series, np.sort((sign * series.rows[metric].astype(float)).fillna(np.inf).to_numpy()))

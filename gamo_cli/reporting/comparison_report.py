@@ -25,6 +25,9 @@ _CLAUSES = {
 
 def sentence(comparison: Comparison) -> str:
     leader, metric = comparison.ranking[0], METRICS[comparison.metric]
+    if all(entrant.costs[0] == np.inf for entrant in comparison.ranking):
+        goal = "reached the optimum" if comparison.metric == HITTING_TIME else "has a feasible value"
+        return f"No run {goal}, so on {metric} the data cannot tell the representations apart."
     by_verdict: dict[str, list[Pair]] = {}
     for pair in comparison.pairs[: len(comparison.ranking) - 1]:
         by_verdict.setdefault(pair.verdict, []).append(pair)

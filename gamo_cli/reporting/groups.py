@@ -1,6 +1,7 @@
 """Splitting a table into groups (an algorithm on a problem), each with a series for each representation."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import pandas as pd
@@ -61,4 +62,12 @@ def _plain(value: Any) -> Any:
 
 
 def _named(values: dict[str, Any]) -> list[str]:
-    return [f"{key} {value}" for key, value in values.items() if value is not None]
+    return [f"{key} {_short(value)}" for key, value in values.items() if value is not None]
+
+
+def _short(value: Any) -> Any:
+    """1/3 for 0.3333333333333333. Never rounded, because names must tell cells apart."""
+    if isinstance(value, float) and len(str(value)) > 12:
+        fraction = Fraction(value).limit_denominator(10_000)
+        return fraction if float(fraction) == value else value
+    return value

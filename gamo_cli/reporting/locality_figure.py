@@ -14,17 +14,17 @@ _MOST_POINTS = 2**12
 _MOST_BARS = 64
 
 
-def draw_codes(codes: list[tuple[str, Code]], path: Path) -> None:
-    styles = styles_for(name for name, _ in codes)
+def draw_codes(codes: list[Code], path: Path) -> None:
+    styles = styles_for(code.title for code in codes)
     across = min(len(codes), 4)
     bands = -(-len(codes) // across)
     count = 2 * across * bands
     with panels(path.with_suffix(""), count, columns=across, size=(3.0, 2.4), suffixes=[path.suffix]) as (_, grid):
-        for index, (name, code) in enumerate(codes):
+        for index, code in enumerate(codes):
             top = index + across * (index // across)
-            grid[top].set_title(literal(name, 32))
-            _draw_mapping(grid[top], code, styles[name].color)
-            _draw_jumps(grid[top + across], code, styles[name].color)
+            grid[top].set_title(literal(code.title, 32))
+            _draw_mapping(grid[top], code, styles[code.title].color)
+            _draw_jumps(grid[top + across], code, styles[code.title].color)
         for axes in grid:
             axes.set_visible(axes.has_data())
 

@@ -38,5 +38,8 @@ def name_rows(axes: Axes, names: Sequence[str]) -> None:
     """Label positions 0, 1, 2, ... from the top down. Of very many, only some are named."""
     step = 1 + (len(names) - 1) // 24
     size = 9 if len(names) <= 12 else 6
-    axes.set_yticks(range(0, len(names), step), [literal(name, 24) for name in names[::step]], fontsize=size)
+    room = 24 * max(10 // len(names), 1)
+    # Cut in the middle, since the end may be what tells two apart.
+    shown = [name if len(name) <= room else f"{name[: room // 2 - 1]}…{name[-room // 2 :]}" for name in names[::step]]
+    axes.set_yticks(range(0, len(names), step), [literal(name, 24) for name in shown], fontsize=size)
     axes.set_ylim(len(names) - 0.5, -0.5)

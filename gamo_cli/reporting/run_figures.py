@@ -85,10 +85,8 @@ class RunFigures:
         for series, curve in zip(group.series, self._curves(group, "fitness"), strict=True):
             cell = self._cell(group, series)
             sign = -1 if cell["goal"] == "max" else 1
-            is_short = sign * (curve.mean - cell["optimum"]) > 0  # a log axis has no place for the rest
-            ends = (
-                np.where(is_short, sign * (y - cell["optimum"]), np.nan) for y in (curve.mean, curve.low, curve.high)
-            )
+            # At the optimum, the line drops through the floor of the log axis.
+            ends = (np.maximum(sign * (y - cell["optimum"]), 0) for y in (curve.mean, curve.low, curve.high))
             distances.append(Curve(curve.representation, curve.name, curve.x, *ends))
         return distances
 
@@ -99,11 +97,7 @@ class RunFigures:
         largest = np.nanmax([curve.mean for curve in curves])
         if axes.get_ylim()[0] < _SMALLEST_DISTANCE * largest and group.rows["fitness_se"].max() == 0:
             axes.set_ylim(_SMALLEST_DISTANCE * largest, 2 * largest)
-        axes.set_ylabel(
-            "optimum less mean fitness"
-            if self._cell(group, group.series[0])["goal"] == "max"
-            else "mean fitness less optimum"
-        )
+        axes.set_ylabel("mean gap to optimum (log)")
         return handles
 
     def _share(self, axes: Axes, group: Group, column: str) -> dict[str, Any]:

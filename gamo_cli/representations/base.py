@@ -50,7 +50,7 @@ class RepresentationRegistry(Registry[Representation]):
 
     def shorthand(self, entry: object) -> object:
         if isinstance(entry, Code):
-            return {"table": entry.table} if entry.bijective else "unary"
+            return {"table": entry.table, "label": entry.title} if entry.bijective else "unary"
         if is_list(entry) or (isinstance(entry, str) and entry.lstrip().startswith("[")):
             return {"table": entry}
         if isinstance(entry, os.PathLike):

@@ -7,13 +7,14 @@ from numpy.typing import ArrayLike
 
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
-from gamo_cli.support.errors import InputError
+from gamo_cli.support.errors import InputError, brief
 
 
 class Code:
     """A representation at a given width. Genotypes are bitstrings read as standard binary numbers."""
 
     bijective = True
+    title = "table"
 
     def __init__(self, bits: int) -> None:
         self.bits = bits
@@ -21,10 +22,18 @@ class Code:
 
     def decode(self, genotypes: ArrayLike) -> Array:
         """The phenotype of each genotype."""
-        raise NotImplementedError
+        return self.phenotypes_of(_in_range(genotypes, self.gene_bits, "genotypes"))
 
     def encode(self, phenotypes: ArrayLike) -> Array:
         """The genotype of each phenotype."""
+        return self.genotypes_of(_in_range(phenotypes, self.bits, "phenotypes"))
+
+    def phenotypes_of(self, genotypes: Array) -> Array:
+        """Internal: `decode` without its check."""
+        raise NotImplementedError
+
+    def genotypes_of(self, phenotypes: Array) -> Array:
+        """Internal: `encode` without its check."""
         raise NotImplementedError
 
     @cached_property
@@ -34,15 +43,15 @@ class Code:
             raise InputError(
                 f"a genotype of {self.gene_bits} bits is too long to list: the limit is {limits.TABLE_BITS} bits"
             )
-        return self.decode(np.arange(2**self.gene_bits))
+        return self.phenotypes_of(np.arange(2**self.gene_bits))
 
 
 class BinaryCode(Code):
-    def decode(self, genotypes: ArrayLike) -> Array:
+    def phenotypes_of(self, genotypes: Array) -> Array:
         return np.asarray(genotypes, dtype=np.int64)
 
-    def encode(self, phenotypes: ArrayLike) -> Array:
-        return self.decode(phenotypes)
+    def genotypes_of(self, phenotypes: Array) -> Array:
+        return self.phenotypes_of(phenotypes)
 
 
 class GrayCode(Code):
@@ -52,14 +61,14 @@ class GrayCode(Code):
         super().__init__(bits)
         self.shift = shift % 2**bits
 
-    def decode(self, genotypes: ArrayLike) -> Array:
+    def phenotypes_of(self, genotypes: Array) -> Array:
         # Each phenotype bit is the parity of the genotype bits above it, gathered by doubling.
         phenotypes = np.array(genotypes, dtype=np.int64)
         for doubling in range((self.bits - 1).bit_length()):
             phenotypes ^= phenotypes >> 2**doubling
         return (phenotypes + self.shift) & (2**self.bits - 1) if self.shift else phenotypes
 
-    def encode(self, phenotypes: ArrayLike) -> Array:
+    def genotypes_of(self, phenotypes: Array) -> Array:
         unshifted = (np.asarray(phenotypes, dtype=np.int64) - self.shift) & (2**self.bits - 1)
         return unshifted ^ (unshifted >> 1)
 
@@ -70,10 +79,10 @@ class TableCode(Code):
         self.table = np.array(table, dtype=np.int64)
         self.table.flags.writeable = False  # codes are cached and shared
 
-    def decode(self, genotypes: ArrayLike) -> Array:
+    def phenotypes_of(self, genotypes: Array) -> Array:
         return self.table.take(np.asarray(genotypes, dtype=np.int64))
 
-    def encode(self, phenotypes: ArrayLike) -> Array:
+    def genotypes_of(self, phenotypes: Array) -> Array:
         return self._inverse.take(np.asarray(phenotypes, dtype=np.int64))
 
     @cached_property
@@ -90,11 +99,18 @@ class UnaryCode(Code):
         super().__init__(bits)
         self.gene_bits = 2**bits - 1
 
-    def decode(self, genotypes: ArrayLike) -> Array:
+    def phenotypes_of(self, genotypes: Array) -> Array:
         return np.bitwise_count(np.asarray(genotypes, dtype=np.int64)).astype(np.int64)
 
-    def encode(self, phenotypes: ArrayLike) -> Array:
+    def genotypes_of(self, phenotypes: Array) -> Array:
         raise InputError("encoding needs a bijection, and unary gives a phenotype many genotypes")
+
+
+def _in_range(written: ArrayLike, bits: int, noun: str) -> Array:
+    values, largest = np.asarray(written), 2 ** min(bits, 63) - 1
+    if values.size and (values.dtype.kind not in "iu" or values.min() < 0 or values.max() > largest):
+        raise InputError(f"expected {noun} as integers from 0 to {largest:,}, got {brief(written)}")
+    return values
 
 
 def invert(permutation: Array) -> Array:

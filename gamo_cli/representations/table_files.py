@@ -4,7 +4,7 @@ import csv
 import json
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from gamo_cli.representations.tables import Column, check_size, table_from_columns
 from gamo_cli.support import limits
@@ -15,10 +15,18 @@ from gamo_cli.support.text import read_text, without_fences
 _Line = tuple[int, str]
 _ROLE = re.compile(r"(genotype|phenotype)s?(\s*[(\[].*)?", re.IGNORECASE)
 _STARTS_AS_DATA = re.compile(r"""[\s,;|"'=]*[-+]?\d(?![\w-]*[ -][^\W\d]{2})""")
-_PASTED_LIST = re.compile(r"[^\[\]{]*\[([-+\d\s.,;'\"]*)\][\s;,)]*")
+_PASTED_LIST = re.compile(r"""[^\[\]{]*\[([-+\d\s.,;'"]*)\][\s;,)]*|(?:\w+ *= *)?\(([\d\s,]*)\)\s*""")
+_NUMPY_SCALAR = re.compile(r"np\.\w+\(([\d.]+)\)")
 _NO_CONTENT = re.compile(r"""[\s,;|:"-]*""")
 _HEADER_LINES = 50
+_LONGEST_HEADER = 10_000
 _HEADER_ADVICE = "Name the columns in a header: genotype,phenotype."
+
+
+class _Header(NamedTuple):
+    index_in_lines: int
+    delimiter: str
+    roles: list[str | None]
 
 
 def read_table_file(path: Path) -> Array:
@@ -32,6 +40,7 @@ def read_table_file(path: Path) -> Array:
 def read_table_text(text: str) -> Array:
     # Counted first, so that a huge file is refused before it is taken apart.
     check_size(max(text.count(separator) for separator in "\n,; ") // 16)
+    text = _NUMPY_SCALAR.sub(r"\1", text)
     lines = [
         (number, line)
         for number, line in enumerate(text.split("\n"), start=1)
@@ -40,12 +49,14 @@ def read_table_text(text: str) -> Array:
     if not lines:
         raise InputError("the table is empty")
     check_size(len(lines) // 8)
-    if pasted := _PASTED_LIST.fullmatch("\n".join(line for _, line in lines)):
-        return table_from_columns(Column.of_entries(re.findall(r"[^\s,;'\"]+", pasted[1])))
-    if lines[0][1].lstrip().startswith(("[", "{")):
-        return _read_json("\n".join("" if _is_comment(line) else line for line in text.split("\n")))
     try:
-        return _read_delimited(lines)
+        if header := _find_header(lines):
+            return _read_named(header.roles, lines[header.index_in_lines + 1 :], header.delimiter)
+        if pasted := _PASTED_LIST.fullmatch("\n".join(line for _, line in lines)):
+            return table_from_columns(Column.of_entries(re.findall(r"[^\s,;'\"]+", pasted[1] or pasted[2] or "")))
+        if lines[0][1].lstrip().startswith(("[", "{")):
+            return _read_json("\n".join("" if _is_comment(line) else line for line in text.split("\n")))
+        return _read_unnamed(_without_title(lines))
     except csv.Error as error:
         raise InputError(f"not readable as CSV: {error}") from None
 
@@ -81,19 +92,27 @@ def _delimiter(line: str) -> str:
     return next((mark for mark in ";|," if mark in unquoted), " ")
 
 
-def _read_delimited(lines: list[_Line]) -> Array:
+def _find_header(lines: list[_Line]) -> _Header | None:
+    """A title may name both columns too, so it is the last such line before the data."""
+    found = None
+    for index, (_, line) in enumerate(lines[:_HEADER_LINES]):
+        if found and _STARTS_AS_DATA.match(line):
+            break
+        if len(line) <= _LONGEST_HEADER:
+            delimiter = _delimiter(line)
+            roles = [_role(cell) for cell in _split(line.lstrip("# "), delimiter)]
+            found = _Header(index, delimiter, roles) if {"genotype", "phenotype"} <= set(roles) else found
+    return found
+
+
+def _without_title(lines: list[_Line]) -> list[_Line]:
     start = next((index for index, (_, line) in enumerate(lines) if _STARTS_AS_DATA.match(line)), len(lines))
-    for index in reversed(range(min(start, _HEADER_LINES))):
-        delimiter = _delimiter(lines[index][1])
-        roles = [_role(cell) for cell in _split(lines[index][1], delimiter)]
-        if "genotype" in roles and "phenotype" in roles:
-            return _read_named(roles, lines[index + 1 :], delimiter)
     above = [cell for _, line in lines[:start][-1:] for cell in _split(line, _delimiter(line)) if cell]
     if [_role(cell) for cell in above] == ["genotype"]:
         raise InputError(f"line {lines[start - 1][0]}: there is no phenotype column. {_HEADER_ADVICE}")
     if start == len(lines):
         raise InputError(f"found no row of numbers. The first line is {brief(lines[0][1])}.")
-    return _read_unnamed(lines[start:])
+    return lines[start:]
 
 
 def _read_named(roles: list[str | None], lines: list[_Line], delimiter: str) -> Array:
@@ -131,6 +150,8 @@ def _read_unnamed(lines: list[_Line]) -> Array:
 
 
 def _read_json(text: str) -> Array:
+    if '"' not in text:  # as Python prints a dict
+        text = re.sub(r"\b(\d+)(?= *:)", r'"\1"', text).replace("'", '"')
     try:
         content = json.loads(text, object_pairs_hook=_json_object)
     except json.JSONDecodeError as error:
@@ -146,6 +167,8 @@ def _read_json(text: str) -> Array:
     phenotypes, genotypes = content.get("phenotype", content.get("table")), content.get("genotype")
     if phenotypes is None:
         return table_from_columns(Column.of_entries(content.values()), Column.of_entries(content))
+    if isinstance(phenotypes, dict) and isinstance(genotypes, dict):  # pandas writes each column by row label
+        phenotypes, genotypes = list(phenotypes.values()), [genotypes.get(row) for row in phenotypes]
     if not isinstance(phenotypes, list):
         raise InputError(f"expected a list of phenotypes, got {brief(phenotypes)}")
     if genotypes is None:

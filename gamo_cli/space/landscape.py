@@ -48,12 +48,12 @@ class Landscape:
 
     def phenotypes(self, genomes: Array) -> Array:
         """(words, n) to (variables, n)."""
-        return self.layout.ones(genomes) if self._counts_ones else self.code.decode(self.layout.genes(genomes))
+        return self.layout.ones(genomes) if self._counts_ones else self.code.phenotypes_of(self.layout.genes(genomes))
 
     def recoded(self, genomes: Array, target: "Landscape") -> Array:
         """The genomes that have the same phenotypes under another code."""
         flat = genomes.reshape(self.layout.words, -1)
-        return self.layout.pack(target.code.encode(self.phenotypes(flat))).reshape(genomes.shape)
+        return self.layout.pack(target.code.genotypes_of(self.phenotypes(flat))).reshape(genomes.shape)
 
     @property
     def has_subproblems(self) -> bool:
@@ -63,7 +63,7 @@ class Landscape:
         """(words, ...) to the share of subproblems that each genome solves."""
         read, solved = self.layout.ones, np.asarray(self._solved_phenotype)
         if not self._counts_ones:
-            read, solved = self.layout.genes, self.code.encode(solved)
+            read, solved = self.layout.genes, self.code.genotypes_of(solved)
         counts = self._in_slices(lambda part: (read(part) == solved).sum(axis=0, dtype=np.uint16), genomes)
         return counts / self.layout.variables
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar, get_args
@@ -61,6 +62,10 @@ class Definition(Parameters):
     def default_title(self) -> str:
         return self.name
 
+    def caveat(self, generations: int) -> str | None:
+        """A warning about what is valid, but may not be what was meant, in a run of this length."""
+        return None
+
     def parameters(self) -> dict[str, Any]:
         values = {key: getattr(self, key) for key in type(self).model_fields if key != "label"}
         return {key: value for key, value in values.items() if value is not None}
@@ -90,6 +95,8 @@ def validate(model: type[P], entry: dict[str, Any], place: Place) -> P:
     for key in entry:
         if key not in model.model_fields:
             raise place.inside(entry, key).error(f"unknown key. {suggest(str(key), model.model_fields)}")
+        if model.is_scalar(key) and is_list(entry[key]):
+            raise place.inside(entry, key).error("expected one value, not a list: this cannot be swept")
     try:
         return model.model_validate(dict(entry), context=place)
     except ValidationError as failure:
@@ -101,6 +108,16 @@ def validate(model: type[P], entry: dict[str, Any], place: Place) -> P:
         where = place if at_fault is None else place.inside(entry, at_fault)
         message = "this key is required" if first["type"] == "missing" else str(cause or first["msg"])
         raise where.error(message) from None
+
+
+def _settle_commas(text: str, kind: Kind, place: Place) -> str | list[str]:
+    """A comma may be a decimal mark (0,995), group digits (1,000), or make a sweep (7,15)."""
+    parts = [part.strip() for part in text.split(",")]
+    if any(re.match(r"0\d", part) or not kind.accepts(part) for part in parts):
+        return text
+    if kind.accepts(text):
+        raise place.error(f"'{text}' could mean {kind.read(text)} or [{', '.join(parts)}]. Write the one you mean.")
+    return parts
 
 
 class Registry(Generic[D]):
@@ -130,6 +147,9 @@ class Registry(Generic[D]):
     def sweep(self, entry: object, place: Place) -> list[D]:
         """A definition for each combination of the entry's list-valued scalar parameters."""
         kind, parameters = self._split(entry, place)
+        for key, value in parameters.items():
+            if (field := kind.kind_of(key)) and field.scalar and isinstance(value, str) and "," in value:
+                parameters[key] = _settle_commas(value, field, place.inside(parameters, key))
         swept = {key: value for key, value in parameters.items() if kind.is_scalar(key) and is_list(value)}
         for key, values in swept.items():
             if len(values) == 0:

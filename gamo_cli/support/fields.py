@@ -21,6 +21,13 @@ class Kind:
     def read(self, value: Any) -> Any:
         raise NotImplementedError
 
+    def accepts(self, value: Any) -> bool:
+        try:
+            self.read(value)
+        except InputError:
+            return False
+        return True
+
     def json_schema(self) -> dict[str, Any]:
         raise NotImplementedError
 
@@ -110,6 +117,12 @@ class Text(Kind):
 
 def is_list(value: object) -> bool:
     return isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+def split_names(text: str) -> list[str]:
+    """The names in "sb, brg". A path, a list or a mapping stays whole."""
+    is_names = "," in text and not set(text) & set("./\\[{")
+    return [name.strip() for name in text.split(",") if name.strip()] if is_names else [text]
 
 
 def plain_name(value: object) -> str:

@@ -36,10 +36,11 @@ def draw_scatters(survey: pd.DataFrame, correlations: pd.DataFrame, folder: Path
 
 def _scatter(axes: Axes, codes: pd.DataFrame, metric: str, measure: str) -> dict[str, Any]:
     handles: dict[str, Any] = {}
+    size = 12 if len(codes) > 200 else 28
     for name, is_gray, color, marker in (("other codes", False, GREY, "o"), ("Gray codes", True, ORANGE, "v")):
         rows = codes[codes["is_gray"] == is_gray]
         handles[name] = axes.scatter(
-            rows[metric], rows[measure], 9, color, marker=marker, alpha=0.5, linewidths=0, rasterized=True
+            rows[metric], rows[measure], size, color, marker=marker, alpha=0.6, linewidths=0, rasterized=True
         )
     for name, style in styles_for(PAPER_REPRESENTATIONS).items():
         rows = codes[codes["family"] == name]
