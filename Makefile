@@ -5,7 +5,7 @@ CONFIG ?= configs/sa_a15.yaml
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet
 
-.PHONY: help install run reproduce-paper test lint benchmark schema
+.PHONY: help install run reproduce-paper findings test lint benchmark schema
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-16s %s\n", $$1, $$2}' Makefile
@@ -17,6 +17,13 @@ run: $(VENV)/.gamo ## Run CONFIG (configs/sa_a15.yaml unless you set it)
 
 reproduce-paper: $(VENV)/.gamo ## Recompute the paper into results/paper
 	$(BIN)/gamo reproduce
+
+findings: $(VENV)/.gamo ## Rerun docs/findings.md and redraw its figures
+	grep '^gamo ' docs/findings.md | PATH="$(abspath $(BIN)):$$PATH" sh -e
+	cp results/survey-5/scatter_sa.png docs/figures/survey.png
+	cp results/schedule_onemax/over_target_fitness.png docs/figures/schedule_onemax.png
+	cp results/schedule_ga/distance_to_optimum.png docs/figures/schedule_ga.png
+	cp results/ga_random_gray/over_seed_online.png docs/figures/random_gray.png
 
 test: $(VENV)/.test ## Run the tests
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadgroup
