@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from gamo_cli.experiments.runner import run_experiment
 from gamo_cli.paper.published import PUBLISHED
 from gamo_cli.storage.folder import open_folder
 from gamo_cli.storage.results import Results
-from gamo_cli.workers.dispatch import Workers
+from gamo_cli.workers.dispatch import Call, Workers
 
 QUICK_DIVISOR = 25
 _QUICK_DRAWS = 12
@@ -94,15 +95,24 @@ def select(frame: pd.DataFrame, **keys: Any) -> pd.DataFrame:
 
 
 def gather_evidence(folder: Path, workers: Workers, quick: bool) -> Evidence:
-    results = {}
-    for name, (example, overrides) in _EXPERIMENTS.items():
-        experiment = load_experiment(EXAMPLES / f"{example}.yaml", overrides)
-        if quick:
-            experiment = _reduced(experiment)
-        with open_folder(folder / name) as own_folder:
-            run_experiment(experiment, own_folder, workers, force=True)
-        results[name] = Results(folder / name)
-    return Evidence(results)
+    experiments = {name: load_experiment(EXAMPLES / f"{file}.yaml", own) for name, (file, own) in _EXPERIMENTS.items()}
+    if quick:
+        experiments = {name: _reduced(experiment) for name, experiment in experiments.items()}
+    seconds = {name: sum(cell.estimated_seconds() for cell in one.cells) for name, one in experiments.items()}
+    # A short experiment has too few blocks to keep the workers busy, so it goes to one of them whole.
+    short = []
+    for name, experiment in experiments.items():
+        if seconds[name] < sum(seconds.values()) / (4 * workers.processes):
+            short.append(Call(partial(_run, experiment, folder / name, Workers(jobs=1)), seconds[name]))
+        else:
+            _run(experiment, folder / name, workers)
+    workers.call_all(short, "short experiments")
+    return Evidence({name: Results(folder / name) for name in experiments})
+
+
+def _run(experiment: Experiment, path: Path, workers: Workers) -> None:
+    with open_folder(path) as folder:
+        run_experiment(experiment, folder, workers, force=True)
 
 
 def _reduced(experiment: Experiment) -> Experiment:

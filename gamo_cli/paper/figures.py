@@ -1,6 +1,7 @@
-"""The paper's figures of its experiments."""
+"""The paper's figures."""
 
 import math
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from gamo_cli.paper.evidence import Evidence
+from gamo_cli.paper.hypercubes import draw_hypercubes
 from gamo_cli.paper.published import PUBLISHED
 from gamo_cli.paper.search_claims import CONVERGENCE_TARGETS
 from gamo_cli.reporting.averages import average_over
@@ -18,21 +20,29 @@ from gamo_cli.reporting.run_figures import curve_of
 from gamo_cli.reporting.style import add_legend, panels, styles_for
 from gamo_cli.representations import PAPER_REPRESENTATIONS
 from gamo_cli.storage.columns import CURVES
+from gamo_cli.workers.dispatch import Call, Workers
 
 _GA_GENERATIONS = 20
 _STYLES = styles_for(PAPER_REPRESENTATIONS)
 
 
-def draw_figures(evidence: Evidence, folder: Path) -> None:
-    for target in (31, 15):
-        with panels(folder / f"sa_a{target}", 1) as (figure, [axes]):
-            cells = {name: {"representation": name} for name in PAPER_REPRESENTATIONS}
-            add_legend(figure, _draw_with_chain(axes, evidence, f"sa_a{target}", "at_optimum", cells))
-            axes.set(title=f"Simulated annealing, a = {target}", ylabel="runs at the optimum", ylim=(0, 1.04))
-            axes.yaxis.set_major_formatter(PercentFormatter(1))
-    for algorithm, title in (("sa", "Simulated annealing"), ("es", "(1+1)-ES")):
-        _draw_convergence(evidence, algorithm, title, folder)
-    _draw_genetic(evidence, folder)
+def draw_figures(evidence: Evidence, folder: Path, workers: Workers) -> None:
+    drawings = [
+        partial(_draw_genetic, evidence, folder),
+        partial(_draw_convergence, evidence, "sa", "Simulated annealing", folder),
+        partial(_draw_convergence, evidence, "es", "(1+1)-ES", folder),
+        partial(draw_hypercubes, folder),
+        *(partial(_draw_annealing, evidence, target, folder) for target in (31, 15)),
+    ]
+    workers.call_all([Call(draw, seconds=0.5) for draw in drawings], "figures")
+
+
+def _draw_annealing(evidence: Evidence, target: int, folder: Path) -> None:
+    with panels(folder / f"sa_a{target}", 1) as (figure, [axes]):
+        cells = {name: {"representation": name} for name in PAPER_REPRESENTATIONS}
+        add_legend(figure, _draw_with_chain(axes, evidence, f"sa_a{target}", "at_optimum", cells))
+        axes.set(title=f"Simulated annealing, a = {target}", ylabel="runs at the optimum", ylim=(0, 1.04))
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
 
 
 def _draw_with_chain(

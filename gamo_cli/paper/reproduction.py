@@ -7,7 +7,6 @@ from pathlib import Path
 from gamo_cli.paper.evidence import gather_evidence
 from gamo_cli.paper.figures import draw_figures
 from gamo_cli.paper.genetic_claims import genetic_claims
-from gamo_cli.paper.hypercubes import draw_hypercubes
 from gamo_cli.paper.report import Report
 from gamo_cli.paper.search_claims import search_claims
 from gamo_cli.paper.tables import es_for_reading, es_table, ga_for_reading, ga_table
@@ -36,7 +35,6 @@ def reproduce(out: Path, workers: Workers, *, quick: bool, force: bool) -> tuple
                 write_text(stage / f"{name}.tex", latex_table(readable, text_columns=2))
             write_csv(stage / _CLAIMS, [asdict(claim) for claim in report.claims])
             write_text(stage / _REPORT, report.markdown())
-            draw_figures(evidence, stage)
-            draw_hypercubes(stage)
+            draw_figures(evidence, stage, workers)
             manifest = new_manifest(seconds=round(time.perf_counter() - started, 1), experiment=experiment)
             return report, folder.replace(stage, manifest)

@@ -33,6 +33,18 @@ T = TypeVar("T", bound=Task)
 
 
 @dataclass(frozen=True)
+class Call:
+    function: Callable[[], object]
+    seconds: float
+
+    def estimated_seconds(self) -> float:
+        return self.seconds
+
+    def compute(self) -> None:
+        self.function()
+
+
+@dataclass(frozen=True)
 class Workers:
     jobs: int | None = None  # None: every core that this process may use
     scheduler: str | None = None
@@ -42,11 +54,19 @@ class Workers:
         if self.jobs is not None and not (isinstance(self.jobs, int) and 1 <= self.jobs <= limits.JOBS):
             raise InputError(f"jobs: expected a whole number from 1 to {limits.JOBS}, got {brief(self.jobs)}")
 
+    @property
+    def processes(self) -> int:
+        return self.jobs or usable_cores()
+
+    def call_all(self, calls: list[Call], title: str) -> None:
+        """For what they do and not what they return. The longest go first, so that the workers end together."""
+        self.compute(sorted(calls, key=Call.estimated_seconds, reverse=True), lambda *_: None, title)
+
     def compute(self, tasks: list[T], on_result: Callable[[T, Any], None], title: str = "") -> None:
         if not tasks:
             return
         seconds = sum(task.estimated_seconds() for task in tasks)
-        jobs = min(self.jobs or usable_cores(), len(tasks))
+        jobs = min(self.processes, len(tasks))
         with contextlib.ExitStack() as stack:
             if self.scheduler is not None:
                 results = share_out(tasks, stack.enter_context(dask_cluster(self.scheduler)))
