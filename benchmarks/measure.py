@@ -1,23 +1,20 @@
-"""Timing and memory. Rivals take turns and each keeps its best time, so a busy machine slows them alike."""
+"""Timing and memory. Rivals take turns, so a busy machine slows them alike."""
 
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
-import time
+import timeit
 from collections.abc import Callable
 
-ROUNDS = 3
+ROUNDS = 5
 
 
-def best_seconds(*rivals: Callable[[], object], rounds: int = ROUNDS) -> list[float]:
-    best = [float("inf")] * len(rivals)
-    for _ in range(rounds):
-        for index, rival in enumerate(rivals):
-            started = time.perf_counter()
-            rival()
-            best[index] = min(best[index], time.perf_counter() - started)
-    return best
+def median_seconds(*rivals: Callable[[], object], rounds: int = ROUNDS) -> list[float]:
+    """Not each one's best time, which would reward the rival that caught a quiet moment."""
+    times = [[timeit.timeit(rival, "gc.enable()", number=1) for rival in rivals] for _ in range(rounds)]
+    return [statistics.median(own) for own in zip(*times, strict=True)]
 
 
 def command_megabytes(*arguments: str) -> float:

@@ -9,7 +9,7 @@ from typing import Any
 
 import compiled
 import numpy as np
-from measure import best_seconds, command_megabytes
+from measure import command_megabytes, median_seconds
 from peers import EVALUATIONS, PEERS
 
 import gamo_cli
@@ -20,7 +20,7 @@ Row = list[str]
 
 GA = {"algorithm": "ga", "problem": "f1", "representations": "sb", "evaluations": EVALUATIONS, "runs": 3000}
 SA = {"algorithm": "sa", "problem": {"name": "onemax", "target": 15}, "representations": "sb", "runs": 100_000}
-_PEER_RUNS = 8  # about as long as gamo takes, so that neither is likelier to catch a quiet moment
+_PEER_RUNS = 8  # about as long as gamo takes
 
 
 def engine(config: Any, jobs: int = 1, **overrides: Any) -> Callable[[], gamo_cli.Results]:
@@ -45,7 +45,7 @@ def check_agreement(name: str, theirs: float, config: Any, column: str) -> None:
 
 def peers() -> Iterator[Row]:
     rivals = [partial(lambda run: [run(seed) for seed in range(_PEER_RUNS)], run) for run in PEERS.values()]
-    ours, *theirs = best_seconds(engine(GA), *rivals, rounds=5)
+    ours, *theirs = median_seconds(engine(GA), *rivals, rounds=15)
     rates = {"gamo": 3000 / ours} | {name: _PEER_RUNS / seconds for name, seconds in zip(PEERS, theirs, strict=True)}
     detail = ", ".join(f"{name} {rate:,.1f}" for name, rate in rates.items()) + " runs/s"
     yield at_least("GA speed over the fastest peer", rates["gamo"] * min(theirs) / _PEER_RUNS, 300, detail)
@@ -57,23 +57,23 @@ def loops() -> Iterator[Row]:
         ("SA", SA, partial(compiled.annealing, 100_000, 2000, 15), "at_optimum", 2),
     ):
         check_agreement(name, loop()[0], config, column)
-        ours, theirs = best_seconds(engine(config), loop)
+        ours, theirs = median_seconds(engine(config), loop)
         yield at_most(f"{name} time over a compiled loop", ours / theirs, target, f"{ours:.2f} s, {theirs:.2f} s")
 
 
 def strategy() -> Iterator[Row]:
-    es, sa = best_seconds(engine(EXAMPLES / "es_table.yaml"), engine(EXAMPLES / "sa_a15.yaml"))
+    es, sa = median_seconds(engine(EXAMPLES / "es_table.yaml"), engine(EXAMPLES / "sa_a15.yaml"))
     es, sa = 1e9 * es / (8 * 100_000 * 998), 1e9 * sa / (4 * 100_000 * 2000)
     yield at_most("an ES step over an SA step", es / sa, 1, f"{es:.2f} ns, {sa:.2f} ns")
 
 
 def cores() -> Iterator[Row]:
-    one, two = best_seconds(*(engine(EXAMPLES / "ga_table.yaml", jobs) for jobs in (1, 2)), rounds=2)
+    one, two = median_seconds(*(engine(EXAMPLES / "ga_table.yaml", jobs) for jobs in (1, 2)), rounds=3)
     yield at_least("GA table on 2 cores over 1", one / two, 1.7, f"{two:.1f} s, {one:.1f} s")
 
 
 def reproduce() -> Iterator[Row]:
-    [seconds] = best_seconds(partial(command_megabytes, "reproduce", "--jobs", "2"), rounds=1)
+    [seconds] = median_seconds(partial(command_megabytes, "reproduce", "--jobs", "2"), rounds=1)
     yield at_most("gamo reproduce on 2 cores", seconds, 60, "", unit="s")
 
 
@@ -86,7 +86,7 @@ def scaling() -> Iterator[Row]:
             ("generations", {"generations": generations}, {"generations": 10 * generations}),
             ("variables", {"problem.variables": variables}, {"problem.variables": 10 * variables}),
         ):
-            before, after = best_seconds(engine(config, **small), engine(config, **large))
+            before, after = median_seconds(engine(config, **small), engine(config, **large))
             yield at_most(f"{name} time with 10 × the {what}", after / before, 11, f"{after:.2f} s, {before:.2f} s")
 
 
