@@ -7,6 +7,8 @@ from helpers import read, run
 from scipy import stats
 
 from gamo_cli import locality, representation
+from gamo_cli.algorithms import EvolutionStrategy
+from gamo_cli.markov.chains import Chain, StrategyChain
 from gamo_cli.survey.sampling import every_code, sample_codes
 
 
@@ -17,6 +19,14 @@ def test_a_sample_spans_the_whole_range_of_locality():
     values = [row["point_locality"] for row in measured]
     assert (min(values), max(values)) == (6.2, 16) and np.histogram(values, 10)[0].min() >= 10
     assert sum(row["is_gray"] for row in measured) >= 30
+
+
+@pytest.mark.parametrize("steps", [0, 1, 16, 18, 995])
+def test_leaping_over_generations_is_stepping_through_them(steps):
+    costs = np.random.default_rng(0).integers(0, 8, (8, 3)).astype(float)
+    chain = StrategyChain(EvolutionStrategy(mutation_rate=0.002), costs)  # slow, so that every step shows
+    start, generations = np.full(costs.shape, 1 / 8), range(1, steps + 1)
+    assert chain.leap(start, generations) == pytest.approx(Chain.leap(chain, start, generations), rel=1e-10)
 
 
 def test_all_3_bit_codes():

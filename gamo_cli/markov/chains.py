@@ -30,6 +30,12 @@ class Chain:
         """The function from one generation's distribution to this one's."""
         raise NotImplementedError
 
+    def leap(self, distribution: Array, generations: range) -> Array:
+        """The distribution after these generations, when those between are not wanted."""
+        for generation in generations:
+            distribution = self.step(generation)(distribution)
+        return distribution
+
     def at_mutant(self, values: Array) -> Array:
         """For each state, the expected value at the mutant that it proposes."""
         raise NotImplementedError
@@ -90,6 +96,17 @@ class StrategyChain(Chain):
             return distribution * np.maximum(1 - self._leaving, 0) + arriving
 
         return advance
+
+    def leap(self, distribution: Array, generations: range) -> Array:
+        # Every step has the same matrix. Squaring it halves the steps, and costs as much as one for each state.
+        matrix, rows, steps = self._moves.copy(), np.ascontiguousarray(distribution.T), len(generations)
+        matrix[:, self.states, self.states] = np.maximum(1 - self._leaving, 0).T
+        while steps:
+            if steps % 2 == 0 and steps > 2 * len(self.states):
+                matrix, steps = np.einsum("bfm,bmt->bft", matrix, matrix), steps // 2
+            else:
+                rows, steps = np.einsum("bf,bft->bt", rows, matrix), steps - 1
+        return rows.T
 
     def at_mutant(self, values: Array) -> Array:
         return np.einsum("ft,tb->fb", self._chances[self._hamming], values)

@@ -64,10 +64,10 @@ def exact_performance(algorithm: Algorithm, tables: Array) -> Array:
     chain = CHAINS[type(algorithm)](algorithm, distances)
     early_generations = EARLY_GENERATIONS[type(algorithm)]
     distribution, early = np.full(distances.shape, 1 / size), np.zeros(distances.shape)
-    for generation in range(1, algorithm.default_evaluations):
+    for generation in range(1, early_generations + 1):
         distribution = chain.step(generation)(distribution)
-        if generation <= early_generations:
-            early += distribution / early_generations
+        early += distribution / early_generations
+    distribution = chain.leap(distribution, range(early_generations + 1, algorithm.default_evaluations))
     fitness = size - 1 - distances
     by_target = [early * fitness, distribution * fitness, distribution * (distances == 0)]
     return np.stack([part.sum(axis=0).reshape(-1, size).mean(axis=1) for part in by_target], axis=1).round(_DECIMALS)
