@@ -126,6 +126,12 @@ def test_a_failure_between_two_moves_is_never_read_as_whole(gamo, run_command, m
     assert len(gamo_cli.load(OUT).runs) == 14
 
 
+def test_the_tables_outlive_a_damaged_manifest(run_command, caplog):
+    run_command()
+    (OUT / "manifest.json").write_text("{")
+    assert len(gamo_cli.load(OUT).runs) == 80 and "manifest.json is damaged" in caplog.text
+
+
 def test_a_newer_format_is_refused(gamo, run_command):
     run_command()
     (OUT / "manifest.json").write_text(json.dumps({"format_version": 2, "software": {"gamo": "9"}, "files": []}))

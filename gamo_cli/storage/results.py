@@ -9,7 +9,7 @@ import pandas as pd
 
 from gamo_cli.storage.columns import CURVES, LEADING_COLUMNS, RUNS, SUMMARY, TEXT_COLUMNS, Table
 from gamo_cli.storage.csv_reader import read_csv
-from gamo_cli.storage.manifest import read_manifest
+from gamo_cli.storage.manifest import MANIFEST, read_manifest
 from gamo_cli.support.errors import GamoError, InputError
 
 logger = logging.getLogger(__name__)
@@ -25,6 +25,8 @@ class Results:
         self.folder: Path | None = folder.absolute()  # None once a temporary one is gone
         self._folder = folder.absolute()
         self.manifest: dict[str, Any] = read_manifest(folder) or {}
+        if not self.manifest and (folder / MANIFEST).exists():
+            logger.warning("%s is damaged, so the tables cannot be checked against it.", folder / MANIFEST)
         if self.manifest.get("complete") is False:
             raise InputError(f"{folder} was interrupted while its files were replaced. Run the experiment again.")
         self.summary: pd.DataFrame = self._read(SUMMARY)
