@@ -184,11 +184,13 @@ def test_default_jobs_respect_affinity():
 
 @posix_only
 def test_progress_shows_on_a_terminal():
+    import fcntl
     import pty
+    import struct
     import termios
 
     ours, theirs = pty.openpty()
-    termios.tcsetwinsize(theirs, (24, 80)) if hasattr(termios, "tcsetwinsize") else None
+    fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
     try:
         subprocess.run(
             [*GAMO, "run", write_config(), "--no-plots"], stderr=theirs, stdout=subprocess.DEVNULL, check=True
