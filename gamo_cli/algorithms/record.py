@@ -3,6 +3,7 @@
 import numpy as np
 
 from gamo_cli.algorithms.moments import moments, share_moments
+from gamo_cli.algorithms.selection import best_members
 from gamo_cli.space.landscape import Landscape
 from gamo_cli.support.arrays import Array
 
@@ -58,7 +59,7 @@ class Record:
         if landscape.has_subproblems and landscape.layout.variables == 1:
             self.curves["solved_share"][generation] = self.curves["at_optimum"][generation]
         elif landscape.has_subproblems:
-            leaders = genomes[:, 0] if len(costs) == 1 else genomes[:, costs.argmin(axis=0), np.arange(runs)]
+            leaders = genomes[:, 0] if len(costs) == 1 else genomes[:, best_members(costs), np.arange(runs)]
             self.curves["solved_share"][generation] = moments(landscape.solved_share(leaders))
 
     def repeat_generation(self, generation: int) -> None:

@@ -61,7 +61,7 @@ def _run_into(path: Path, experiment: Experiment, workers: Workers, plots: bool,
         results = Results(path)
         with folder.staging() as stage:
             if ioh:
-                export_ioh(path, stage / "ioh", experiment.swept["algorithm"])
+                export_ioh(path, results.manifest, stage / "ioh", experiment.swept["algorithm"])
             if plots:
                 from gamo_cli.reporting.run_figures import RunFigures
 

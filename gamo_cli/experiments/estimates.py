@@ -31,6 +31,7 @@ class Estimates:
 
     def __init__(self, cell: Cell) -> None:
         self._cell = cell
+        self._optimum = cell.problem.best_value(cell.representation.gene_bits(cell.problem.bits))
         self._merged: BlockResult = {}
 
     def add(self, block: BlockResult) -> None:
@@ -54,7 +55,7 @@ class Estimates:
             "generations": cell.generations,
             "evaluations": cell.evaluations,
             "goal": "max" if problem.maximise else "min",
-            "optimum": problem.best_value(cell.representation.gene_bits(problem.bits)),
+            "optimum": self._optimum,
             **{column: curve[-1] for column, curve in self._means(_CURVES).items()},
             **self._means(_TOTALS),
         }
@@ -68,8 +69,7 @@ class Estimates:
 
     def beats_optimum(self) -> bool:
         """Then the stated optimum is wrong, and so is what is counted from it."""
-        problem = self._cell.problem
-        optimum = problem.best_value(self._cell.representation.gene_bits(problem.bits))
+        problem, optimum = self._cell.problem, self._optimum
         if optimum is None or problem.noisy:
             return False
         best = self._merged["champion_cost"]

@@ -88,19 +88,20 @@ class StrategyChain(Chain):
         by_problem = costs.T
         self._moves = np.where(by_problem[:, None, :] < by_problem[:, :, None], self._chances[self._hamming], 0)
         self._leaving = self._moves.sum(axis=2).T  # moves are (batch, from, to)
+        self._staying = np.maximum(1 - self._leaving, 0)
 
     def step(self, generation: int) -> Step:
         def advance(distribution: Array) -> Array:
             # Not a matrix product, whose rounding can depend on how many threads it is given.
             arriving = np.einsum("bf,bft->bt", np.ascontiguousarray(distribution.T), self._moves).T
-            return distribution * np.maximum(1 - self._leaving, 0) + arriving
+            return distribution * self._staying + arriving
 
         return advance
 
     def leap(self, distribution: Array, generations: range) -> Array:
         # Every step has the same matrix. Squaring it halves the steps, and costs as much as one for each state.
         matrix, rows, steps = self._moves.copy(), np.ascontiguousarray(distribution.T), len(generations)
-        matrix[:, self.states, self.states] = np.maximum(1 - self._leaving, 0).T
+        matrix[:, self.states, self.states] = self._staying.T
         while steps:
             if steps % 2 == 0 and steps > 2 * len(self.states):
                 matrix, steps = np.einsum("bfm,bmt->bft", matrix, matrix), steps // 2

@@ -17,6 +17,7 @@ def read_program(main: Path) -> Program:
     root = next(folder for folder in main.parents if not _is_package(folder))
     texts: dict[str, bytes] = {}
     waiting = [main]
+    looked_for = {"", "gamo_cli", *sys.stdlib_module_names}
     for path in waiting:
         key = path.relative_to(root).as_posix()
         if key in texts:
@@ -29,7 +30,8 @@ def read_program(main: Path) -> Program:
                 continue
             raise InputError(f"{path}, line {getattr(error, 'lineno', 1)}: {getattr(error, 'msg', error)}") from None
         names = set(_imported_names(tree, own_package=key.split("/")[0]))
-        for name in sorted(names - {"", "gamo_cli", *sys.stdlib_module_names}):
+        for name in sorted(names - looked_for):
+            looked_for.add(name)
             for folder in dict.fromkeys([main.parent, root]):
                 waiting += filter(Path.is_file, [folder / f"{name}.py", *sorted((folder / name).rglob("*.py"))])
     # Each reading runs the file afresh, even on a long-lived worker: the data it loads may have changed.

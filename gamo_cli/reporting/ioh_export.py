@@ -9,6 +9,7 @@ import pandas as pd
 from gamo_cli.reporting.groups import Group, Series, split
 from gamo_cli.storage.columns import IMPROVEMENTS, RUNS, SUMMARY
 from gamo_cli.storage.csv_writer import open_text, write_text
+from gamo_cli.storage.manifest import Manifest
 from gamo_cli.storage.results import read_table
 from gamo_cli.support.paths import slug
 
@@ -16,9 +17,9 @@ _IOH_FORMAT_VERSION = "0.3.18"
 _ATTRIBUTES = ["evaluations", "raw_y"]
 
 
-def export_ioh(results: Path, folder: Path, algorithm_columns: list[str]) -> None:
+def export_ioh(results: Path, manifest: Manifest, folder: Path, algorithm_columns: list[str]) -> None:
     """To IOHprofiler, an algorithm is one of gamo's with a representation; all other keys name a function."""
-    tables = [split(read_table(results, table), table) for table in (SUMMARY, RUNS, IMPROVEMENTS)]
+    tables = [split(read_table(results, table, manifest), table) for table in (SUMMARY, RUNS, IMPROVEMENTS)]
     function_ids: dict[str, int] = {}
     cells = 0
     for group, *others in zip(*tables, strict=True):

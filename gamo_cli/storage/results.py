@@ -9,7 +9,7 @@ import pandas as pd
 
 from gamo_cli.storage.columns import CURVES, LEADING_COLUMNS, RUNS, SUMMARY, TEXT_COLUMNS, Table
 from gamo_cli.storage.csv_reader import read_csv
-from gamo_cli.storage.manifest import MANIFEST, read_manifest
+from gamo_cli.storage.manifest import MANIFEST, Manifest, read_manifest
 from gamo_cli.support.errors import GamoError, InputError
 
 logger = logging.getLogger(__name__)
@@ -43,7 +43,7 @@ class Results:
     def _read(self, table: Table) -> pd.DataFrame:
         if (read_manifest(self._folder) or {}).get("experiment") != self.manifest.get("experiment"):
             raise GamoError(f"{self._folder} has changed since it was loaded. Load it again.")
-        frame = read_table(self._folder, table)
+        frame = read_table(self._folder, table, self.manifest)
         written = self.manifest.get("rows")
         if isinstance(written, dict) and written.get(table.file, len(frame)) != len(frame):
             logger.warning("%s has %s rows, and gamo wrote %s.", table.file, len(frame), written[table.file])
@@ -58,9 +58,9 @@ def key_columns(frame: pd.DataFrame, table: Table = SUMMARY) -> list[str]:
     return list(frame.columns[: list(frame.columns).index(table.columns[0])])
 
 
-def read_table(folder: Path, table: Table) -> pd.DataFrame:
+def read_table(folder: Path, table: Table, manifest: Manifest) -> pd.DataFrame:
     path = folder / table.file
-    keys: Any = (read_manifest(folder) or {}).get("keys")
+    keys: Any = manifest.get("keys")
     are_keys_known = isinstance(keys, list) and keys[: len(LEADING_COLUMNS)] == LEADING_COLUMNS
     required = list(dict.fromkeys([*map(str, keys if are_keys_known else LEADING_COLUMNS), *table.columns]))
     frame = read_csv(path, required, TEXT_COLUMNS)
