@@ -81,6 +81,11 @@ def test_locality_plot_shows_the_mapping_and_the_jumps(gamo, drawn):
     assert [12 * bar.get_height() for bar in jumps.patches] == pytest.approx([0, 7, 0, 3, 0, 1, 0, 1])
 
 
+def test_a_survey_says_when_a_correlation_is_undefined(gamo, drawn):
+    gamo("survey", "--bits", 2, "--all")  # under ES every code ends at the optimum
+    assert drawn["scatter_es.png"].axes[-1].get_title() == "es: Spearman's rho is undefined"
+
+
 def test_labels_stay_text(gamo, drawn, tmp_path):
     labelled = [{"name": "random", "seed": seed, "label": label} for seed, label in enumerate(LABELS)]
     gamo("run", write_config(problem={"name": "onemax", "label": "$x_$"}, representations=labelled), "--ioh")

@@ -30,7 +30,9 @@ def draw_scatters(survey: pd.DataFrame, correlations: pd.DataFrame, folder: Path
             for axes, (measure, metric) in zip(grid, pairs, strict=True):
                 handles = _scatter(axes, codes, metric, measure)
                 axes.set(xlabel=_METRICS[metric], ylabel=_PERFORMANCE[measure])
-                axes.set_title(f"{algorithm}: Spearman's rho {rho[algorithm, metric, measure]:+.2f}")
+                value = rho[algorithm, metric, measure]
+                shown = "is undefined" if pd.isna(value) else f"{value:+.2f}"
+                axes.set_title(f"{algorithm}: Spearman's rho {shown}")
             add_legend(figure, handles)
 
 
