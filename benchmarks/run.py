@@ -5,10 +5,12 @@ import platform
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import compiled
 import numpy as np
+from functions import slow_bowl
 from measure import command_megabytes, median_seconds
 from peers import EVALUATIONS, PEERS
 
@@ -101,8 +103,27 @@ def memory() -> Iterator[Row]:
         yield at_most(f"{name} memory of the largest process", after, 500, "", unit="MB")
 
 
+def slow() -> Iterator[Row]:
+    calls = 0
+
+    def counted(x: Any) -> float:
+        nonlocal calls
+        calls += 1
+        return slow_bowl(x)
+
+    problem = {"function": f"{Path(__file__).with_name('functions.py')}:slow_bowl", "bounds": [-5, 5], "variables": 3}
+    config = {"algorithm": "es", "problem": problem, "representations": "brg", "evaluations": 100, "runs": 30}
+    one, two = median_seconds(*(engine(config, jobs, **{"problem.vectorized": False}) for jobs in (1, 2)), rounds=3)
+    yield at_least("one cell of a slow function, 2 cores over 1", one / two, 1.7, f"{two:.1f} s, {one:.1f} s")
+    grid = {"function": counted, "bounds": [0, 15], "variables": 2, "bits": 4, "vectorized": False}
+    engine({"algorithm": "ga", "problem": grid, "representations": ["sb", "brg"], "evaluations": 1500, "runs": 20})()
+    yield at_most("its calls over the 256 points of a grid", calls / 256, 1.1, f"{calls} for 60,000 evaluations")
+
+
 def main(names: list[str]) -> None:
-    sections = {section.__name__: section for section in (peers, loops, strategy, cores, reproduce, scaling, memory)}
+    sections = {
+        section.__name__: section for section in (peers, loops, strategy, cores, slow, reproduce, scaling, memory)
+    }
     if not set(names) <= set(sections):
         sys.exit(f"Expected any of: {', '.join(sections)}")
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, numpy {np.__version__}")

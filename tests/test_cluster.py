@@ -6,6 +6,7 @@ import shutil
 import socket
 import subprocess
 import sys
+from collections import deque
 from concurrent.futures import Future
 from pathlib import Path
 
@@ -95,6 +96,21 @@ def test_a_cluster_gives_the_local_bytes_even_when_a_worker_is_killed(gamo, clus
     assert table_bytes("killed") == table_bytes("local")
 
 
+def test_one_cell_of_a_slow_function_uses_every_worker(gamo, cluster):
+    Path("job").mkdir()
+    Path("job/model.py").write_text(
+        "import multiprocessing, time\n"
+        "def square(x):\n    return x * x\n"
+        "def cost(x):\n    time.sleep(0.03)\n    open('called', 'a').close()\n"
+        "    with multiprocessing.Pool(1) as pool:\n        return sum(pool.map(square, x))\n"
+    )
+    problem = {"function": "model.py:cost", "bounds": [-1, 1], "vectorized": False}
+    write_config("job/c.yaml", algorithm="es", problem=problem, representations="brg", generations=1, runs=30)
+    gamo(*COMMAND, "--out", "local", "--jobs", 1)
+    subprocess.run([*GAMO, *COMMAND, "--scheduler", cluster[0], "--out", "remote"], check=True, capture_output=True)
+    assert table_bytes("remote") == table_bytes("local") and all(Path(home, "called").exists() for home in cluster[1])
+
+
 def test_an_unreachable_scheduler(gamo):
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))  # ours, and not listening
@@ -128,6 +144,6 @@ def test_a_bounded_number_of_tasks_is_in_flight():
         submitted[-1].set_result(function(*arguments))
         return submitted[-1]
 
-    results = share_out([Nothing() for _ in range(50)], Backend(submit, lambda futures: list(futures)[:1], lambda: 3))
+    results = share_out(deque(Nothing() for _ in range(50)), Backend(submit, lambda: 3))
     in_flight = [len(submitted) - done for done, _ in enumerate(results)]
     assert len(in_flight) == 50 and max(in_flight) == 6

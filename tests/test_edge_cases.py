@@ -20,7 +20,10 @@ def test_an_odd_population_spends_exactly_its_budget(population):
 
     algorithm = {"name": "ga", "population": population}
     results = run(algorithm=algorithm, problem={"function": cost, "bounds": [0, 1]}, evaluations=50, runs=2)
-    assert sum(calls[2:]) == 2 * 50  # the first two calls are the config's check
+    spent = sum(calls)
+    calls.clear()
+    run(algorithm=algorithm, problem={"function": cost, "bounds": [0, 1]}, evaluations=1, runs=2)
+    assert spent - sum(calls) == 2 * 49  # the checks before and after cost the same in both
     assert results.curves["evaluations"].iloc[-1] == 50
 
 

@@ -12,6 +12,7 @@ import psutil
 import pytest
 from helpers import GAMO, table_bytes, wait_until, write_config
 
+from gamo_cli.experiments import blocks
 from gamo_cli.experiments.blocks import Block
 from gamo_cli.workers import dispatch
 from gamo_cli.workers.pool import usable_cores
@@ -23,9 +24,9 @@ import glob, os, time
 from helper import SCALE
 
 def cost(x, rng):
-    if len(x) <= 5:
-        time.sleep(0.01)  # looks slow when it is first tried, and so is worth a pool
-    while len(x) > 5 and os.path.exists("hold") and glob.glob("out/.gamo-work/blocks/*.npz"):
+    if len(x) < 100:
+        time.sleep(0.001 * len(x))  # looks slow when it is first tried, and so is worth a pool
+    while len(x) >= 100 and os.path.exists("hold") and glob.glob("out/.gamo-work/blocks/*.npz"):
         time.sleep(0.01)
     return SCALE * (x**2).sum(axis=1) + rng.random(len(x))
 """
@@ -54,9 +55,9 @@ def expected(gamo):
 @pytest.fixture
 def computed(monkeypatch):
     """The blocks that this process computes."""
-    blocks, compute = [], Block.compute
-    monkeypatch.setattr(Block, "compute", lambda block: blocks.append(block) or compute(block))
-    return blocks
+    seen, compute = [], Block.compute
+    monkeypatch.setattr(Block, "compute", lambda block: seen.append(block) or compute(block))
+    return seen
 
 
 @pytest.fixture
@@ -91,7 +92,11 @@ def is_gone(process):
         (lambda job, workers: os.killpg(job.pid, signal.SIGINT), 130, "Interrupted"),
         (lambda job, workers: job.kill(), -9, ""),
         (lambda job, workers: job.terminate(), -15, ""),
-        (lambda job, workers: workers[-1].kill(), 1, "a worker process died"),
+        (
+            lambda job, workers: next(w for w in workers if "popen_loky" in str(w.cmdline())).kill(),
+            1,
+            "a worker process died",
+        ),
     ],
     ids=["ctrl-c", "kill-9", "kill", "dead-worker"],
 )
@@ -152,18 +157,32 @@ def test_a_change_never_reuses_stale_blocks(gamo, expected, fill_the_disk, file,
     assert "different experiment" in gamo("run", "c.yaml", "--out", "whole", exits=2).stderr
 
 
-def test_workers_give_the_same_bytes_under_spawn(expected):
+def test_a_script_with_no_main_guard_runs_once_on_workers(expected):
     Path("main.py").write_text(
-        "import multiprocessing\n"
-        "from gamo_cli.commands import main\n"
-        "if __name__ == '__main__':\n"
-        "    multiprocessing.set_start_method('spawn')\n"
-        "    main()\n"
-        "else:\n"
-        "    open('spawned', 'w').close()\n"
+        "import gamo_cli\nprint('started')\ngamo_cli.run('c.yaml', out='out', jobs=3, plots=False)\n"
     )
-    subprocess.run([sys.executable, "main.py", *COMMAND, "--jobs", "3"], check=True, capture_output=True)
-    assert Path("spawned").exists() and table_bytes("out") == expected
+    result = subprocess.run([sys.executable, "main.py"], check=True, capture_output=True, text=True)
+    assert (result.stdout, result.stderr) == ("started\n", "") and table_bytes("out") == expected
+
+
+@pytest.mark.parametrize("algorithm", ["sa", "es", {"name": "ga", "population": 4}])
+@pytest.mark.parametrize("problem", ["onemax", {"name": "f4", "variables": 2}])
+def test_pausing_after_every_generation_changes_no_byte(gamo, computed, monkeypatch, algorithm, problem):
+    schedule = {"schedule": [{"use": "random", "every": 3, "until": 10}, {"use": "brg"}]}
+    config = write_config(algorithm=algorithm, problem=problem, representations=[schedule], runs=3)
+    gamo("run", config, "--no-plots", "--ioh", "--out", "whole")
+    monkeypatch.setattr(blocks, "_SECONDS_TO_A_PAUSE", -1)
+    gamo("run", config, "--no-plots", "--ioh", "--out", "paused")
+    assert len(computed) == 1 + 30 and table_bytes("paused") == table_bytes("whole")
+
+
+def test_a_stopped_block_carries_on_from_its_pause(gamo, computed, monkeypatch, fill_the_disk):
+    gamo("run", write_config(representations="sb"), "--no-plots", "--out", "whole")
+    monkeypatch.setattr(blocks, "_SECONDS_TO_A_PAUSE", -1)
+    fill_the_disk(after=20)
+    computed.clear()
+    gamo(*COMMAND)
+    assert len(computed) == 10 and table_bytes("out") == table_bytes("whole")
 
 
 def test_a_small_job_starts_no_pool(gamo, monkeypatch):

@@ -98,7 +98,7 @@ def test_nothing_feasible_is_still_reported(gamo):
         ("return np.ma.masked_array(x[:, 0], corner)", ["line 4", "a masked value", "Input: [4.0, 24.0]"]),
         ("return np.loadtxt('data.txt')", ["line 4", "data.txt", "Path(__file__)"]),
         ("return x", ["line 4", "returned shape (5, 2)", "Input: ["]),
-        ("return x[0] + x[1]", ["line 4", "vectorized: false"]),
+        ("return x[0] + x[1]", ["line 4", "returned shape (2,)"]),
         ("return x.sum()", ["line 4", "returned shape ()"]),
         ("x.sum()", ["returned None"]),
         ("return 'a'", ["not numbers"]),

@@ -4,6 +4,7 @@ Source: R. Caruana and J. D. Schaffer, Representation and hidden bias, 1988, wit
 Shastri and Frachtenberg as defaults.
 """
 
+from collections.abc import Iterator
 from typing import Annotated, Any
 
 import numpy as np
@@ -51,9 +52,9 @@ class GeneticAlgorithm(Algorithm):
             raise ParameterError("elitism", f"expected at most the population, {self.population}, got {self.elitism}")
         return self
 
-    def caveat(self, generations: int) -> str | None:
-        is_idle = self.selection != "tournament" and "tournament_size" in self.identity()
-        return f"tournament_size has no effect under {self.selection} selection." if is_idle else None
+    def caveats(self, generations: int) -> Iterator[str]:
+        if self.selection != "tournament" and "tournament_size" in self.identity():
+            yield f"tournament_size has no effect under {self.selection} selection."
 
     def batch(self) -> int:
         return self.population

@@ -7,6 +7,10 @@ from gamo_cli.algorithms.selection import best_members
 from gamo_cli.space.landscape import Landscape
 from gamo_cli.support.arrays import Array
 
+State = dict[str, Array]  # of a paused search, in a form that can be stored without pickle
+
+_PER_RUN = ("final_costs", "best_costs", "best_genomes", "first_hits", "_totals", "_infeasible")
+
 
 class Record:
     def __init__(self, landscape: Landscape, generations: int, runs: int, trace: bool) -> None:
@@ -26,6 +30,19 @@ class Record:
         self.improvements: list[Array] = []  # rows of (run, evaluation, cost), if tracing
         self._totals = np.zeros(runs)
         self._infeasible = np.zeros(runs, dtype=np.int64)
+
+    def state(self, generation: int) -> State:
+        state = {name: getattr(self, name) for name in _PER_RUN} | {"evaluations": np.array(self.evaluations)}
+        state |= {f"{name}_so_far": curve[: generation + 1] for name, curve in self.curves.items()}
+        return state | ({"improvements": np.concatenate(self.improvements)} if self._trace else {})
+
+    def restore(self, state: State) -> None:
+        for name in _PER_RUN:
+            setattr(self, name, state[name].copy())
+        for name, curve in self.curves.items():
+            curve[: len(state[f"{name}_so_far"])] = state[f"{name}_so_far"]
+        self.evaluations = int(state["evaluations"])
+        self.improvements = [state["improvements"]] if self._trace else []
 
     def online_costs(self) -> Array:
         """Each run's mean over its feasible evaluations."""

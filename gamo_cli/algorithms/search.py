@@ -3,13 +3,18 @@
 Genomes have shape (words, population, runs) and costs (population, runs). SA and ES have a population of 1.
 """
 
+import math
+import time
 from collections.abc import Iterator
 
 import numpy as np
 
-from gamo_cli.algorithms.record import Record
+from gamo_cli.algorithms.record import Record, State
+from gamo_cli.space.draws import generator_state, restore_generator
 from gamo_cli.space.landscape import Landscape
 from gamo_cli.support.arrays import Array
+
+__all__ = ["Search", "State"]
 
 
 class Search:
@@ -30,6 +35,28 @@ class Search:
         self.record = Record(self.landscape, len(batches), runs, trace)
         self._batches: list[int] = batches.tolist()
         self._generation = 0
+        self._deadline = math.inf
+        self._paused: State | None = None
+
+    def run_for(self, seconds: float, paused: State | None) -> None:
+        """End `generations` early after so long, and `start` from an earlier `state` if there is one."""
+        self._deadline, self._paused = time.monotonic() + seconds, paused
+
+    @property
+    def is_finished(self) -> bool:
+        return self._generation == len(self._batches) - 1
+
+    def state(self) -> State:
+        genomes, costs = self._latest
+        position = {"generation": np.array(self._generation), "rng": generator_state(self.rng)}
+        return position | {"genomes": genomes, "costs": costs} | self.record.state(self._generation)
+
+    def _resume(self, state: State) -> tuple[Array, Array]:
+        self._generation = int(state["generation"])
+        restore_generator(self.rng, state["rng"])
+        self.record.restore(state)
+        self._latest = state["genomes"], state["costs"]
+        return self._latest
 
     @property
     def batch(self) -> int:
@@ -38,15 +65,19 @@ class Search:
 
     def start(self) -> tuple[Array, Array]:
         """Generation 0: uniformly random genomes, and their costs."""
+        if self._paused:
+            return self._resume(self._paused)
         genomes = self.layout.random((self.batch, self.runs), self.rng)
         costs = self.evaluate(genomes)
         self.end_generation(genomes, costs)
         return genomes, costs
 
     def generations(self) -> Iterator[int]:
-        for generation in range(1, len(self._batches)):
+        for generation in range(self._generation + 1, len(self._batches)):
             self._generation = generation
             yield generation
+            if time.monotonic() > self._deadline:
+                return
 
     def follow_schedule(self, genomes: Array) -> Array:
         """The genomes under this generation's code."""
@@ -55,7 +86,8 @@ class Search:
         old = self.landscape
         self.landscape, self._last_generation = next(self._landscapes)
         self.record.best_genomes = old.recoded(self.record.best_genomes, self.landscape)
-        return old.recoded(genomes, self.landscape)
+        self._latest = old.recoded(genomes, self.landscape), self._latest[1]
+        return self._latest[0]
 
     def evaluate(self, genomes: Array) -> Array:
         """Their costs, counted against the budget."""
@@ -68,6 +100,7 @@ class Search:
         return self.landscape.costs(genomes, self.rng) if self.landscape.problem.noisy else costs
 
     def end_generation(self, genomes: Array, costs: Array) -> None:
+        self._latest = genomes, costs
         self.record.add_generation(self._generation, self.landscape, genomes, costs)
 
     def end_generation_unchanged(self) -> None:

@@ -35,12 +35,13 @@ def run(
     With `out` it writes a results folder as `gamo run` does. Without, it leaves nothing on disk.
     `overrides` has dotted keys: {"problem.target": 15}.
     """
-    experiment = load_experiment(config, overrides)
+    path = None if out is None else Path(out).expanduser()
+    experiment = load_experiment(config, overrides, path)
     workers = Workers(jobs, scheduler, progress)
     if ioh and experiment.exact:
         raise InputError("the IOHprofiler format holds runs, and the exact method has none. Simulate instead.")
-    if out is not None:
-        return _run_into(Path(out).expanduser(), experiment, workers, plots, ioh, force)
+    if path is not None:
+        return _run_into(path, experiment, workers, plots, ioh, force)
     if ioh:
         raise InputError("ioh=True writes files, so it needs a folder as `out`")
     with tempfile.TemporaryDirectory(prefix="gamo-") as scratch:
@@ -57,7 +58,8 @@ def load(folder: str | os.PathLike[str]) -> Results:
 
 def _run_into(path: Path, experiment: Experiment, workers: Workers, plots: bool, ioh: bool, force: bool) -> Results:
     with open_folder(path) as folder:
-        run_experiment(experiment, folder, workers, force=force, trace=ioh)
+        with workers:
+            run_experiment(experiment, folder, workers, force=force, trace=ioh)
         results = Results(path)
         with folder.staging() as stage:
             if ioh:

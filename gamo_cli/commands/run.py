@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 @click.option("--scheduler", metavar="ADDRESS", help="Send the work to a Dask cluster.")
 @click.option("--ioh", is_flag=True, help="Also write IOHprofiler's format.")
 @click.option("--no-plots", is_flag=True, help="Write no figures.")
-@click.option("--dry-run", is_flag=True, help="List the cells and their cost, and stop.")
+@click.option("--dry-run", is_flag=True, help="List the cells and their cost and time, and stop.")
 @options.force
 @click.option("--quiet", "-q", is_flag=True, help="Print no progress and no table.")
 def command(
@@ -53,7 +53,7 @@ def command(
     overrides = read_assignments([*((text, f"--set {text}") for text in assignments), *flags])
     out = out or Path("results") / (Path(config).stem.strip(". ") or "experiment")
     if dry_run:
-        click.echo(_plan(load_experiment(config, overrides), out))
+        click.echo(_plan(load_experiment(config, overrides, out), out, jobs))
         return
     results = gamo_cli.run(
         config,
@@ -73,7 +73,11 @@ def command(
         options.say_written(out, [*results.manifest["files"], "manifest.json"])
 
 
-def _plan(experiment: "Experiment", out: Path) -> str:
+def _plan(experiment: "Experiment", out: Path, jobs: int | None) -> str:
+    from gamo_cli.experiments.blocks import Block
+    from gamo_cli.experiments.planning import time_estimate, workloads
+    from gamo_cli.workers.dispatch import Workers
+
     rows = [[*experiment.key_columns, "generations", "runs", "evaluations"]]
     for cell in experiment.cells:
         keys = ["" if value is None else str(value) for value in experiment.keys_of(cell).values()]
@@ -82,4 +86,6 @@ def _plan(experiment: "Experiment", out: Path) -> str:
     total = sum(cell.runs * cell.evaluations for cell in experiment.cells)
     work = "solved exactly" if experiment.exact else f"{total:,} evaluations"
     cells = f"{len(experiment.cells):,} cell" + "s" * (len(experiment.cells) > 1)
-    return f"{aligned(rows, text_columns=3)}\n\n{cells}, {work}. Results would go to {out}."
+    blocks = [Block(cell, number) for cell in experiment.cells for number in range(cell.blocks)]
+    time = time_estimate(workloads(blocks), Workers(jobs).processes)
+    return f"{aligned(rows, text_columns=3)}\n\n{cells}, {work}: {time}. Results would go to {out}."

@@ -1,19 +1,24 @@
 """Computing one block: a pure function of the cell and the block's number."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from gamo_cli.algorithms.moments import moments, share_moments
-from gamo_cli.algorithms.search import Search
+from gamo_cli.algorithms.search import Search, State
 from gamo_cli.experiments.cells import Cell
 from gamo_cli.markov.solve import solve
+from gamo_cli.problems.base import Evaluate
 from gamo_cli.space.landscape import landscapes
 from gamo_cli.support.arrays import Array
 
 # Named arrays, so that a block can be stored without pickle. For a simulation, `curve_*` and the other
 # statistics are moments, and `run_*` has a row for each run. The exact method gives plain expected values.
 BlockResult = dict[str, Array]
+
+_SECONDS_TO_A_PAUSE = 2.0
+_SECONDS_FOR_A_BYTE_OF_STATE = 2e-7  # so that saving a large state stays a small part of the work
 
 
 @dataclass(frozen=True)
@@ -22,21 +27,41 @@ class Block:
     number: int
     save_runs: bool = False
     trace: bool = False
+    paused: State | None = None  # how far it has got
+
+    @staticmethod
+    def is_paused(result: BlockResult) -> bool:
+        return "generation" in result
+
+    @property
+    def points(self) -> int:
+        """How many it evaluates."""
+        cell = self.cell
+        return cell.points_at_once if cell.exact else len(cell.runs_of(self.number)) * cell.evaluations
 
     def estimated_seconds(self) -> float:
-        return self.cell.estimated_seconds() / self.cell.blocks
+        done = int(self.paused["generation"]) if self.paused else 0
+        return self.cell.estimated_seconds() / self.cell.blocks * (1 - done / (self.cell.generations + 1))
 
     def compute(self) -> BlockResult:
+        """Its result; or after a few seconds, the state to carry on from. Where it pauses changes no result."""
+        state_bytes = sum(array.nbytes for array in (self.paused or {}).values())
+        with self.cell.problem.evaluator() as evaluate:
+            return self.compute_with(evaluate, _SECONDS_TO_A_PAUSE + state_bytes * _SECONDS_FOR_A_BYTE_OF_STATE)
+
+    def compute_with(self, evaluate: Evaluate, seconds: float = math.inf) -> BlockResult:
         # Once glibc has freed one large array, it stops handing each temporary one back to the system.
         np.empty(2**24, dtype=np.uint8)
         cell = self.cell
-        phases = landscapes(cell.problem, cell.representation)
+        generation = int(self.paused["generation"]) if self.paused else 0
+        phases = landscapes(cell.problem, cell.representation, evaluate, generation)
         if cell.exact:
             return solve(cell.algorithm, phases, cell.generations)
         batches = np.diff(cell.evaluations_by_generation(), prepend=0)
         search = Search(phases, batches, len(cell.runs_of(self.number)), cell.generator(self.number), self.trace)
+        search.run_for(seconds, self.paused)
         cell.algorithm.run(search)
-        return self._collect(search)
+        return self._collect(search) if search.is_finished else search.state()
 
     def _collect(self, search: Search) -> BlockResult:
         record, landscape = search.record, search.landscape

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from gamo_cli.algorithms import Algorithm
+from gamo_cli.markov.chains import CHAINS
 from gamo_cli.problems import Problem
 from gamo_cli.representations import Representation
 from gamo_cli.support.arrays import Array
@@ -64,14 +65,19 @@ class Cell:
     @cached_property
     def fingerprint(self) -> str:
         """A digest of everything that its blocks depend on."""
-        parts = [part.fingerprint() for part in (self.algorithm, self.problem, self.representation)]
+        parts = [part.fingerprint(strict=True) for part in (self.algorithm, self.problem, self.representation)]
         settings = [self.evaluations, self.runs, self.blocks, self.seed, self.exact]
-        return digest([*parts, self.problem.hidden_state(), *settings])
+        return digest([*parts, *settings])
+
+    @property
+    def points_at_once(self) -> int:
+        """How many a block evaluates together."""
+        return 2**self.genome_bits if self.exact else len(self.runs_of(0)) * self.algorithm.batch()
 
     def estimated_seconds(self) -> float:
         """Rough. It weights the progress bar and decides whether workers are worth starting."""
+        evaluating = self.problem.seconds_for(self.points_at_once)
         if self.exact:
-            states = 2**self.genome_bits
-            return self.generations * (5e-5 + 1e-8 * states * self.genome_bits)
-        per_point = self.problem.seconds_per_point() + (3e-8 if self.algorithm.batch() > 1 else 0)
-        return self.runs * self.evaluations * per_point + self.blocks * (self.generations + 10) * 1e-4
+            return evaluating + self.generations * CHAINS[type(self.algorithm)].seconds_for_a_step(self.genome_bits)
+        breeding = self.points_at_once * (3e-8 if self.algorithm.batch() > 1 else 0)
+        return self.blocks * ((self.generations + 1) * (evaluating + breeding + 1e-4) + 1e-3)

@@ -1,6 +1,5 @@
 """Reading a config into an experiment. Every fault is found here, before any work."""
 
-import logging
 import math
 import os
 from collections.abc import Mapping
@@ -9,16 +8,20 @@ from typing import Any
 
 from gamo_cli.algorithms import ALGORITHMS
 from gamo_cli.experiments.cells import Cell
+from gamo_cli.experiments.checkpoints import Checkpoints
 from gamo_cli.experiments.experiment import Experiment, Settings, column_values
 from gamo_cli.experiments.overrides import apply_overrides
 from gamo_cli.experiments.yaml_reader import read_yaml
 from gamo_cli.markov.solve import check_solvable
 from gamo_cli.problems import PROBLEMS
+from gamo_cli.problems.user.problem import EARLIER_TRIALS
 from gamo_cli.representations import PAPER_REPRESENTATIONS, REPRESENTATIONS
+from gamo_cli.storage.folder import WORK
 from gamo_cli.support import limits
 from gamo_cli.support.definitions import Registry, validate
 from gamo_cli.support.errors import InputError, brief, suggest
 from gamo_cli.support.fields import is_list, split_names
+from gamo_cli.support.notices import note, warn
 from gamo_cli.support.numbers import read_number
 from gamo_cli.support.places import Place, placed_copy
 from gamo_cli.support.text import find_file, read_text, without_fences
@@ -30,11 +33,11 @@ SECTIONS: dict[str, Registry[Any]] = {
 }
 Config = str | os.PathLike[str] | Mapping[str, Any]
 
-logger = logging.getLogger(__name__)
 
-
-def load_experiment(source: Config, overrides: Mapping[str, Any] | None = None) -> Experiment:
+def load_experiment(source: Config, overrides: Mapping[str, Any] | None = None, out: Path | None = None) -> Experiment:
+    """If a job was stopped in the folder `out`, its slow functions need not be tried again in full."""
     config, place = (dict(source), Place()) if isinstance(source, Mapping) else _read_file(os.fspath(source))
+    place.found[EARLIER_TRIALS] = Checkpoints(out / WORK).trials() if out else {}
     config = apply_overrides(config, overrides or {})
     _check_keys(config, place)
     config = placed_copy(config)
@@ -64,14 +67,20 @@ def load_experiment(source: Config, overrides: Mapping[str, Any] | None = None) 
     rows = sum(cell.generations + 1 for cell in experiment.cells)
     if rows > limits.CURVE_ROWS:
         raise place.error(f"cells × generations is {rows:,}, and the limit is {limits.CURVE_ROWS:,}")
-    _warn_of_caveats(experiment)
+    _tell_of_caveats(experiment)
     return experiment
 
 
-def _warn_of_caveats(experiment: Experiment) -> None:
-    parts = ((cell, part) for cell in experiment.cells for part in (cell.algorithm, cell.problem, cell.representation))
-    for caveat in filter(None, dict.fromkeys(part.caveat(cell.generations) for cell, part in parts)):
-        logger.warning("Warning: %s", caveat)
+def _tell_of_caveats(experiment: Experiment) -> None:
+    parts = {
+        (id(part), cell.generations): part
+        for cell in experiment.cells
+        for part in (cell.algorithm, cell.problem, cell.representation)
+    }
+    for message in dict.fromkeys(message for part in parts.values() for message in part.notes()):
+        note(message)
+    for message in dict.fromkeys(message for (_, length), part in parts.items() for message in part.caveats(length)):
+        warn(message)
 
 
 def _read_file(written: str) -> tuple[dict[str, Any], Place]:

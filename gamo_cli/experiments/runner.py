@@ -2,7 +2,6 @@
 
 import contextlib
 import filecmp
-import logging
 import time
 from pathlib import Path
 
@@ -11,6 +10,7 @@ import yaml
 
 from gamo_cli.experiments.blocks import Block, BlockResult
 from gamo_cli.experiments.checkpoints import Checkpoints
+from gamo_cli.experiments.computing import compute_blocks
 from gamo_cli.experiments.estimates import Estimates
 from gamo_cli.experiments.experiment import Experiment
 from gamo_cli.storage.columns import CURVES, IMPROVEMENTS, RUNS, SUMMARY, Table
@@ -18,11 +18,10 @@ from gamo_cli.storage.csv_writer import CsvWriter, open_text, write_text
 from gamo_cli.storage.folder import Folder
 from gamo_cli.storage.manifest import new_manifest
 from gamo_cli.support.arrays import Array
+from gamo_cli.support.notices import warn
 from gamo_cli.workers.dispatch import Workers
 
 CONFIG = "config.yaml"
-
-logger = logging.getLogger(__name__)
 
 
 def run_experiment(
@@ -34,12 +33,9 @@ def run_experiment(
     tables = [SUMMARY, CURVES, *[RUNS] * save_runs, *[IMPROVEMENTS] * trace]
     folder.claim(experiment.fingerprint(), [CONFIG, *(table.file for table in tables)], force)
 
-    checkpoints = Checkpoints(folder.work / "blocks")
+    checkpoints = Checkpoints(folder.work)
     blocks = [[Block(cell, number, save_runs, trace) for number in range(cell.blocks)] for cell in experiment.cells]
-    missing = [block for of_cell in blocks for block in of_cell if not checkpoints.has(block)]
-    if len(missing) < (count := sum(map(len, blocks))):
-        logger.info("Carrying on: %s of %s blocks are already done.", count - len(missing), count)
-    workers.compute(missing, checkpoints.save, folder.path.name)
+    compute_blocks([block for of_cell in blocks for block in of_cell], checkpoints, workers, folder.path.name)
 
     with folder.staging() as stage:
         rows = _write_tables(experiment, blocks, checkpoints, tables, stage)
@@ -89,7 +85,7 @@ def _write_tables(
             if estimates.beats_optimum():
                 beaten.add(cell.problem.title)
     for title in sorted(beaten):
-        logger.warning("Warning: '%s' took a value better than its optimum. Check optimum, tolerance and goal.", title)
+        warn(f"'{title}' took a value better than its optimum. Check optimum, tolerance and goal.")
     return {file: writer.rows for file, writer in writers.items()}
 
 

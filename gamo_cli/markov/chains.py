@@ -26,6 +26,11 @@ class Chain:
         self.states = np.arange(len(costs))
         self.bits = len(costs).bit_length() - 1
 
+    @staticmethod
+    def seconds_for_a_step(bits: int) -> float:
+        """Rough."""
+        return 5e-5 + 1e-8 * bits * 2**bits
+
     def step(self, generation: int) -> Step:
         """The function from one generation's distribution to this one's."""
         raise NotImplementedError
@@ -89,6 +94,10 @@ class StrategyChain(Chain):
         self._moves = np.where(by_problem[:, None, :] < by_problem[:, :, None], self._chances[self._hamming], 0)
         self._leaving = self._moves.sum(axis=2).T  # moves are (batch, from, to)
         self._staying = np.maximum(1 - self._leaving, 0)
+
+    @staticmethod
+    def seconds_for_a_step(bits: int) -> float:
+        return 5e-5 + 1.5e-9 * 4**bits
 
     def step(self, generation: int) -> Step:
         def advance(distribution: Array) -> Array:

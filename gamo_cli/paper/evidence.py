@@ -103,16 +103,16 @@ def gather_evidence(folder: Path, workers: Workers, quick: bool) -> Evidence:
     short = []
     for name, experiment in experiments.items():
         if seconds[name] < sum(seconds.values()) / (4 * workers.processes):
-            short.append(Call(partial(_run, experiment, folder / name, Workers(jobs=1)), seconds[name]))
+            short.append(Call(partial(_run, experiment, folder / name), seconds[name]))
         else:
             _run(experiment, folder / name, workers)
     workers.call_all(short, "short experiments")
     return Evidence({name: Results(folder / name) for name in experiments})
 
 
-def _run(experiment: Experiment, path: Path, workers: Workers) -> None:
+def _run(experiment: Experiment, path: Path, workers: Workers | None = None) -> None:
     with open_folder(path) as folder:
-        run_experiment(experiment, folder, workers, force=True)
+        run_experiment(experiment, folder, workers or Workers(jobs=1), force=True)
 
 
 def _reduced(experiment: Experiment) -> Experiment:

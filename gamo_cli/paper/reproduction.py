@@ -24,7 +24,7 @@ def reproduce(out: Path, workers: Workers, *, quick: bool, force: bool) -> tuple
     """The report, and the files written."""
     started = time.perf_counter()
     experiment = {"name": "reproduce", "label": "the paper's reproduction", "quick": quick}
-    with open_folder(out) as folder:
+    with open_folder(out) as folder, workers:
         folder.claim(experiment, [_REPORT, _CLAIMS], force)
         evidence = gather_evidence(out / "experiments", workers, quick)
         es, ga = es_table(evidence), ga_table(evidence)

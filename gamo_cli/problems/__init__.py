@@ -1,7 +1,8 @@
 """Objective functions over integer phenotypes."""
 
-from gamo_cli.problems import bbob, dejong, onemax, user_function
+from gamo_cli.problems import bbob, dejong, onemax
 from gamo_cli.problems.base import Problem, SeparableProblem
+from gamo_cli.problems.user.problem import UserFunction
 from gamo_cli.support.definitions import Registry
 
 __all__ = ["PROBLEMS", "Problem", "SeparableProblem"]
@@ -16,5 +17,5 @@ PROBLEMS.register(
     dejong.NoisyQuartic,
     dejong.Foxholes,
     bbob.Bbob,
-    user_function.UserFunction,
+    UserFunction,
 )

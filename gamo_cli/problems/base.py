@@ -1,5 +1,7 @@
 """What every problem offers. Phenotypes are integer arrays of shape (variables, points)."""
 
+import contextlib
+from collections.abc import Callable
 from typing import ClassVar
 
 import numpy as np
@@ -7,6 +9,8 @@ import numpy as np
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.definitions import Definition
 from gamo_cli.support.fields import Bits, Variables
+
+Evaluate = Callable[[Array, np.random.Generator], Array]  # as Problem.values
 
 
 class Problem(Definition):
@@ -36,6 +40,10 @@ class Problem(Definition):
         """The fitness of each point."""
         raise NotImplementedError
 
+    def evaluator(self) -> contextlib.AbstractContextManager[Evaluate]:
+        """`values`, made ready for many calls."""
+        return contextlib.nullcontext(self.values)
+
     def points(self, phenotypes: Array) -> Array:
         """The phenotypes in the problem's own units."""
         return phenotypes
@@ -55,13 +63,13 @@ class Problem(Definition):
         """For a slow function: the most points in a block's generation, so that there are blocks to share."""
         return None
 
-    def seconds_per_point(self) -> float:
-        """A rough cost. It decides whether to start worker processes, and never changes a result."""
-        return 5e-9 * self.variables
+    def seconds_for(self, points: float) -> float:
+        """Roughly how long one batch takes. It decides where work runs, and never changes a result."""
+        return 5e-9 * self.variables * points
 
-    def hidden_state(self) -> str:
-        """A digest of what the config cannot show, to tell whether a checkpoint is stale."""
-        return ""
+    @property
+    def point_count(self) -> int:
+        return 2 ** (self.bits * self.variables)
 
 
 class SeparableProblem(Problem):

@@ -54,5 +54,5 @@ class Bbob(GridProblem):
     def batch_limit(self) -> int:
         return 4096
 
-    def seconds_per_point(self) -> float:
-        return 5e-7 * self.variables
+    def seconds_for(self, points: float) -> float:
+        return 5e-7 * self.variables * points

@@ -1,6 +1,7 @@
 """Real variables on an even grid, with both bounds as grid points."""
 
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
 from typing import Annotated, Any
@@ -12,6 +13,9 @@ from gamo_cli.problems.base import Problem
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, ParameterError, brief
 from gamo_cli.support.fields import Kind, Real, is_list
+
+_RANDOM_VALUES = 100
+_TOO_OFTEN = 0.1  # for random points to count as optimal
 
 
 class Intervals(Kind):
@@ -86,6 +90,29 @@ class GridProblem(Problem):
 
     def hit_tolerance(self) -> float:
         return self.tolerance
+
+    def random_phenotypes(self, count: int, seed: int) -> Array:
+        return np.random.default_rng(seed).integers(0, 2**self.bits, (self.variables, count))
+
+    def random_points(self, count: int, seed: int) -> Array:
+        """(count, variables)."""
+        return self.points(self.random_phenotypes(count, seed)).T
+
+    def random_values(self) -> Array:
+        return self.values(self.random_phenotypes(_RANDOM_VALUES, seed=0), np.random.default_rng(0))
+
+    def caveats(self, generations: int) -> Iterator[str]:
+        optimum = self.best_value(self.bits)
+        if optimum is None:
+            return
+        gaps = self.sign * (self.random_values() - optimum)
+        # On a small grid a random point may be the best one. Two different values cannot both be.
+        inside = gaps[gaps <= self.tolerance]
+        if len(inside) >= _TOO_OFTEN * len(gaps) and np.ptp(inside) > 1e-9 * np.abs(gaps[np.isfinite(gaps)]).max():
+            yield (
+                f"with a tolerance of {self.tolerance:g}, {len(inside)} of {len(gaps)} random points count as optimal "
+                f"for '{self.title}', so hit rates will say little. Lower tolerance, or check optimum."
+            )
 
 
 class BoundedProblem(GridProblem):

@@ -80,10 +80,9 @@ class Schedule(Representation):
             stage.use.title + (f" every {stage.every}" if stage.every else "") for stage in self.schedule
         )
 
-    def caveat(self, generations: int) -> str | None:
-        if all((stage.until or -1) < generations for stage in self.schedule):
-            return None
-        return f"'{self.title}' never reaches its last stage in {generations:,} generations."
+    def caveats(self, generations: int) -> Iterator[str]:
+        if any((stage.until or -1) >= generations for stage in self.schedule):
+            yield f"'{self.title}' never reaches its last stage in {generations:,} generations."
 
     def check_bits(self, bits: int) -> None:
         for stage in self.schedule:

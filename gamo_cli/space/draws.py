@@ -32,3 +32,14 @@ def look_up(table: Array, indices: Array) -> Array:
         translated = bytearray(np.ascontiguousarray(indices).data).translate(table.tobytes().ljust(256))
         return np.frombuffer(translated, dtype=table.dtype).reshape(indices.shape)
     return table.take(indices)
+
+
+def generator_state(rng: np.random.Generator) -> Array:
+    """Of an SFC64 generator, as an array."""
+    state = rng.bit_generator.state
+    return np.array([*state["state"]["state"].tolist(), state["has_uint32"], state["uinteger"]], dtype=np.uint64)
+
+
+def restore_generator(rng: np.random.Generator, saved: Array) -> None:
+    spare = {"has_uint32": int(saved[4]), "uinteger": int(saved[5])}
+    rng.bit_generator.state = {"bit_generator": "SFC64", "state": {"state": saved[:4]}, **spare}

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from gamo_cli.problems import Problem, SeparableProblem
+from gamo_cli.problems.base import Evaluate
 from gamo_cli.representations import Code, Representation
 from gamo_cli.space.draws import look_up
 from gamo_cli.space.genomes import Layout
@@ -18,7 +19,8 @@ _GENOMES_FOR_A_LOOP = 2000  # enough to hide the cost of a few numpy calls for e
 
 
 class Landscape:
-    def __init__(self, problem: Problem, code: Code) -> None:
+    def __init__(self, problem: Problem, code: Code, evaluate: Evaluate) -> None:
+        self._evaluate = evaluate
         self.problem = problem
         self.code = code
         self.layout = Layout(problem.variables, code.gene_bits)
@@ -78,7 +80,7 @@ class Landscape:
 
     def _compute_costs(self, genomes: Array, rng: np.random.Generator) -> Array:
         if self._terms is None:
-            values = self._in_slices(lambda part: self.problem.values(self.phenotypes(part), rng), genomes)
+            values = self._in_slices(lambda part: self._evaluate(self.phenotypes(part), rng), genomes)
         else:
             assert isinstance(self.problem, SeparableProblem)
             values = self.problem.add_noise(self._sum_terms(self._terms, genomes), rng)
@@ -109,9 +111,12 @@ def _narrowed(costs: Array) -> Array:
     return costs.astype(np.int8) if is_small else costs
 
 
-def landscapes(problem: Problem, representation: Representation) -> Iterator[tuple[Landscape, float]]:
-    """Each landscape of a run, with the last generation made in it."""
+def landscapes(
+    problem: Problem, representation: Representation, evaluate: Evaluate, generation: int = 0
+) -> Iterator[tuple[Landscape, float]]:
+    """Each landscape of a run from that of this generation on, with the last generation made in it."""
     for stage, until in representation.phases():
         # Re-encoding would change the fitness of a problem that reads the genotype, so it never switches.
         last = math.inf if until is None or problem.counts_ones else until
-        yield Landscape(problem, stage.code(problem.bits)), last
+        if last >= generation:
+            yield Landscape(problem, stage.code(problem.bits), evaluate), last

@@ -13,7 +13,7 @@ import filelock
 from gamo_cli.storage.manifest import MANIFEST, Manifest, differences, new_manifest, read_manifest
 from gamo_cli.support.errors import GamoError, InputError
 
-_WORK = ".gamo-work"
+WORK = ".gamo-work"
 _LOCK = ".gamo.lock"
 _LOCK_SECONDS = 0.3  # time for the workers of a killed command to follow it
 _DIFFERENCES_SHOWN = 10
@@ -40,14 +40,14 @@ def open_folder(path: Path) -> Iterator["Folder"]:
         ) from error
     finally:
         with contextlib.suppress(OSError):
-            (path / _WORK).rmdir()  # unless it holds checkpoints
+            (path / WORK).rmdir()  # unless it holds checkpoints
         lock.release()
 
 
 class Folder:
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.work = path / _WORK
+        self.work = path / WORK
         self.manifest = read_manifest(path)
 
     @property

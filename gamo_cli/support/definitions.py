@@ -62,9 +62,13 @@ class Definition(Parameters):
     def default_title(self) -> str:
         return self.name
 
-    def caveat(self, generations: int) -> str | None:
-        """A warning about what is valid, but may not be what was meant, in a run of this length."""
-        return None
+    def notes(self) -> Iterator[str]:
+        """The choices that gamo made for the user."""
+        yield from ()
+
+    def caveats(self, generations: int) -> Iterator[str]:
+        """Warnings about what is valid, but may not be what was meant, in a run of this length."""
+        yield from ()
 
     def parameters(self) -> dict[str, Any]:
         values = {key: getattr(self, key) for key in type(self).model_fields if key != "label"}
@@ -76,8 +80,11 @@ class Definition(Parameters):
         chosen = {key: value for key, value in self.parameters().items() if value != fields[key].default}
         return {"name": self.name, **chosen}
 
-    def fingerprint(self) -> dict[str, Any]:
-        """Everything its results depend on."""
+    def fingerprint(self, strict: bool = False) -> dict[str, Any]:
+        """Everything its results depend on. A manifest stores it, to tell one experiment from another.
+
+        A checkpoint needs it `strict`, with what a Python callable carries too. That changes for harmless reasons.
+        """
         return {**self.identity(), **{k: v for k, v in self.parameters().items() if self.is_scalar(k)}}
 
     def as_config(self, folder: Path) -> dict[str, Any]:

@@ -1,10 +1,13 @@
 """Where in a config a value came from, so that an error can say."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from gamo_cli.support.errors import InputError
+
+T = TypeVar("T")
 
 
 class PlacedError(InputError):
@@ -32,6 +35,13 @@ class Place:
     origin: str = ""  # "experiment.yaml, line 3", or a flag
     key: str = ""  # "problem.target"
     folder: Path = Path()  # what paths are relative to
+    found: dict[object, Any] = field(default_factory=dict, compare=False)  # shared by all places in one config
+
+    def once(self, key: object, find: Callable[[], T]) -> T:
+        """For what is costly to find, and the same for every entry of a sweep."""
+        if key not in self.found:
+            self.found[key] = find()
+        return self.found[key]
 
     def inside(self, container: object, key: str | int) -> "Place":
         origin = getattr(container, "origins", {}).get(key, self.origin)

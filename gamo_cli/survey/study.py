@@ -32,7 +32,7 @@ def survey(
     started = time.perf_counter()
     specimens = every_code(bits) if samples is None else sample_codes(bits, samples, seed)
     experiment = {"name": "survey", "label": "a survey", "bits": bits, "samples": samples or "all", "seed": seed}
-    with open_folder(out) as folder:
+    with open_folder(out) as folder, workers:
         folder.claim(experiment, [SURVEY, _CORRELATIONS], force)
         rows = _measure(specimens, bits, workers)
         frame = pd.DataFrame(rows)

@@ -1,10 +1,13 @@
 """The workers of a Dask scheduler. They need gamo installed, and none of the user's files."""
 
-import asyncio
 import contextlib
 import logging
-from collections.abc import Collection, Iterator
-from functools import partial
+import multiprocessing
+import os
+import signal
+import time
+from collections.abc import Callable, Iterator
+from functools import cache, lru_cache, partial
 from types import ModuleType
 from typing import Any
 
@@ -21,20 +24,19 @@ def dask_cluster(address: str) -> Iterator[Backend]:
     distributed = import_extra("distributed", "dask", "--scheduler")
     client = _connect(distributed, address)
 
-    def finished(futures: Collection[Any]) -> list[Any]:
-        with contextlib.suppress(TimeoutError, asyncio.TimeoutError):  # meanwhile more workers may have joined
-            distributed.wait(list(futures), timeout=1, return_when="FIRST_COMPLETED")
-        return [future for future in futures if future.done()]
+    @lru_cache(maxsize=1)
+    def threads_at(second: int) -> int:
+        return sum(client.nthreads().values())
 
     def count_threads() -> int:
         if client.status != "running":
             raise ConnectionError("the connection to the scheduler was lost")
-        return sum(client.nthreads().values())
+        return threads_at(int(time.monotonic()))
 
     try:
         if count_threads() == 0:
             logger.warning("The scheduler at %s has no workers yet. Waiting for one.", address)
-        yield Backend(partial(client.submit, pure=False), finished, count_threads)
+        yield Backend(partial(client.submit, _call_as_parent, pure=False), count_threads)
     except GamoError:
         raise
     except Exception as error:
@@ -46,6 +48,24 @@ def dask_cluster(address: str) -> Iterator[Backend]:
         ) from error
     finally:
         client.close()
+
+
+def _call_as_parent(function: Callable[..., Any], *arguments: Any) -> Any:
+    _allow_children()
+    return function(*arguments)
+
+
+@cache
+def _allow_children() -> None:
+    """The user's function may start processes. A daemon may not, and Dask's signal handlers would keep them alive."""
+
+    def restore_signals() -> None:
+        signal.set_wakeup_fd(-1)
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+    multiprocessing.current_process().daemon = False
+    if hasattr(os, "register_at_fork"):
+        os.register_at_fork(after_in_child=restore_signals)
 
 
 def _connect(distributed: ModuleType, address: str) -> Any:

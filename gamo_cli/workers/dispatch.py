@@ -1,26 +1,21 @@
-"""Handing out tasks, a bounded number at a time, and passing on each result as it arrives."""
+"""Choosing where tasks run, handing them out a bounded number at a time, and passing on each result."""
 
 import contextlib
-import itertools
-import pickle
-import sys
+import queue
+from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
-import cloudpickle
-from tqdm import tqdm
-
 from gamo_cli.support import limits
-from gamo_cli.support.errors import GamoError, InputError, brief
-from gamo_cli.support.version import __version__
-from gamo_cli.workers.backend import Backend
+from gamo_cli.support.errors import InputError, brief
+from gamo_cli.workers.backend import HERE, Backend
 from gamo_cli.workers.cluster import dask_cluster
+from gamo_cli.workers.parcels import call_packed, pack
 from gamo_cli.workers.pool import process_pool, usable_cores
+from gamo_cli.workers.progress import progress_bar
 
-_SECONDS_WORTH_A_POOL = 0.5
-_TASKS_FOR_A_WORKER = 2  # one running and one waiting, so that it is never idle
-_BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+_SECONDS_WORTH_A_POOL = 1.0
 
 
 class Task(Protocol):
@@ -44,69 +39,67 @@ class Call:
         self.function()
 
 
-@dataclass(frozen=True)
-class Workers:
-    jobs: int | None = None  # None: every core that this process may use
-    scheduler: str | None = None
-    progress: bool = False
+class Workers(contextlib.ExitStack):
+    """Use it in a `with` block. A pool or a cluster's connection starts when first needed, and lasts to the end."""
 
-    def __post_init__(self) -> None:
-        if self.jobs is not None and not (isinstance(self.jobs, int) and 1 <= self.jobs <= limits.JOBS):
-            raise InputError(f"jobs: expected a whole number from 1 to {limits.JOBS}, got {brief(self.jobs)}")
+    def __init__(self, jobs: int | None = None, scheduler: str | None = None, progress: bool = False) -> None:
+        """With no `jobs`, it takes every core that this process may use."""
+        if jobs is not None and not (isinstance(jobs, int) and 1 <= jobs <= limits.JOBS):
+            raise InputError(f"jobs: expected a whole number from 1 to {limits.JOBS}, got {brief(jobs)}")
+        super().__init__()
+        self.jobs = jobs
+        self.scheduler = scheduler
+        self.progress = progress
+        self._started: Backend | None = None
 
     @property
     def processes(self) -> int:
         return self.jobs or usable_cores()
 
+    def backend_for(self, seconds: float, width: int) -> Backend:
+        """For work that would take so long in one process, and of which `width` parts can run at once."""
+        if self.scheduler is not None:
+            self._started = self._started or self.enter_context(dask_cluster(self.scheduler))
+        elif min(self.processes, width) == 1 or (self._started is None and seconds < _SECONDS_WORTH_A_POOL):
+            return HERE
+        self._started = self._started or self.enter_context(process_pool(self.processes))
+        return self._started
+
+    def close_early(self) -> bool:
+        """Drop the work in flight. Returns whether any workers had been started."""
+        was_started, self._started = self._started is not None, None
+        self.__exit__(GeneratorExit, GeneratorExit(), None)
+        return was_started
+
     def call_all(self, calls: list[Call], title: str) -> None:
         """For what they do and not what they return. The longest go first, so that the workers end together."""
         self.compute(sorted(calls, key=Call.estimated_seconds, reverse=True), lambda *_: None, title)
 
-    def compute(self, tasks: list[T], on_result: Callable[[T, Any], None], title: str = "") -> None:
+    def compute(self, tasks: list[T], on_result: Callable[[T, Any], T | None], title: str = "") -> None:
+        """For a task that is only partly done, `on_result` returns the rest of it."""
         if not tasks:
             return
         seconds = sum(task.estimated_seconds() for task in tasks)
-        jobs = min(self.processes, len(tasks))
-        with contextlib.ExitStack() as stack:
-            if self.scheduler is not None:
-                results = share_out(tasks, stack.enter_context(dask_cluster(self.scheduler)))
-            elif jobs > 1 and seconds > _SECONDS_WORTH_A_POOL:
-                results = share_out(tasks, stack.enter_context(process_pool(jobs)))
-            else:
-                results = ((task, task.compute()) for task in tasks)
-            is_hidden = not (self.progress and sys.stderr.isatty())
-            total = seconds * (1 + 1e-9)  # so that rounding never takes the bar past its end
-            bar = stack.enter_context(_Bar(total=total, desc=title, bar_format=_BAR, leave=False, disable=is_hidden))
-            for task, result in results:
-                on_result(task, result)
-                bar.update(task.estimated_seconds())
+        waiting, backend = deque(tasks), self.backend_for(seconds, len(tasks))
+        with progress_bar(seconds, title, self.progress) as advance:
+            for task, result in share_out(waiting, backend):
+                rest = on_result(task, result)
+                if rest is not None:
+                    waiting.appendleft(rest)
+                advance(task.estimated_seconds() - (rest.estimated_seconds() if rest else 0))
 
 
-class _Bar(tqdm):  # type: ignore[type-arg]
-    monitor_interval = 0  # no thread, which would make forking unsafe
-
-
-def share_out(tasks: list[T], backend: Backend) -> Iterator[tuple[T, Any]]:
-    waiting = iter(tasks)
+def share_out(waiting: deque[T], backend: Backend) -> Iterator[tuple[T, Any]]:
+    """Each task with its result, as they finish. More may be added meanwhile."""
     running: dict[Any, T] = {}
-    while True:
-        room = _TASKS_FOR_A_WORKER * max(backend.count_workers(), 1) - len(running)
-        for task in itertools.islice(waiting, max(room, 0)):
-            running[backend.submit(_compute_packed, _pack(task), __version__)] = task
-        if not running:
-            return
-        for future in backend.finished(running):
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    while waiting or running:
+        room = backend.room()
+        while waiting and len(running) < room:
+            task = waiting.popleft()
+            future = HERE.submit(task.compute) if backend is HERE else backend.submit(call_packed, pack(task.compute))
+            running[future] = task
+            future.add_done_callback(finished.put)
+        with contextlib.suppress(queue.Empty):  # meanwhile more workers may have joined
+            future = finished.get(timeout=1)
             yield running.pop(future), future.result()
-
-
-def _pack(task: Task) -> bytes:
-    try:
-        return cloudpickle.dumps(task)  # unlike pickle, it can send a function defined in a notebook
-    except (pickle.PicklingError, TypeError, ValueError, AttributeError) as error:
-        raise InputError(f"the function cannot be sent to a worker ({error}). Run it with jobs=1.") from error
-
-
-def _compute_packed(packed: bytes, version: str) -> Any:
-    if version != __version__:
-        raise GamoError(f"a worker has gamo {__version__}, and this command is gamo {version}. Install the same one.")
-    return pickle.loads(packed).compute()

@@ -1,15 +1,22 @@
-"""Worker processes on this machine. None outlives the command, however that ends."""
+"""Worker processes on this machine. None outlives the command, however that ends.
+
+They start fresh, since a fork of a process that has used OpenMP hangs. Unlike the standard library's fresh
+processes, loky's do not run the calling script again, so it needs no __main__ guard.
+"""
 
 import contextlib
-import multiprocessing
+import multiprocessing.util
 import os
 import signal
 import threading
+import time
 from collections.abc import Iterator
-from concurrent.futures import FIRST_COMPLETED, wait
-from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
+
+import loky
+import psutil
 
 from gamo_cli.support.errors import GamoError
+from gamo_cli.support.threads import thread_environment
 from gamo_cli.workers.backend import Backend
 
 _MOST_ON_WINDOWS = 61
@@ -22,30 +29,37 @@ def usable_cores() -> int:
 
 @contextlib.contextmanager
 def process_pool(jobs: int) -> Iterator[Backend]:
-    others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(min(jobs, _MOST_ON_WINDOWS) if os.name == "nt" else jobs, initializer=_start_worker)
+    jobs = min(jobs, _MOST_ON_WINDOWS) if os.name == "nt" else jobs
+    # The last is for a function that asks joblib for every core.
+    environment = thread_environment() | {"LOKY_MAX_CPU_COUNT": str(max(usable_cores() // jobs, 1))}
+    start = os.getpid(), multiprocessing.get_start_method(allow_none=True)
+    pool = loky.ProcessPoolExecutor(jobs, initializer=_start_worker, initargs=start, env=environment)
     try:
-        yield Backend(pool.submit, lambda futures: wait(futures, return_when=FIRST_COMPLETED).done, lambda: jobs)
+        yield Backend(pool.submit, lambda: jobs)
     except BaseException as error:
-        for worker in set(multiprocessing.active_children()) - others:
-            worker.kill()
-        if isinstance(error, BrokenProcessPool):
+        pool.shutdown(kill_workers=True)
+        if isinstance(error, loky.BrokenProcessPool):
             raise GamoError(
                 "a worker process died: it was killed, ran out of memory, or crashed in the objective function. "
-                "The same command carries on from the finished blocks."
+                "The same command carries on from the finished work."
             ) from error
         raise
-    finally:
-        pool.shutdown(cancel_futures=True)
+    pool.shutdown()
 
 
-def _start_worker() -> None:
+def _start_worker(parent: int, start_method: str | None) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    multiprocessing.set_start_method(start_method, force=True)  # for a function that starts processes of its own
+    threading.Thread(target=_exit_with, args=(psutil.Process(parent),), daemon=True).start()
+    # As a plain Python process does, tell the pools of joblib and the like to end before waiting for them.
+    multiprocessing.util.Finalize(None, threading._shutdown, exitpriority=100)  # type: ignore[attr-defined]
 
 
-def _exit_with_parent() -> None:
-    parent = multiprocessing.parent_process()
-    assert parent is not None
-    parent.join()
+def _exit_with(parent: psutil.Process) -> None:
+    with contextlib.suppress(psutil.Error):
+        while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.1)
+    for child in psutil.Process().children(recursive=True):
+        with contextlib.suppress(psutil.Error):
+            child.kill()
     os._exit(1)

@@ -5,12 +5,32 @@ import importlib.util
 import os
 import sys
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
-from gamo_cli.problems.importer import Program
 from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError
 from gamo_cli.support.text import read_bytes, read_text
+
+
+@dataclass(frozen=True)
+class Program:
+    """A Python file and the user's modules that it imports, none of which need exist on this machine."""
+
+    root: Path  # the file's folder, or the one that holds its package
+    main: str
+    texts: tuple[tuple[str, bytes], ...]  # by path, relative to the root, as `main` is
+    reading: str  # a program runs once in a process for each reading of its files
+
+    @property
+    def path(self) -> Path:
+        return self.root / self.main
+
+    def is_on_disk(self) -> bool:
+        try:
+            return all((self.root / key).read_bytes() == text for key, text in self.texts)
+        except OSError:
+            return False
 
 
 def read_program(main: Path) -> Program:

@@ -5,14 +5,16 @@ import inspect
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from gamo_cli.problems.importer import Program, running
-from gamo_cli.problems.python_files import read_program
+from gamo_cli.problems.user.importing import imported
+from gamo_cli.problems.user.program import Program, read_program
 from gamo_cli.support.errors import InputError, suggest
 from gamo_cli.support.hashing import digest
 from gamo_cli.support.paths import relative_path
+from gamo_cli.support.places import Place
 from gamo_cli.support.text import find_file
 
 Function = Callable[..., Any]
@@ -25,44 +27,35 @@ class Source:
         """The function, to call within the block."""
         raise NotImplementedError
 
-    def content(self) -> str:
-        """A digest of its code."""
+    def fingerprint(self, strict: bool = False) -> str:
+        """A digest of its code. See Definition.fingerprint for `strict`."""
         raise NotImplementedError
-
-    def state(self) -> str:
-        """A digest of what it carries besides its code."""
-        return ""
 
     def reference(self, folder: Path) -> str:
         """How a config kept in `folder` names it."""
         raise NotImplementedError
 
 
-@dataclass
 class CallableSource(Source):
     """A function given to the Python API."""
 
-    function: Function
-
-    def __post_init__(self) -> None:
-        self.name = getattr(self.function, "__name__", type(self.function).__name__).strip("<>")
+    def __init__(self, function: Function) -> None:
+        self.function = function
+        self.name = getattr(function, "__name__", type(function).__name__).strip("<>")
+        self._closure = _closure_digest(function)  # now, since calling it may change what it holds
 
     def loaded(self) -> contextlib.AbstractContextManager[Function]:
         return contextlib.nullcontext(self.function)
 
-    def content(self) -> str:
+    def fingerprint(self, strict: bool = False) -> str:
+        return digest([self._code, self._closure]) if strict else self._code
+
+    @cached_property
+    def _code(self) -> str:
         try:
             return digest(inspect.getsource(self.function))
         except (OSError, TypeError):
             return digest(self.name)
-
-    def state(self) -> str:
-        import cloudpickle
-
-        try:
-            return digest(cloudpickle.dumps(self.function))
-        except Exception:  # its closure cannot be seen, so no checkpoint may be trusted
-            return os.urandom(16).hex()
 
     def reference(self, folder: Path) -> str:
         file = getattr(getattr(self.function, "__code__", None), "co_filename", "")
@@ -70,6 +63,15 @@ class CallableSource(Source):
         if is_top_level and self.function.__module__ != "__main__" and os.path.isfile(file):
             return f"{relative_path(Path(file), folder)}:{self.name}"
         return f"<a Python callable>:{self.name}"
+
+
+def _closure_digest(function: Function) -> str:
+    import cloudpickle
+
+    try:
+        return digest(cloudpickle.dumps(function))
+    except Exception:  # its closure cannot be seen, so no checkpoint may be trusted
+        return os.urandom(16).hex()
 
 
 @dataclass
@@ -80,29 +82,32 @@ class FileSource(Source):
     name: str
 
     @classmethod
-    def read(cls, reference: str, folder: Path) -> "FileSource":
+    def read(cls, reference: str, place: Place) -> "FileSource":
         file, _, name = (part.strip() for part in reference.rpartition(":"))
+        if (file or name).lower().endswith(".ipynb"):
+            raise InputError(
+                f"{file or name} is a notebook, which Python cannot import. Copy the function into a .py file and name "
+                "that. Or, in the notebook, pass the function itself to gamo_cli.run."
+            )
         if file == "<a Python callable>":
             raise InputError(f"'{name}' was given to the Python API. Save it in a file, and name it file.py:{name}.")
         if not file or not all(map(str.isidentifier, name.split("."))):
             raise InputError(f"expected a file and a function, such as my_model.py:cost, got '{reference}'")
-        return cls(read_program(find_file(file, folder).resolve()), name)
+        path = find_file(file, place.folder).resolve()
+        return cls(place.once(str(path), lambda: read_program(path)), name)
 
-    @property
-    def path(self) -> Path:
-        return self.program.root / self.program.main
-
-    def content(self) -> str:
+    def fingerprint(self, strict: bool = False) -> str:
         # Under "" and not its name, so that renaming the file changes nothing.
         return digest({"" if key == self.program.main else key: digest(text) for key, text in self.program.texts})
 
     def reference(self, folder: Path) -> str:
-        return f"{relative_path(self.path, folder)}:{self.name}"
+        return f"{relative_path(self.program.path, folder)}:{self.name}"
 
     @contextlib.contextmanager
     def loaded(self) -> Iterator[Function]:
-        with running(self.program) as module:
-            function: Any = module
+        with imported(self.program) as running:
+            module = function = running.module
+            assert module is not None
             for part in self.name.split("."):
                 function = getattr(function, part, None)
             if not callable(function):
@@ -110,5 +115,9 @@ class FileSource(Source):
                     key for key, value in vars(module).items() if getattr(value, "__module__", "") == module.__name__
                 ]
                 advice = suggest(self.name, own) if own else ""
-                raise InputError(f"{self.path} has no function '{self.name}'. {advice}")
-            yield function
+                raise InputError(f"{self.program.path} has no function '{self.name}'. {advice}")
+            try:
+                yield function
+            except InputError as error:
+                error.args = (running.as_users_paths(str(error)),)
+                raise

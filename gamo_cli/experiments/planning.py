@@ -1,0 +1,54 @@
+"""How long blocks will take, roughly."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+
+from gamo_cli.experiments.blocks import Block
+from gamo_cli.experiments.slow_functions import is_cached, is_slow
+from gamo_cli.problems.user.problem import UserFunction
+
+
+@dataclass(frozen=True)
+class Workload:
+    blocks: list[Block]
+    seconds: float  # in one process
+    width: int  # how many workers it can keep busy
+    is_upper_bound: bool = False  # a cache will save an unknown share of it
+
+    def seconds_on(self, workers: int) -> float:
+        return self.seconds / max(min(workers, self.width), 1)
+
+
+def workloads(blocks: list[Block]) -> tuple[Workload, Workload]:
+    """The blocks that go to workers whole, and those whose points do."""
+    slow = [block for block in blocks if is_slow(block.cell)]
+    whole = [block for block in blocks if not is_slow(block.cell)]
+    seconds: dict[str, float] = defaultdict(float)
+    most: dict[str, float] = {}
+    for block in slow:
+        problem = block.cell.problem
+        assert isinstance(problem, UserFunction)
+        seconds[problem.trial_key] += block.estimated_seconds()
+        if is_cached(problem):
+            most[problem.trial_key] = min(problem.point_count, 2**64) * problem.seconds_for(1)
+    slow_seconds = sum(min(own, most.get(key, math.inf)) for key, own in seconds.items())
+    return (
+        Workload(whole, sum(block.estimated_seconds() for block in whole), len(whole)),
+        Workload(slow, slow_seconds, sum(block.cell.points_at_once for block in slow), bool(most)),
+    )
+
+
+def time_estimate(loads: tuple[Workload, ...], workers: int) -> str:
+    """As "about 3 minutes on 2 workers"."""
+    seconds = sum(load.seconds_on(workers) for load in loads)
+    used = max(min(workers, max(load.width for load in loads)), 1)
+    bound = "up to about" if any(load.is_upper_bound for load in loads) else "about"
+    return f"{bound} {_duration(seconds)} on {used} worker" + "s" * (used > 1)
+
+
+def _duration(seconds: float) -> str:
+    units = (("day", 86_400), ("hour", 3600), ("minute", 60), ("second", 1))
+    unit, length = next((pair for pair in units if seconds >= 2 * pair[1]), units[-1])
+    count = max(round(seconds / length), 1)
+    return f"{count:,} {unit}" + "s" * (count > 1)

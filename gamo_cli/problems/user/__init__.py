@@ -1,0 +1,1 @@
+"""Loading, checking and calling the user's own objective function."""
