@@ -8,6 +8,8 @@ from gamo_cli.experiments.blocks import Block
 from gamo_cli.experiments.slow_functions import is_cached, is_slow
 from gamo_cli.problems.user.problem import UserFunction
 
+_SECONDS_WORTH_SENDING = 0.002
+
 
 @dataclass(frozen=True)
 class Workload:
@@ -35,8 +37,13 @@ def workloads(blocks: list[Block]) -> tuple[Workload, Workload]:
     slow_seconds = sum(min(own, most.get(key, math.inf)) for key, own in seconds.items())
     return (
         Workload(whole, sum(block.estimated_seconds() for block in whole), len(whole)),
-        Workload(slow, slow_seconds, sum(block.cell.points_at_once for block in slow), bool(most)),
+        Workload(slow, slow_seconds, math.ceil(sum(map(_tasks_in_a_generation, slow))), bool(most)),
     )
+
+
+def _tasks_in_a_generation(block: Block) -> float:
+    points = block.cell.points_at_once
+    return min(points, block.cell.problem.seconds_for(points) / _SECONDS_WORTH_SENDING)
 
 
 def time_estimate(loads: tuple[Workload, ...], workers: int) -> str:

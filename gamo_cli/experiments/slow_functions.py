@@ -11,7 +11,6 @@ import math
 import queue
 import random
 import threading
-import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -23,7 +22,6 @@ import numpy as np
 from gamo_cli.experiments.blocks import Block, BlockResult
 from gamo_cli.experiments.cells import Cell
 from gamo_cli.experiments.value_log import ValueLog
-from gamo_cli.problems.user.objective import Objective
 from gamo_cli.problems.user.problem import UserFunction
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.hashing import digest
@@ -31,7 +29,7 @@ from gamo_cli.workers.backend import HERE, Backend
 from gamo_cli.workers.parcels import Parcel, call_kept, pack
 
 _SLOW_SECONDS = 2e-4  # for a point. Looking it up, sending it and logging it take far less
-_CHUNK_SECONDS = 0.005, 0.5  # long enough to be worth sending, and short enough to lose
+_CHUNK_SECONDS = 0.25
 _MOST_SEARCHES = 256
 _SPOT_CHECKS = 8
 
@@ -46,19 +44,6 @@ def is_slow(cell: Cell) -> bool:
 
 def is_cached(problem: UserFunction) -> bool:
     return not problem.noisy and problem.cache is not False
-
-
-def evaluate_chunk(objective: Objective, points: Array, seeds: Array | None) -> Array:
-    """Their values; or those of the first few, if these points are much slower than expected."""
-    with objective.loaded() as call:
-        if objective.vectorized:
-            return call(points)
-        values, deadline = [], time.monotonic() + 2 * _CHUNK_SECONDS[1]
-        for index in range(len(points)):
-            values.append(call(points[index : index + 1], None if seeds is None else seeds[index : index + 1]))
-            if time.monotonic() > deadline:
-                break
-        return np.concatenate(values)
 
 
 @dataclass
@@ -168,23 +153,16 @@ class SlowSearches:
         request.answered.set()
 
     def _cut(self, rows: list[int], problem: UserFunction) -> Iterator[list[int]]:
+        """Evenly among the workers, in chunks short enough to lose. A vectorised function also pays for each call."""
         trial, workers = problem.trial, max(self._backend.count_workers(), 1)
-        fewest, most = (
-            math.ceil(max(seconds, calls * trial.call_seconds) / max(trial.row_seconds, 1e-9))
-            for seconds, calls in zip(_CHUNK_SECONDS, (0, 10), strict=True)
-        )
-        even_share = math.ceil(len(rows) / workers)
-        while rows:
-            # Ever smaller chunks let the workers end together, but a vectorised function pays for each call.
-            share = even_share if problem.vectorized or workers == 1 else len(rows) // (2 * workers)
-            size = min(max(share, min(fewest, even_share), 1), most)
-            yield rows[:size]
-            rows = rows[size:]
+        most = math.ceil(max(_CHUNK_SECONDS, 10 * trial.call_seconds) / max(trial.row_seconds, 1e-9))
+        count = min(workers * math.ceil(len(rows) / (workers * most)), len(rows))
+        return (rows[index * len(rows) // count : (index + 1) * len(rows) // count] for index in range(count))
 
     def _send(self, chunk: _Chunk, with_function: bool = False) -> None:
         request, name = chunk.request, chunk.request.problem.cache_name
         arguments = request.points[chunk.rows], None if request.seeds is None else request.seeds[chunk.rows]
-        evaluate = partial(evaluate_chunk, request.problem.objective)
+        evaluate = partial(request.problem.objective.values_within, 4 * _CHUNK_SECONDS)
         if self._backend is HERE:
             future = HERE.submit(evaluate, *arguments)
         else:

@@ -6,6 +6,7 @@ Points have shape (n, variables).
 import contextlib
 import inspect
 import sys
+import time
 import traceback
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -56,6 +57,18 @@ class Objective:
     def loaded(self) -> Iterator["Caller"]:
         with self.source.loaded() as function, limited_threads():
             yield Caller(self, function)
+
+    def values_within(self, seconds: float, points: Array, seeds: Array | None) -> Array:
+        """Their values; or, if they are evaluated one by one, those of as many as there is time for."""
+        with self.loaded() as call:
+            if self.vectorized:
+                return call(points)
+            values, deadline = [], time.monotonic() + seconds
+            for row in range(len(points)):
+                values.append(call(points[row : row + 1], None if seeds is None else seeds[row : row + 1]))
+                if time.monotonic() > deadline:
+                    break
+            return np.concatenate(values)
 
 
 class Caller:
