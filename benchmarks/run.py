@@ -16,7 +16,7 @@ from peers import EVALUATIONS, PEERS
 
 import gamo_cli
 from gamo_cli.experiments.examples import EXAMPLES
-from gamo_cli.support.layout import aligned
+from gamo_cli.reports.plain_text import aligned
 
 Row = list[str]
 

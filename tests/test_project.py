@@ -29,11 +29,12 @@ def blocks(name, language):
 def test_each_package_imports_only_from_those_below_it():
     layers = [re.findall(r"(\w+)/", line) for line in blocks("architecture.md", "text")[0].splitlines()]
     depth = {package: index for index, layer in enumerate(layers) for package in layer}
-    for path in (ROOT / "gamo_cli").glob("*/*.py"):
+    for path in (ROOT / "gamo_cli").glob("*/**/*.py"):
+        room = path.relative_to(ROOT).parts[1]
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("gamo_cli."):
                 imported = node.module.split(".")[1]
-                assert imported == path.parent.name or depth[imported] > depth[path.parent.name], (path, imported)
+                assert imported == room or depth[imported] > depth[room], (path, imported)
 
 
 @pytest.mark.parametrize("arguments", ["--help", "locality --bits 5 --target 3", "locality --bits 5 --format csv"])

@@ -7,11 +7,11 @@ from typing import Annotated
 
 import numpy as np
 
-from gamo_cli.algorithms.acceptance import keep, metropolis
-from gamo_cli.algorithms.base import Algorithm
-from gamo_cli.algorithms.mutation import single_flips
-from gamo_cli.algorithms.search import Search
-from gamo_cli.support.fields import Rate, Real
+from gamo_cli.engine.acceptance import keep, metropolis
+from gamo_cli.engine.algorithm import Algorithm
+from gamo_cli.engine.mutation import single_flips
+from gamo_cli.engine.search import Search
+from gamo_cli.reading.fields import Rate, Real
 
 
 class SimulatedAnnealing(Algorithm):

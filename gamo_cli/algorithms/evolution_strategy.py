@@ -3,11 +3,11 @@
 Source: H. Mühlenbein, How genetic algorithms really work: mutation and hillclimbing, 1992.
 """
 
-from gamo_cli.algorithms.acceptance import keep
-from gamo_cli.algorithms.base import Algorithm
-from gamo_cli.algorithms.mutation import BitFlips
-from gamo_cli.algorithms.search import Search
-from gamo_cli.support.fields import Rate
+from gamo_cli.engine.acceptance import keep
+from gamo_cli.engine.algorithm import Algorithm
+from gamo_cli.engine.mutation import BitFlips
+from gamo_cli.engine.search import Search
+from gamo_cli.reading.fields import Rate
 
 
 class EvolutionStrategy(Algorithm):

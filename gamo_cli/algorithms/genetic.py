@@ -10,15 +10,15 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import model_validator
 
-from gamo_cli.algorithms.base import Algorithm
-from gamo_cli.algorithms.crossover import CROSSOVERS
-from gamo_cli.algorithms.mutation import BitFlips
-from gamo_cli.algorithms.search import Search
-from gamo_cli.algorithms.selection import elite, roulette, tournament
+from gamo_cli.engine.algorithm import Algorithm
+from gamo_cli.engine.crossover import CROSSOVERS
+from gamo_cli.engine.mutation import BitFlips
+from gamo_cli.engine.search import Search
+from gamo_cli.engine.selection import elite, roulette, tournament
+from gamo_cli.reading.fields import Choice, Rate, Whole, read_switch
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import ParameterError
-from gamo_cli.support.fields import Choice, Rate, Whole, read_switch
 
 
 class Count(Whole):

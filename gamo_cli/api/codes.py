@@ -5,13 +5,13 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from gamo_cli.analysis.measures import measure
+from gamo_cli.metrics.measures import measure
+from gamo_cli.reading.fields import Kind, Real, Whole
+from gamo_cli.reading.places import Place
 from gamo_cli.representations import REPRESENTATIONS, Code, Representation
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError
-from gamo_cli.support.fields import Kind, Real, Whole
-from gamo_cli.support.places import Place
 
 __all__ = ["Code", "locality", "representation"]
 

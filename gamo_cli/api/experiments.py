@@ -9,7 +9,7 @@ from typing import Any
 from gamo_cli.experiments.config import Config, load_experiment
 from gamo_cli.experiments.experiment import Experiment
 from gamo_cli.experiments.runner import run_experiment
-from gamo_cli.reporting.ioh_export import export_ioh
+from gamo_cli.reports.ioh_export import export_ioh
 from gamo_cli.storage.folder import open_folder
 from gamo_cli.storage.results import Results
 from gamo_cli.support.errors import InputError
@@ -65,7 +65,7 @@ def _run_into(path: Path, experiment: Experiment, workers: Workers, plots: bool,
             if ioh:
                 export_ioh(path, results.manifest, stage / "ioh", experiment.swept["algorithm"])
             if plots:
-                from gamo_cli.reporting.run_figures import RunFigures
+                from gamo_cli.figures.runs import RunFigures
 
                 RunFigures(results.summary, results.curves).draw(stage)
             folder.add(stage)

@@ -21,9 +21,9 @@ def command(directory: Path, metric: str | None) -> None:
     Example:
       gamo compare results/my_model --metric online
     """
-    from gamo_cli.reporting.comparison import compare
-    from gamo_cli.reporting.comparison_figures import draw_comparisons
-    from gamo_cli.reporting.comparison_report import comparison_text, write_comparisons
+    from gamo_cli.figures.comparisons import draw_comparisons
+    from gamo_cli.reports.comparisons import comparison_text, write_comparisons
+    from gamo_cli.statistics.comparison import compare
     from gamo_cli.storage.folder import open_folder
 
     results = gamo_cli.load(directory)

@@ -1,7 +1,7 @@
 import click
 
 from gamo_cli.experiments.examples import example_summaries
-from gamo_cli.support.layout import aligned
+from gamo_cli.reports.plain_text import aligned
 
 
 @click.command("list")

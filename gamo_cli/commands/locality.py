@@ -7,8 +7,8 @@ import click
 
 import gamo_cli
 from gamo_cli.commands import options
+from gamo_cli.reports.plain_text import aligned
 from gamo_cli.support.errors import InputError
-from gamo_cli.support.layout import aligned
 
 _FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
 _MOST_LISTED = 5
@@ -41,9 +41,9 @@ def command(
     Example:
       gamo locality --bits 5 --rep sb --rep brg --target 15
     """
+    from gamo_cli.reading.fields import split_names
     from gamo_cli.representations import PAPER_REPRESENTATIONS
     from gamo_cli.storage.csv_writer import write_rows
-    from gamo_cli.support.fields import split_names
 
     if plot is not None and plot.suffix.lower() not in _FIGURE_SUFFIXES:
         raise InputError(f"--plot: expected a file ending in {', '.join(_FIGURE_SUFFIXES)}, got '{plot}'")
@@ -60,7 +60,7 @@ def command(
     else:
         click.echo(_side_by_side(rows))
     if plot is not None:
-        from gamo_cli.reporting.locality_figure import draw_codes
+        from gamo_cli.figures.codes import draw_codes
 
         try:
             plot.parent.mkdir(parents=True, exist_ok=True)
@@ -71,7 +71,7 @@ def command(
 
 
 def _side_by_side(rows: list[dict[str, Any]]) -> str:
-    from gamo_cli.analysis.measures import MEASURES, TARGET_MEASURES
+    from gamo_cli.metrics.measures import MEASURES, TARGET_MEASURES
 
     bits = rows[0]["bits"]
     lines = [[f"{bits} bit" + "s" * (bits > 1), *(row["representation"] for row in rows)]]

@@ -26,9 +26,9 @@ shift = click.option("--shift", metavar="N", help="For shifted-gray.")
 def read_codes(written: Sequence[str], width: int | None, **flags: str | None) -> list["Code"]:
     """The code for each --rep. Each flag goes to the representations that have such a parameter."""
     from gamo_cli.api.codes import build_code
-    from gamo_cli.experiments.yaml_reader import read_yaml
+    from gamo_cli.reading.places import Place
+    from gamo_cli.reading.yaml_reader import read_yaml
     from gamo_cli.representations import REPRESENTATIONS
-    from gamo_cli.support.places import Place
 
     place = Place("--rep")
     entries = [read_yaml(text, lambda line: "--rep") if text.startswith("{") else text for text in written]

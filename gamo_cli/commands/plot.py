@@ -16,9 +16,9 @@ def command(directory: Path, average: str | None) -> None:
     Example:
       gamo plot results/sa_a15
     """
-    from gamo_cli.reporting.averages import average_over
-    from gamo_cli.reporting.run_figures import RunFigures
-    from gamo_cli.reporting.summary_text import summary_text
+    from gamo_cli.figures.runs import RunFigures
+    from gamo_cli.reports.summary import summary_text
+    from gamo_cli.statistics.averages import average_over
     from gamo_cli.storage.columns import CURVES, SUMMARY
     from gamo_cli.storage.csv_writer import write_csv
     from gamo_cli.storage.folder import open_folder

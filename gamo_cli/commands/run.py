@@ -5,7 +5,7 @@ import click
 
 import gamo_cli
 from gamo_cli.commands import options
-from gamo_cli.support.layout import aligned
+from gamo_cli.reports.plain_text import aligned
 
 if TYPE_CHECKING:
     from gamo_cli.experiments.experiment import Experiment
@@ -47,7 +47,7 @@ def command(
       gamo run configs/sa_a15.yaml --runs 1000 --set problem.target=7 --out results/a7
     """
     from gamo_cli.experiments.config import load_experiment
-    from gamo_cli.experiments.overrides import read_assignments
+    from gamo_cli.reading.overrides import read_assignments
 
     flags = [(f"{key}={value}", f"--{key}") for key, value in settings.items() if value is not None]
     overrides = read_assignments([*((text, f"--set {text}") for text in assignments), *flags])
@@ -67,7 +67,7 @@ def command(
         progress=not quiet,
     )
     if not quiet:
-        from gamo_cli.reporting.summary_text import summary_text
+        from gamo_cli.reports.summary import summary_text
 
         click.echo(summary_text(results.summary) + "\n")
         options.say_written(out, [*results.manifest["files"], "manifest.json"])

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gamo_cli.algorithms.moments import moments, share_moments
-from gamo_cli.algorithms.search import Search, State
+from gamo_cli.engine.landscape import landscapes
+from gamo_cli.engine.moments import moments, share_moments
+from gamo_cli.engine.search import Search, State
 from gamo_cli.experiments.cells import Cell
 from gamo_cli.markov.solve import solve
 from gamo_cli.problems.base import Evaluate
-from gamo_cli.space.landscape import landscapes
 from gamo_cli.support.arrays import Array
 
 # Named arrays, so that a block can be stored without pickle. For a simulation, `curve_*` and the other

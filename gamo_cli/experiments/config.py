@@ -10,21 +10,21 @@ from gamo_cli.algorithms import ALGORITHMS
 from gamo_cli.experiments.cells import Cell
 from gamo_cli.experiments.checkpoints import Checkpoints
 from gamo_cli.experiments.experiment import Experiment, Settings, column_values
-from gamo_cli.experiments.overrides import apply_overrides
-from gamo_cli.experiments.yaml_reader import read_yaml
 from gamo_cli.markov.solve import check_solvable
 from gamo_cli.problems import PROBLEMS
 from gamo_cli.problems.user.problem import EARLIER_TRIALS
+from gamo_cli.reading.definitions import Registry, validate
+from gamo_cli.reading.fields import is_list, split_names
+from gamo_cli.reading.numbers import read_number
+from gamo_cli.reading.overrides import apply_overrides
+from gamo_cli.reading.places import Place, placed_copy
+from gamo_cli.reading.text import find_file, read_text, without_fences
+from gamo_cli.reading.yaml_reader import read_yaml
 from gamo_cli.representations import PAPER_REPRESENTATIONS, REPRESENTATIONS
 from gamo_cli.storage.folder import WORK
 from gamo_cli.support import limits
-from gamo_cli.support.definitions import Registry, validate
 from gamo_cli.support.errors import InputError, brief, suggest
-from gamo_cli.support.fields import is_list, split_names
 from gamo_cli.support.notices import note, warn
-from gamo_cli.support.numbers import read_number
-from gamo_cli.support.places import Place, placed_copy
-from gamo_cli.support.text import find_file, read_text, without_fences
 
 SECTIONS: dict[str, Registry[Any]] = {
     "algorithm": ALGORITHMS,

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gamo_cli.algorithms.moments import mean_and_error, merge
+from gamo_cli.engine.moments import mean_and_error, merge
 from gamo_cli.experiments.blocks import BlockResult
 from gamo_cli.experiments.cells import Cell
 from gamo_cli.support.arrays import Array

@@ -12,11 +12,11 @@ from typing import Annotated, Any
 from gamo_cli.algorithms import Algorithm
 from gamo_cli.experiments.cells import Cell
 from gamo_cli.problems import Problem
+from gamo_cli.reading.definitions import Definition, Parameters
+from gamo_cli.reading.fields import Choice, Flag, Seed, Whole
 from gamo_cli.representations import Representation
 from gamo_cli.storage.columns import LEADING_COLUMNS
 from gamo_cli.support import limits
-from gamo_cli.support.definitions import Definition, Parameters
-from gamo_cli.support.fields import Choice, Flag, Seed, Whole
 
 METHODS = ("simulate", "exact")
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from gamo_cli.experiments.config import SECTIONS
 from gamo_cli.experiments.experiment import Settings
-from gamo_cli.support.definitions import Definition, Registry
+from gamo_cli.reading.definitions import Definition, Registry
 
 
 def config_schema() -> dict[str, Any]:

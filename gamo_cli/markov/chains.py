@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from gamo_cli.algorithms import Algorithm, EvolutionStrategy, SimulatedAnnealing
-from gamo_cli.algorithms.acceptance import boltzmann_chance
+from gamo_cli.engine.acceptance import boltzmann_chance
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from gamo_cli.algorithms import Algorithm
+from gamo_cli.engine.landscape import Landscape
 from gamo_cli.markov.chains import CHAINS
 from gamo_cli.problems import Problem
-from gamo_cli.space.landscape import Landscape
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError
 

@@ -11,7 +11,7 @@ from gamo_cli.paper.report import Report
 from gamo_cli.paper.search_claims import search_claims
 from gamo_cli.paper.tables import es_for_reading, es_table, ga_for_reading, ga_table
 from gamo_cli.paper.theory_claims import theory_claims
-from gamo_cli.reporting.markup import latex_table
+from gamo_cli.reports.markup import latex_table
 from gamo_cli.storage.csv_writer import write_csv, write_text
 from gamo_cli.storage.folder import open_folder
 from gamo_cli.storage.manifest import new_manifest

@@ -3,7 +3,7 @@
 from gamo_cli.problems import bbob, dejong, onemax
 from gamo_cli.problems.base import Problem, SeparableProblem
 from gamo_cli.problems.user.problem import UserFunction
-from gamo_cli.support.definitions import Registry
+from gamo_cli.reading.definitions import Registry
 
 __all__ = ["PROBLEMS", "Problem", "SeparableProblem"]
 

@@ -6,9 +6,9 @@ from typing import ClassVar
 
 import numpy as np
 
+from gamo_cli.reading.definitions import Definition
+from gamo_cli.reading.fields import Bits, Variables
 from gamo_cli.support.arrays import Array
-from gamo_cli.support.definitions import Definition
-from gamo_cli.support.fields import Bits, Variables
 
 Evaluate = Callable[[Array, np.random.Generator], Array]  # as Problem.values
 

@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import model_validator
 
 from gamo_cli.problems.grid import GridProblem
+from gamo_cli.reading.fields import Bits, Whole
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import import_extra
-from gamo_cli.support.fields import Bits, Whole
 
 
 @lru_cache(maxsize=32)

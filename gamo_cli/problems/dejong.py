@@ -12,9 +12,9 @@ from pydantic import model_validator
 
 from gamo_cli.problems.base import SeparableProblem
 from gamo_cli.problems.grid import BoundedProblem, Bounds, Tolerance
+from gamo_cli.reading.fields import Bits, Real, Variables, Whole
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import ParameterError
-from gamo_cli.support.fields import Bits, Real, Variables, Whole
 
 _LARGEST_BOUND = 1e12  # far from overflowing a sixth power
 

@@ -10,9 +10,9 @@ import numpy as np
 from pydantic import model_validator
 
 from gamo_cli.problems.base import Problem
+from gamo_cli.reading.fields import Kind, Real, is_list
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, ParameterError, brief
-from gamo_cli.support.fields import Kind, Real, is_list
 
 _RANDOM_VALUES = 100
 _TOO_OFTEN = 0.1  # for random points to count as optimal

@@ -6,10 +6,10 @@ import numpy as np
 from pydantic import model_validator
 
 from gamo_cli.problems.base import SeparableProblem
+from gamo_cli.reading.fields import Bits, Whole
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import ParameterError
-from gamo_cli.support.fields import Bits, Whole
 
 
 class OneMax(SeparableProblem):

@@ -4,11 +4,11 @@ import os
 from collections.abc import Iterator
 from typing import ClassVar
 
+from gamo_cli.reading.definitions import Definition, Registry
+from gamo_cli.reading.fields import is_list, plain_name
 from gamo_cli.representations.codes import Code
 from gamo_cli.support import limits
-from gamo_cli.support.definitions import Definition, Registry
 from gamo_cli.support.errors import InputError
-from gamo_cli.support.fields import is_list, plain_name
 
 
 class Representation(Definition):

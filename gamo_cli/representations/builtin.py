@@ -6,12 +6,12 @@ from typing import Annotated
 
 import numpy as np
 
+from gamo_cli.reading.fields import Seed, Whole
 from gamo_cli.representations import hamiltonian, harper
 from gamo_cli.representations.base import Representation
 from gamo_cli.representations.codes import BinaryCode, Code, GrayCode, TableCode, UnaryCode, invert
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
-from gamo_cli.support.fields import Seed, Whole
 from gamo_cli.support.hashing import digest
 
 # The two 5-bit tables are from the footnotes of Shastri and Frachtenberg.

@@ -6,16 +6,16 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import PrivateAttr, ValidationInfo, model_validator
 
+from gamo_cli.reading.fields import Kind, Text, is_list
+from gamo_cli.reading.text import find_file
 from gamo_cli.representations.base import Representation
 from gamo_cli.representations.codes import Code, TableCode
 from gamo_cli.representations.table_files import read_table_file, read_table_text
 from gamo_cli.representations.tables import Column, table_from_columns
 from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError, ParameterError, brief
-from gamo_cli.support.fields import Kind, Text, is_list
 from gamo_cli.support.hashing import digest
 from gamo_cli.support.paths import relative_path
-from gamo_cli.support.text import find_file
 
 
 class Phenotypes(Kind):

@@ -7,13 +7,13 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator, ValidationInfo, WithJsonSchema, model_validator
 
+from gamo_cli.reading.definitions import Parameters, validate
+from gamo_cli.reading.fields import Whole, is_list
+from gamo_cli.reading.places import Place
 from gamo_cli.representations.base import REPRESENTATIONS, Representation
 from gamo_cli.representations.codes import Code
 from gamo_cli.support import limits
-from gamo_cli.support.definitions import Parameters, validate
 from gamo_cli.support.errors import InputError, ParameterError, brief
-from gamo_cli.support.fields import Whole, is_list
-from gamo_cli.support.places import Place
 
 Generation = Annotated[int, Whole(1, limits.GENERATIONS)]
 

@@ -6,11 +6,11 @@ import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from gamo_cli.reading.text import read_text, without_fences
 from gamo_cli.representations.tables import Column, check_size, table_from_columns
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, brief
-from gamo_cli.support.text import read_text, without_fences
 
 _Line = tuple[int, str]
 _ROLE = re.compile(r"(genotype|phenotype)s?(\s*[(\[].*)?", re.IGNORECASE)

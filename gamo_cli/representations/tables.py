@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from gamo_cli.reading.numbers import read_number
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, brief
-from gamo_cli.support.numbers import read_number
 
 # A spreadsheet may have made a number of it: 10.0, or 1,011.
 _BITSTRING = re.compile(r"(?:0b)?([01][01_ ]*|[01]{1,3}(?:,[01]{3})+)(?:[.,]0{1,2})?")

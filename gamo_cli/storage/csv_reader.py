@@ -9,10 +9,10 @@ from typing import Any
 
 import pandas as pd
 
+from gamo_cli.reading.text import read_text
 from gamo_cli.storage.csv_writer import TEXT_MARK
 from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError, brief
-from gamo_cli.support.text import read_text
 
 _DELIMITERS = ",;\t|"
 _UNDEFINED = ("na", "n/a", "#n/a", "null")  # as R, spreadsheets and databases write an empty number

@@ -7,9 +7,9 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from gamo_cli.reading.text import read_text
 from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError, brief
-from gamo_cli.support.text import read_text
 from gamo_cli.support.version import __version__
 
 MANIFEST = "manifest.json"

@@ -1,1 +1,1 @@
-"""What every layer shares: errors, limits, and reading what people type."""
+"""What every layer shares: errors, notices and limits."""

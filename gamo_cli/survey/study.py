@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gamo_cli.figures.survey import draw_scatters
+from gamo_cli.reports.plain_text import aligned
 from gamo_cli.storage.csv_writer import write_csv
 from gamo_cli.storage.folder import open_folder
 from gamo_cli.storage.manifest import new_manifest
-from gamo_cli.support.layout import aligned
 from gamo_cli.survey.correlations import correlations
-from gamo_cli.survey.figures import draw_scatters
 from gamo_cli.survey.performance import METRICS, Batch, batches
 from gamo_cli.survey.sampling import SAMPLING_NOTE, Specimen, every_code, sample_codes
 from gamo_cli.survey.saved_codes import SURVEY

@@ -14,11 +14,11 @@ from gamo_cli.problems.grid import BoundedProblem
 from gamo_cli.problems.user.objective import Noise, Objective
 from gamo_cli.problems.user.sources import CallableSource, FileSource, Source
 from gamo_cli.problems.user.trial import MOST_FURTHER_POINTS, Trial, first_count, still_holds, try_out
+from gamo_cli.reading.fields import Bits, Choice, Flag, Real, Text
+from gamo_cli.reading.places import Place
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, ParameterError
-from gamo_cli.support.fields import Bits, Choice, Flag, Real, Text
 from gamo_cli.support.hashing import digest
-from gamo_cli.support.places import Place
 
 EARLIER_TRIALS = "earlier trials"  # in Place.found: those that a stopped job made
 

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from gamo_cli.reading.text import read_bytes, read_text
 from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError
-from gamo_cli.support.text import read_bytes, read_text
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,11 @@ from typing import Any
 
 from gamo_cli.problems.user.importing import imported
 from gamo_cli.problems.user.program import Program, read_program
+from gamo_cli.reading.places import Place
+from gamo_cli.reading.text import find_file
 from gamo_cli.support.errors import InputError, suggest
 from gamo_cli.support.hashing import digest
 from gamo_cli.support.paths import relative_path
-from gamo_cli.support.places import Place
-from gamo_cli.support.text import find_file
 
 Function = Callable[..., Any]
 

@@ -1,1 +1,0 @@
-"""Locality metrics, their bounds, and local optima."""

@@ -1,0 +1,1 @@
+"""What algorithms are made of: genomes, operators, costs and the record of a search."""

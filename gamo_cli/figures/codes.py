@@ -1,0 +1,58 @@
+"""Each code's mapping, and the distribution of its jumps."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from gamo_cli.figures.style import literal, panels, styles_for
+from gamo_cli.metrics.measures import jump_shares
+from gamo_cli.representations import Code
+
+_MOST_POINTS = 2**12
+_MOST_BARS = 64
+
+
+def draw_codes(codes: list[Code], path: Path) -> None:
+    styles = styles_for(code.title for code in codes)
+    across = min(len(codes), 4)
+    bands = -(-len(codes) // across)
+    count = 2 * across * bands
+    with panels(path.with_suffix(""), count, columns=across, size=(3.0, 2.4), suffixes=[path.suffix]) as (_, grid):
+        for index, code in enumerate(codes):
+            top = index + across * (index // across)
+            grid[top].set_title(literal(code.title, 32))
+            _draw_mapping(grid[top], code, styles[code.title].color)
+            _draw_jumps(grid[top + across], code, styles[code.title].color)
+        for axes in grid:
+            axes.set_visible(axes.has_data())
+
+
+def _draw_mapping(axes: Axes, code: Code, color: str) -> None:
+    x = np.arange(2**code.bits)
+    if not code.bijective:
+        y, label = x, "count of 1 bits in the genotype"
+    elif len(x) > _MOST_POINTS:
+        # At random, because an even stride would hide the low bits.
+        x = np.random.default_rng(0).choice(x, _MOST_POINTS, replace=False)
+        y, label = code.decode(x), f"genotype ({_MOST_POINTS:,} at random)"
+    else:
+        y, label = code.table, "genotype, read as binary"
+    axes.scatter(x, y, s=12 if len(x) <= 128 else 1, color=color, linewidths=0)
+    axes.set(xlabel=label, ylabel="phenotype")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
+
+
+def _draw_jumps(axes: Axes, code: Code, color: str) -> None:
+    shares = jump_shares(code)
+    width = max(len(shares) // _MOST_BARS, 1)
+    bars = shares.reshape(-1, width).sum(axis=1)
+    axes.bar(np.arange(len(bars)) * width + (width - 1) / 2, bars, width=0.85 * width, color=color)
+    mean = float((shares * np.arange(len(shares))).sum())
+    line = axes.axvline(mean, color="black", linestyle="--", linewidth=0.8)
+    axes.legend([line], [f"mean {mean:.6g}"], loc="upper right", handlelength=1.5)
+    axes.set(xlabel="jump of one flip", ylabel="share of flips", ylim=(0, 1.25 * bars.max()))
+    axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))

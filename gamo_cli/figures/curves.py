@@ -1,0 +1,110 @@
+"""Drawing means by generation, with their interval bands, on axes that show the differences."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from gamo_cli.figures.style import LINES, Style
+from gamo_cli.support.arrays import Array
+
+_MOST_POINTS = 2500
+_MOST_NAMED_VARIANTS = 4
+_RATIO_FOR_LOG = 20
+
+
+@dataclass(frozen=True)
+class Curve:
+    representation: str
+    name: str
+    x: Array
+    mean: Array
+    low: Array
+    high: Array
+
+
+def draw_curves(axes: Axes, curves: Sequence[Curve], styles: dict[str, Style]) -> dict[str, Any]:
+    """Variants of one representation share its colour. Returns the entries for the legend."""
+    variants = Counter(curve.representation for curve in curves)
+    drawn: Counter[str] = Counter()
+    handles = {}
+    for curve in curves:
+        style, count = styles[curve.representation], variants[curve.representation]
+        at = _thinned(len(curve.x))
+        x, mean = curve.x[at], curve.mean[at]
+        marker = style.marker if len(x) == 1 else None
+        if count > _MOST_NAMED_VARIANTS:
+            lines = axes.plot(x, mean, color=style.color, linestyle=style.linestyle, marker=marker, linewidth=0.6)
+            handles[f"{curve.representation} ({count} codes)"] = lines[0]
+            continue
+        line = LINES[(LINES.index(style.linestyle) + drawn[curve.representation]) % len(LINES)]
+        drawn[curve.representation] += 1
+        handles[curve.name] = axes.plot(x, mean, color=style.color, linestyle=line, marker=marker)[0]
+        # The limits follow the means: a wide band from a few runs would flatten them.
+        limits = axes.dataLim.frozen()
+        axes.fill_between(x, curve.low[at], curve.high[at], color=style.color, alpha=0.2, linewidth=0)
+        axes.dataLim.set(limits)
+    axes.set_xlabel("generation")
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    return handles
+
+
+def _thinned(count: int) -> Array:
+    """Enough points for either a linear or a logarithmic axis."""
+    if count <= _MOST_POINTS:
+        return np.arange(count)
+    spread = [np.linspace(0, count - 1, _MOST_POINTS // 2), np.geomspace(1, count - 1, _MOST_POINTS // 2)]
+    return np.unique(np.rint(np.concatenate(spread)).astype(int))
+
+
+def spans_decades(values: Array) -> bool:
+    values = values[np.isfinite(values)]
+    return len(values) > 0 and values.min() > 0 and values.max() / _RATIO_FOR_LOG > values.min()
+
+
+def stretch_early_generations(axes: Axes, curves: Sequence[Curve]) -> None:
+    """Make the x axis logarithmic if most of the change is over in the first twentieth of the run."""
+    shares = []
+    for curve in curves:
+        values = curve.mean[np.isfinite(curve.mean)]
+        if axes.get_yscale() == "log":
+            values = np.log(values[values > 0])
+        if len(values) > 50 and np.ptp(values) > 0:
+            shares.append(np.ptp(values[: len(values) // 20 + 1]) / np.ptp(values))
+    if shares and np.median(shares) > 0.6:
+        use_log_generations(axes, max(curve.x[-1] for curve in curves))
+
+
+def use_log_generations(axes: Axes, last: float) -> None:
+    axes.set_xscale("symlog", linthresh=1, linscale=0.3)
+    axes.set_xlim(0, last)
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
+    axes.set_xlabel("generation (log scale)")
+
+
+def use_log_scale(axes: Axes, which: Literal["x", "y"] = "y") -> None:
+    """With plain numbers at the ticks, and more of them the shorter the range."""
+    axes.set(**{f"{which}scale": "log"})
+    axis = axes.xaxis if which == "x" else axes.yaxis
+
+    def name(value: float, _: object) -> str:
+        return f"{value:g}".replace("e-0", "e-")
+
+    def name_minor(value: float, position: object) -> str:
+        low, high = axis.get_view_interval()
+        named = "23456789" if high / low < 4 else "25" if high / low < 100 else ""
+        return name(value, position) if f"{value:e}"[0] in named else ""
+
+    axis.set_major_formatter(FuncFormatter(name))
+    axis.set_minor_formatter(FuncFormatter(name_minor))
+
+
+def fit_x_scale(axes: Axes, values: Array) -> None:
+    if spans_decades(values):
+        use_log_scale(axes, "x")
+    else:
+        axes.locator_params(axis="x", nbins=5)

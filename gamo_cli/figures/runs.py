@@ -1,0 +1,125 @@
+"""The figures of a results folder."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+
+from gamo_cli.figures.curves import (
+    Curve,
+    draw_curves,
+    fit_x_scale,
+    spans_decades,
+    stretch_early_generations,
+    use_log_scale,
+)
+from gamo_cli.figures.pages import draw_pages, name_rows
+from gamo_cli.figures.style import styles_for
+from gamo_cli.statistics.groups import Group, Series, split
+from gamo_cli.statistics.intervals import half_width, interval
+from gamo_cli.storage.columns import CURVES, SUMMARY
+from gamo_cli.support.errors import InputError
+
+_SHARE_LABELS = {
+    "at_optimum": "runs at the optimum",
+    "solved_share": "subproblems solved",
+    "feasible": "runs at a feasible point",
+}
+_SMALLEST_DISTANCE = 1e-7  # of the largest; an exact curve falls on to rounding error
+
+
+def direction(goal: str) -> str:
+    return "higher is better" if goal == "max" else "lower is better"
+
+
+def curve_of(series: Series, column: str, runs: float) -> Curve:
+    rows = series.rows.sort_values("generation")
+    mean = rows[column].to_numpy(dtype=float)
+    low, high = interval(column, mean, rows[f"{column}_se"].to_numpy(dtype=float), runs)
+    return Curve(series.representation, series.name, rows["generation"].to_numpy(), mean, low, high)
+
+
+class RunFigures:
+    def __init__(self, summary: pd.DataFrame, curves: pd.DataFrame) -> None:
+        self._summaries = split(summary, SUMMARY)
+        self._groups = split(curves, CURVES)
+        self._cells = {
+            (group.title, series.name): series.rows.iloc[0] for group in self._summaries for series in group.series
+        }
+        for group in self._groups:
+            for series in group.series:
+                if (group.title, series.name) not in self._cells:
+                    raise InputError(f"{CURVES.file} has {series.name} for {group.title}, and {SUMMARY.file} does not")
+        self._styles = styles_for(summary["representation"])
+
+    def draw(self, folder: Path, prefix: str = "") -> None:
+        draw_pages(folder / f"{prefix}fitness", self._groups, self._fitness)
+        with_optimum = [group for group in self._groups if any(np.any(c.mean > 0) for c in self._distances(group))]
+        draw_pages(folder / f"{prefix}distance_to_optimum", with_optimum, self._distance)
+        for column in _SHARE_LABELS:
+            telling = [group for group in self._groups if _is_telling(group.rows, column)]
+            draw_pages(folder / f"{prefix}{column}", telling, partial(self._share, column=column))
+        draw_pages(folder / f"{prefix}online", self._summaries, self._online)
+
+    def _cell(self, group: Group, series: Series) -> "pd.Series[Any]":
+        return self._cells[group.title, series.name]
+
+    def _curves(self, group: Group, column: str) -> list[Curve]:
+        return [curve_of(series, column, self._cell(group, series)["runs"]) for series in group.series]
+
+    def _fitness(self, axes: Axes, group: Group) -> dict[str, Any]:
+        curves, goal = self._curves(group, "fitness"), self._cell(group, group.series[0])["goal"]
+        if goal == "min" and spans_decades(np.concatenate([curve.mean for curve in curves])):
+            use_log_scale(axes)
+        handles = draw_curves(axes, curves, self._styles)
+        axes.set_ylabel(f"mean fitness ({direction(goal)})")
+        stretch_early_generations(axes, curves)
+        return handles
+
+    def _distances(self, group: Group) -> list[Curve]:
+        distances = []
+        for series, curve in zip(group.series, self._curves(group, "fitness"), strict=True):
+            cell = self._cell(group, series)
+            sign = -1 if cell["goal"] == "max" else 1
+            # At the optimum, the line drops through the floor of the log axis.
+            ends = (np.maximum(sign * (y - cell["optimum"]), 0) for y in (curve.mean, curve.low, curve.high))
+            distances.append(Curve(curve.representation, curve.name, curve.x, *ends))
+        return distances
+
+    def _distance(self, axes: Axes, group: Group) -> dict[str, Any]:
+        curves = self._distances(group)
+        use_log_scale(axes)
+        handles = draw_curves(axes, curves, self._styles)
+        largest = np.nanmax([curve.mean for curve in curves])
+        if axes.get_ylim()[0] < _SMALLEST_DISTANCE * largest and group.rows["fitness_se"].max() == 0:
+            axes.set_ylim(_SMALLEST_DISTANCE * largest, 2 * largest)
+        axes.set_ylabel("mean gap to optimum (log)")
+        return handles
+
+    def _share(self, axes: Axes, group: Group, column: str) -> dict[str, Any]:
+        curves = self._curves(group, column)
+        handles = draw_curves(axes, curves, self._styles)
+        axes.set_ylabel(_SHARE_LABELS[column])
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        stretch_early_generations(axes, curves)
+        return handles
+
+    def _online(self, axes: Axes, group: Group) -> None:
+        for position, series in enumerate(group.series):
+            cell, style = series.rows.iloc[0], self._styles[series.representation]
+            half = np.nan_to_num(half_width(cell["online_se"], cell["runs"]))
+            axes.errorbar(cell["online"], position, xerr=half, color=style.color, marker=style.marker, capsize=3)
+        name_rows(axes, [series.name for series in group.series])
+        fit_x_scale(axes, group.rows["online"].to_numpy(dtype=float))
+        axes.set_xlabel(f"online performance ({direction(cell['goal'])})")
+
+
+def _is_telling(rows: pd.DataFrame, column: str) -> bool:
+    """A panel is left out if it would be empty, flat along an edge, or a copy of another."""
+    if column == "feasible":
+        return bool((rows[column] < 1).any())
+    return bool((rows[column] > 0).any()) and (column == "at_optimum" or not rows[column].equals(rows["at_optimum"]))

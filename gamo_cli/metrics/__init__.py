@@ -1,0 +1,1 @@
+"""Measures of a code's locality and of a landscape."""

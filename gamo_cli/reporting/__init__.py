@@ -1,1 +1,0 @@
-"""Figures, comparisons and exports, made from result tables alone."""

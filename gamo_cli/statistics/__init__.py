@@ -1,0 +1,1 @@
+"""Intervals, rank tests and comparisons: tables in, tables out."""

@@ -1,0 +1,118 @@
+"""Each operator's frequencies against its closed form."""
+
+import numpy as np
+import pytest
+from helpers import ERRORS
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gamo_cli.engine.acceptance import metropolis
+from gamo_cli.engine.crossover import CROSSOVERS
+from gamo_cli.engine.draws import random_below
+from gamo_cli.engine.genomes import Layout
+from gamo_cli.engine.moments import mean_and_error, merge, moments
+from gamo_cli.engine.mutation import BitFlips, single_flips
+from gamo_cli.engine.selection import roulette, tournament
+
+INF = np.inf
+
+
+@pytest.fixture
+def rng():
+    return np.random.Generator(np.random.SFC64(3))
+
+
+def assert_shares(counts, total, expected):
+    expected = np.asarray(expected, dtype=float)
+    assert (np.abs(counts / total - expected) <= ERRORS * np.sqrt(expected * (1 - expected) / total) + 1e-15).all()
+
+
+def set_bits(layout, masks):
+    """(bits, genomes), in the genome's order."""
+    return (masks.reshape(layout.words, -1)[layout.word_of_bit] & layout.mask_of_bit[:, None]) != 0
+
+
+@pytest.mark.parametrize("runs", [3, 400])
+@pytest.mark.parametrize(
+    ("costs", "weights"),
+    [
+        ([1, 2, 4], [3, 2, 0]),
+        ([-30, -10, -20, -10, -25], [20, 0, 10, 0, 15]),
+        ([7, 7, 7], [1, 1, 1]),
+        ([5], [1]),
+        ([1, INF, 3, 2], [2, 0, 0, 1]),
+        ([INF, 4, INF], [0, 1, 0]),
+        ([INF, INF], [1, 1]),
+        ([-1.5e308, 1.5e308, 0], [2, 0, 1]),
+        ([5e-324, 1.5e-323, 0], [2, 0, 3]),
+    ],
+)
+def test_roulette(costs, weights, runs, rng):
+    chosen = roulette(np.tile(np.array(costs, dtype=float)[:, None], runs), 120_000 // runs, rng)
+    assert (chosen % runs == np.arange(runs)).all()
+    assert_shares(
+        np.bincount(chosen.ravel() // runs, minlength=len(costs)), chosen.size, np.divide(weights, sum(weights))
+    )
+
+
+@pytest.mark.parametrize("size", [1, 2, 5])
+def test_tournament(size, rng):
+    chosen = tournament(np.tile(np.arange(6.0)[:, None], 100), 1000, size, rng)
+    assert_shares(
+        np.bincount(chosen.ravel() // 100, minlength=6), chosen.size, -np.diff((np.arange(6, -1, -1) / 6) ** size)
+    )
+
+
+@pytest.mark.parametrize("limit", [1, 3, 5, 6, 31, 1000, 1025])
+def test_random_below_is_uniform(limit, rng):
+    assert_shares(np.bincount(random_below(limit, (4_000_000,), rng), minlength=limit), 4_000_000, [1 / limit] * limit)
+
+
+@pytest.mark.parametrize("dtype", [np.int8, float])
+@pytest.mark.parametrize("loss", [-3, 0, 1, 6, 9])
+def test_metropolis_does_not_round_a_small_chance(loss, dtype, rng):
+    accepted = metropolis(np.full((1, 2_000_000), loss, dtype=dtype), 1.0, rng)
+    assert_shares(accepted.sum(), accepted.size, min(1, np.exp(-loss)))
+
+
+@pytest.mark.parametrize("rate", [0.2, 0.01, 0.5, 0.97])
+def test_every_short_mutation_mask_has_its_chance(rate, rng):
+    masks = BitFlips(Layout(1, 3), rate).draw((8_000_000,), rng)
+    flips = np.bitwise_count(np.arange(8)).astype(int)
+    assert_shares(np.bincount(masks[0], minlength=8), masks.size, rate**flips * (1 - rate) ** (3 - flips))
+
+
+@pytest.mark.parametrize(("variables", "gene_bits"), [(1, 5), (3, 10), (7, 10), (2, 32), (2, 127)])
+def test_mutation_and_crossover_reach_each_bit_with_its_chance(variables, gene_bits, rng):
+    layout, shape = Layout(variables, gene_bits), (2, 10_000)
+    flips = set_bits(layout, BitFlips(layout, 0.05).draw(shape, rng))
+    assert_shares(flips.sum(axis=1), 20_000, 0.05)
+    assert_shares((flips[0] & flips[1]).sum(), 20_000, 0.05**2)
+    single = set_bits(layout, single_flips(layout, shape, rng))
+    assert (single.sum(axis=0) == 1).all()
+    assert_shares(single.sum(axis=1), 20_000, 1 / layout.length)
+    after_cut = np.arange(1, layout.length + 1) / (layout.length + 1)
+    for name, chance in (("one-point", after_cut), ("two-point", 2 * after_cut * (1 - after_cut)), ("uniform", 0.5)):
+        assert_shares(set_bits(layout, CROSSOVERS[name](layout, shape, rng)).sum(axis=1), 20_000, chance)
+
+
+@given(st.integers(1, 40), st.integers(1, 32), st.integers(0, 99))
+def test_packing_keeps_genes_in_order_most_significant_first(variables, bits, seed):
+    layout, genes = Layout(variables, bits), np.random.default_rng(seed).integers(0, 2**bits, (variables, 3))
+    genomes = layout.pack(genes)
+    assert (layout.genes(genomes) == genes).all()
+    assert "".join(str(int(bit)) for bit in set_bits(layout, genomes)[:, 0]) == "".join(
+        f"{g:0{bits}b}" for g in genes[:, 0]
+    )
+
+
+@given(st.lists(st.lists(st.floats(-100, 100), max_size=6), min_size=1, max_size=5), st.sampled_from([0, 1e9]))
+def test_merged_moments_equal_those_of_all_the_values(parts, offset):
+    parts = [offset + np.array(part) for part in [[0.0, 1.0], *parts]]
+    merged = np.zeros(3)
+    for part in parts:
+        merged = merge(merged, np.array(moments(part)))
+    values = np.concatenate(parts)
+    assert mean_and_error(merged) == pytest.approx(
+        (values.mean(), values.std(ddof=1) / len(values) ** 0.5), rel=1e-5, abs=1e-9
+    )

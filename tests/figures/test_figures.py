@@ -1,0 +1,118 @@
+"""What is drawn, and that a user's label stays text everywhere."""
+
+import csv
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import read, write_config
+from hypothesis import given
+from hypothesis import strategies as st
+from matplotlib.figure import Figure
+
+import gamo_cli
+from gamo_cli.reports.markup import latex_table, markdown_table
+from gamo_cli.storage.csv_reader import read_csv
+from gamo_cli.storage.csv_writer import write_csv
+
+LABELS = [r"$\bad{ 5$", "a|b_c 5%", "../../up", "=1+1", "_hidden", "007", "NA", 'say "hi", twice']
+
+
+@pytest.fixture
+def drawn(monkeypatch):
+    """Each figure that is saved, by file name."""
+    figures, save = {}, Figure.savefig
+
+    def record(figure, path, **options):
+        figures[Path(path).name] = figure
+        save(figure, path, **options)
+
+    monkeypatch.setattr(Figure, "savefig", record)
+    return figures
+
+
+def test_plot_redraws_from_the_tables_alone(gamo, drawn):
+    gamo("run", write_config(problem=["onemax", "f1"]), "--no-plots")
+    for name in ("manifest.json", "config.yaml", "runs.csv"):
+        Path("results/c", name).unlink()
+    gamo("plot", "results/c")
+    panels = drawn["fitness.png"].axes
+    assert [axes.get_title() for axes in panels] == ["sa on onemax, target 31", "sa on f1"]
+    assert all(axes.get_xlabel() and axes.get_ylabel() and len(axes.collections) == 2 for axes in panels)
+    plotted = np.concatenate([line.get_ydata() for axes in panels for line in axes.lines])
+    assert plotted.tolist() == pytest.approx(read("results/c/curves.csv")["fitness"].tolist())
+    assert Path("results/c/fitness.png").read_bytes()[:4] == b"\x89PNG"
+    assert Path("results/c/fitness.pdf").read_bytes()[:4] == b"%PDF"
+
+
+def test_a_representation_keeps_its_colour_and_line(gamo, drawn):
+    def looks(representations):
+        gamo("run", write_config(representations=representations, problem="f4", generations=2), "--force")
+        return [(line.get_color(), line.get_linestyle()) for line in drawn["fitness.png"].axes[0].lines]
+
+    four = looks(["sb", "brg", "ngg", "ubl"])
+    assert looks(["ubl", "gray"]) == [four[3], four[1]]
+    assert all(len(set(part)) == 4 for part in zip(*four, strict=True))
+
+
+@pytest.mark.parametrize(
+    "config", [{"runs": 1}, {"generations": 0}, {"method": "exact"}, {"problem": {"name": "onemax", "bits": 1}}]
+)
+def test_degenerate_results_are_drawn(gamo, drawn, config):
+    gamo("run", write_config(**config))
+    assert len(drawn["fitness.png"].axes[0].lines) == 2
+
+
+def test_averaging_over_a_parameter(gamo):
+    gamo("run", write_config(problem={"name": "onemax", "target": [3, 20, 31]}), "--no-plots")
+    gamo("plot", "results/c", "--average", "target")
+    cells = read("results/c/curves.csv").groupby(["representation", "generation"], sort=False)
+    averaged = read("results/c/over_target_curves.csv")
+    assert averaged["fitness"].tolist() == pytest.approx(cells["fitness"].mean().tolist())
+    assert averaged["fitness_se"].tolist() == pytest.approx(cells["fitness_se"].agg(np.linalg.norm).div(3).tolist())
+    assert "not a swept parameter" in gamo("plot", "results/c", "--average", "seed", exits=2).stderr
+
+
+def test_locality_plot_shows_the_mapping_and_the_jumps(gamo, drawn):
+    gamo("locality", "--bits", 3, "--rep", "brg", "unary", "--plot", "figures/codes.svg")
+    mapping, _, jumps, _ = drawn["codes.svg"].axes
+    assert mapping.collections[0].get_offsets()[:, 1].tolist() == [0, 1, 3, 2, 7, 6, 4, 5]
+    assert [12 * bar.get_height() for bar in jumps.patches] == pytest.approx([0, 7, 0, 3, 0, 1, 0, 1])
+
+
+def test_a_survey_says_when_a_correlation_is_undefined(gamo, drawn):
+    gamo("survey", "--bits", 2, "--all")  # under ES every code ends at the optimum
+    assert drawn["scatter_es.png"].axes[-1].get_title() == "es: Spearman's rho is undefined"
+
+
+def test_labels_stay_text(gamo, drawn, tmp_path):
+    labelled = [{"name": "random", "seed": seed, "label": label} for seed, label in enumerate(LABELS)]
+    gamo("run", write_config(problem={"name": "onemax", "label": "$x_$"}, representations=labelled), "--ioh")
+    gamo("compare", "results/c")
+    assert gamo_cli.load("results/c").summary["representation"].tolist() == LABELS
+    shown = [text.get_text().replace(r"\$", "$") for text in drawn["fitness.png"].legends[0].get_texts()]
+    assert shown == LABELS
+    for path in Path("results/c").glob("*.csv"):
+        fields = {field for row in csv.reader(path.read_text().splitlines()) for field in row}
+        assert {"'=1+1", "'007"} <= fields and "=1+1" not in fields
+    assert {path.name for path in tmp_path.iterdir()} == {"c.yaml", "results"}
+    assert [path.name for path in Path("results").iterdir()] == ["c"]
+    names = {json.loads(path.read_text())["algorithm"]["name"] for path in Path("results/c/ioh").glob("*/*.json")}
+    assert names == {f"sa with {label}" for label in LABELS}
+    assert r"| a\|b\_c 5% |" in Path("results/c/comparisons.md").read_text(encoding="utf-8")
+    assert r"& a\textbar{}b\_c 5\% &" in Path("results/c/ranking.tex").read_text(encoding="utf-8")
+
+
+def test_markup():
+    assert markdown_table([["a"], ["$1$ <b>"]]) == "| a |\n| --- |\n| \\$1\\$ \\<b\\> |\n"
+    assert r"{[}\$\textbackslash{}x\&] \\" in latex_table([["a"], [r"[$\x&]"]])
+
+
+@given(
+    st.text(st.characters(min_codepoint=32, exclude_categories=["Cs"]), min_size=1).map(str.strip).filter(bool),
+    st.floats(allow_nan=False),
+)
+def test_any_label_and_number_survive_a_csv(label, number):
+    write_csv(Path("t.csv"), [{"label": label, "number": number}])
+    assert read_csv(Path("t.csv"), ["label", "number"], {"label"}).iloc[0].tolist() == [label, number]
