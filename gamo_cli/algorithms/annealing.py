@@ -7,9 +7,10 @@ from typing import Annotated
 
 import numpy as np
 
-from gamo_cli.engine.acceptance import keep, metropolis
+from gamo_cli.engine.acceptance import metropolis
 from gamo_cli.engine.algorithm import Algorithm
 from gamo_cli.engine.mutation import single_flips
+from gamo_cli.engine.narrow import keep
 from gamo_cli.engine.search import Search
 from gamo_cli.reading.fields import Rate, Real
 

@@ -3,9 +3,9 @@
 Source: H. Mühlenbein, How genetic algorithms really work: mutation and hillclimbing, 1992.
 """
 
-from gamo_cli.engine.acceptance import keep
 from gamo_cli.engine.algorithm import Algorithm
 from gamo_cli.engine.mutation import BitFlips
+from gamo_cli.engine.narrow import keep
 from gamo_cli.engine.search import Search
 from gamo_cli.reading.fields import Rate
 

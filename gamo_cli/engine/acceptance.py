@@ -8,13 +8,6 @@ from gamo_cli.support.arrays import Array
 _EVERY_INT8 = np.arange(256, dtype=np.uint8).view(np.int8).astype(float)
 
 
-def keep(accepted: Array, old: Array, new: Array) -> Array:
-    """`new` where accepted, else `old`. For narrow integers, arithmetic is several times faster than where."""
-    if old.itemsize > 2:
-        return np.where(accepted, new, old)
-    return old ^ (old ^ new) * (accepted.view(old.dtype) if old.itemsize == 1 else accepted)
-
-
 def boltzmann_chance(losses: Array, temperature: float) -> Array:
     """min(1, exp(-loss / temperature)). The NaN between two infeasible points counts as a tie."""
     losses = np.fmax(losses, 0)

@@ -1,4 +1,7 @@
-"""Crossover operators. Each returns masks, (words, pairs, runs), of the bits that a pair exchanges."""
+"""Crossover operators.
+
+Each takes the shape (pairs, runs), and returns masks, (words, pairs, runs), of the bits that a pair exchanges.
+"""
 
 from collections.abc import Callable
 
@@ -10,17 +13,17 @@ from gamo_cli.support.arrays import Array
 
 
 def one_point(layout: Layout, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
-    """The bits after a cut. It is uniform from 0 to the genome's length, both ends included."""
+    """Exchange the bits after one cut, which is uniform from 0 to the genome's length, both ends included."""
     return ~layout.first_bits(random_below(layout.length + 1, shape, rng))
 
 
 def two_point(layout: Layout, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
-    """The bits between two independent such cuts."""
+    """Exchange the bits between two cuts, each drawn as for one_point."""
     return one_point(layout, shape, rng) ^ one_point(layout, shape, rng)
 
 
 def uniform(layout: Layout, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
-    """Each bit with probability one half."""
+    """Exchange each bit with probability one half."""
     return layout.random(shape, rng)
 
 

@@ -1,7 +1,7 @@
 """Bit-packed genomes. An array of them has shape (words, ...), so that each word is contiguous."""
 
-import math
-from collections.abc import Iterator
+import bisect
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -9,35 +9,38 @@ import numpy as np
 from gamo_cli.engine.draws import random_words
 from gamo_cli.support.arrays import Array
 
+_WORD = 64
+
 
 class Layout:
-    """The variables' bitstrings end to end, most significant bit first.
+    """The variables' bitstrings, or genes, end to end and most significant bit first. Each has its own width.
 
-    A word holds whole variables, and its unused bits stay 0. A variable longer than a word (unary) takes
-    several. A genome that fits one word is that word, read as a standard binary number.
+    A word holds whole pieces, and its unused bits stay 0. A piece is a gene, or up to 64 bits of a longer one
+    (unary). A genome that fits one word is that word, read as a standard binary number.
     """
 
-    def __init__(self, variables: int, gene_bits: int) -> None:
-        self.variables = variables
-        self.gene_bits = gene_bits
-        self.length = variables * gene_bits
-        if gene_bits <= 64:
-            self.words = math.ceil(variables / (64 // gene_bits))
-            per_word = math.ceil(variables / self.words)
-            width = per_word * gene_bits
-            starts = np.arange(self.words) * width
-            self._shifts = np.arange(per_word)[::-1, None] * gene_bits
-        else:
-            width = 64
-            starts = (np.arange(variables)[:, None] * gene_bits + np.arange(0, gene_bits, 64)).ravel()
-            self.words = len(starts)
-        self.dtype = np.min_scalar_type(2**width - 1)
-        self._starts = starts
-        self._used = np.diff(starts, append=self.length)
-        self._leading_ones = np.array([(2**n - 1) << (width - n) for n in range(width + 1)], dtype=self.dtype)
+    def __init__(self, widths: Sequence[int]) -> None:
+        self.variables = len(widths)
+        self.length = sum(widths)
+        self.gene_starts = np.cumsum([0, *widths[:-1]])
+        pieces = [min(width - at, _WORD) for width in widths for at in range(0, width or 1, _WORD)]
+        self._first_pieces = np.cumsum([0, *(len(range(0, width or 1, _WORD)) for width in widths[:-1])])
+
+        # The narrowest words that need no more of them, since narrow types are quicker.
+        self.words = _fill_words(pieces, _WORD)[-1] + 1
+        word_bits = bisect.bisect_left(
+            range(_WORD), True, lo=max(pieces), key=lambda bits: _fill_words(pieces, bits)[-1] < self.words
+        )
+        self.dtype = np.min_scalar_type(2**word_bits - 1)
+        self._word_of_piece = np.array(_fill_words(pieces, word_bits))
+        self._used = np.bincount(self._word_of_piece, pieces).astype(np.int64)
+        self._starts = np.cumsum(self._used) - self._used
+        self._shifts = (word_bits - np.cumsum(pieces) + self._starts[self._word_of_piece])[:, None] % _WORD
+        self._masks = np.array([[2**bits - 1] for bits in pieces], dtype=np.uint64).view(np.int64)
+        self._leading_ones = np.array([(2**n - 1) << (word_bits - n) for n in range(word_bits + 1)], dtype=self.dtype)
         self.word_of_bit = np.repeat(np.arange(self.words), self._used)
-        offsets = np.arange(self.length) - starts[self.word_of_bit]
-        self.mask_of_bit = self.dtype.type(1) << (width - 1 - offsets).astype(self.dtype)
+        offsets = np.arange(self.length) - self._starts[self.word_of_bit]
+        self.mask_of_bit = self.dtype.type(1) << (word_bits - 1 - offsets).astype(self.dtype)
 
     def random(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
         words = random_words((self.words, *shape), self.dtype, rng)
@@ -56,31 +59,39 @@ class Layout:
         return self.first_bits(np.arange(self.length + 1))
 
     def genes(self, genomes: Array) -> Array:
-        """(words, n) to each variable's genotype, (variables, n)."""
+        """(words, n) to the pieces, (pieces, n). Those are the variables' genes, if none is longer than a word."""
         wide = genomes.view(np.int64) if genomes.itemsize == 8 else genomes.astype(np.int64)
-        genes = wide[:, None] >> self._shifts
-        if self.gene_bits < 64:
-            genes &= 2**self.gene_bits - 1
-        return genes.reshape(-1, genomes.shape[1])[: self.variables]
+        genes = (wide if self.words == 1 else wide.take(self._word_of_piece, axis=0)) >> self._shifts
+        genes &= self._masks
+        return genes
 
     def each_gene(self, genomes: Array) -> Iterator[Array]:
         """The rows of `genes` one at a time, which for a sum over them stays in cache."""
-        per_word = len(self._shifts)
-        for variable in range(self.variables):
-            word, shift = genomes[variable // per_word], int(self._shifts[variable % per_word, 0])
-            if self.gene_bits == 8 and np.little_endian:
-                yield np.ascontiguousarray(word).view(np.uint8)[shift // 8 :: word.itemsize]
+        wide = genomes.view(np.int64) if genomes.itemsize == 8 else genomes
+        for word, shift, mask in zip(self._word_of_piece, self._shifts.flat, self._masks.flat, strict=True):
+            if mask == 255 and shift % 8 == 0 and np.little_endian:  # a whole byte can be read where it lies
+                yield np.ascontiguousarray(genomes[word]).view(np.uint8)[shift // 8 :: genomes.itemsize]
             else:
-                yield (word >> shift) & (2**self.gene_bits - 1)
+                yield (wide[word] >> int(shift)) & int(mask)
 
     def pack(self, genes: Array) -> Array:
-        slots = np.zeros((self.words * len(self._shifts), genes.shape[1]), dtype=np.int64)
-        slots[: self.variables] = genes
-        shifted = slots.reshape(self.words, -1, genes.shape[1]) << self._shifts
-        return np.bitwise_or.reduce(shifted, axis=1).astype(self.dtype)
+        """The inverse of `genes`."""
+        firsts = np.searchsorted(self._word_of_piece, np.arange(self.words))
+        words = np.empty((self.words, genes.shape[1]), dtype=self.dtype)
+        for word, pieces in zip(words, np.split(genes << self._shifts, firsts[1:]), strict=True):
+            word[:] = np.bitwise_or.reduce(pieces, axis=0)
+        return words
 
     def ones(self, genomes: Array) -> Array:
         """(words, n) to each variable's count of 1 bits, (variables, n)."""
-        if self.gene_bits <= 64:
-            return np.bitwise_count(self.genes(genomes).view(np.uint64)).astype(np.int64)
-        return np.bitwise_count(genomes).reshape(self.variables, -1, genomes.shape[1]).sum(axis=1, dtype=np.int64)
+        counts = np.bitwise_count(self.genes(genomes).view(np.uint64)).astype(np.int64)
+        return counts if len(counts) == self.variables else np.add.reduceat(counts, self._first_pieces)
+
+
+def _fill_words(pieces: list[int], word_bits: int) -> list[int]:
+    """The word of each piece, when each goes in the first that has room."""
+    words, word, used = [], 0, 0
+    for bits in pieces:
+        word, used = (word, used + bits) if used + bits <= word_bits else (word + 1, bits)
+        words.append(word)
+    return words

@@ -4,6 +4,7 @@ import numpy as np
 
 from gamo_cli.engine.landscape import Landscape
 from gamo_cli.engine.moments import moments, share_moments
+from gamo_cli.engine.narrow import at_most, total_type
 from gamo_cli.engine.selection import best_members
 from gamo_cli.support.arrays import Array
 
@@ -15,7 +16,7 @@ _PER_RUN = ("final_costs", "best_costs", "best_genomes", "first_hits", "_totals"
 class Record:
     def __init__(self, landscape: Landscape, generations: int, runs: int, trace: bool) -> None:
         self._optimal_cost = landscape.optimal_cost
-        self._may_be_infeasible = landscape.problem.may_be_infeasible
+        self._may_be_infeasible = landscape.may_be_infeasible
         self._trace = trace
 
         # (generations, moments). One that is not defined for this problem keeps a count of 0.
@@ -52,9 +53,8 @@ class Record:
     def add_evaluations(self, genomes: Array, costs: Array) -> None:
         is_start = self.evaluations == 0
         if is_start:
-            is_narrow = costs.dtype == np.int8
-            self.best_costs = np.full(costs.shape[1], 127 if is_narrow else np.inf, dtype=costs.dtype)
-            self._totals = self._totals.astype(np.int32 if is_narrow and len(costs) == 1 else float)
+            self.best_costs = costs[0].copy()
+            self._totals = self._totals.astype(total_type(costs))
         self._add_to_totals(costs)
         lowest = costs[0] if len(costs) == 1 else costs.min(axis=0)
         # Improvements soon become rare, so everything else is done for those runs alone.
@@ -71,7 +71,7 @@ class Record:
             self.curves["feasible"][generation] = share_moments(len(leading), runs)
         self.curves["cost"][generation] = moments(leading)
         if self._optimal_cost is not None:
-            hits = int(np.count_nonzero(leading <= self._optimal_cost))
+            hits = int(np.count_nonzero(at_most(leading, self._optimal_cost)))
             self.curves["at_optimum"][generation] = share_moments(hits, runs)
         if landscape.has_subproblems and landscape.layout.variables == 1:
             self.curves["solved_share"][generation] = self.curves["at_optimum"][generation]
@@ -100,7 +100,7 @@ class Record:
             member, column = better.nonzero()
             self.improvements.append(np.column_stack([runs[column], self.evaluations + 1 + member, costs[better]]))
         if self._optimal_cost is not None:
-            optimal = costs <= self._optimal_cost
+            optimal = at_most(costs, self._optimal_cost)
             if optimal.any():
                 is_first = optimal.any(axis=0) & (self.first_hits[runs] == 0)
                 self.first_hits[runs[is_first]] = self.evaluations + 1 + optimal[:, is_first].argmax(axis=0)

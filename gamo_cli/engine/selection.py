@@ -13,7 +13,7 @@ from gamo_cli.support.arrays import Array
 
 
 def roulette(costs: Array, count: int, rng: np.random.Generator) -> Array:
-    """Draw with replacement, in proportion to how much better than the worst a member is."""
+    """Choose `count` members of each run, with replacement, in proportion to how much better than the worst each is."""
     size, runs = costs.shape
     depth = max((size - 1).bit_length(), 1)
     edges = np.empty((2**depth, runs))
@@ -59,7 +59,7 @@ def _guarded_weights(costs: Array) -> Array:
 
 
 def tournament(costs: Array, count: int, size: int, rng: np.random.Generator) -> Array:
-    """The best of `size` members drawn with replacement. A tie goes to the first drawn."""
+    """Choose `count` members of each run, each the best of `size` drawn with replacement. A tie goes to the first."""
     population, runs = costs.shape
 
     def entrants() -> Array:
@@ -73,13 +73,13 @@ def tournament(costs: Array, count: int, size: int, rng: np.random.Generator) ->
 
 
 def elite(costs: Array, count: int) -> Array:
-    """The best members. A tie goes to the earlier one."""
+    """Choose the best `count` members of each run. A tie goes to the earlier one."""
     ranked = best_members(costs)[None] if count == 1 else costs.argsort(axis=0, kind="stable")[:count]
     return ranked * costs.shape[1] + np.arange(costs.shape[1])
 
 
 def best_members(costs: Array) -> Array:
-    """costs.argmin(axis=0), which is slow because it first transposes."""
+    """The row of each run's best member, as costs.argmin(axis=0), which is slow because it first transposes."""
     size = len(costs)
     countdown = np.arange(size, 0, -1, dtype=np.min_scalar_type(size))[:, None]
     return size - ((costs == costs.min(axis=0)) * countdown).max(axis=0).astype(np.intp)

@@ -69,7 +69,7 @@ class Block:
         hits = record.first_hits[record.first_hits > 0]
 
         def points(genomes: Array) -> Array:
-            return landscape.problem.points(landscape.phenotypes(genomes)).T
+            return landscape.points(genomes).T
 
         result: BlockResult = {f"curve_{name}": curve for name, curve in record.curves.items()}
         result["best_cost"] = np.array(moments(best[best < np.inf]))

@@ -39,9 +39,9 @@ class Cell:
         """The count so far at the end of generation 0, 1, 2, ..."""
         return np.minimum(self.algorithm.batch() * np.arange(1, self.generations + 2), self.evaluations)
 
-    @property
+    @cached_property
     def genome_bits(self) -> int:
-        return self.problem.variables * self.representation.gene_bits(self.problem.bits)
+        return sum(map(self.representation.gene_bits, self.problem.widths))
 
     @cached_property
     def blocks(self) -> int:

@@ -109,8 +109,8 @@ class SlowSearches:
         problem, calls = block.cell.problem, itertools.count()
         assert isinstance(problem, UserFunction)
 
-        def evaluate(phenotypes: Array, rng: np.random.Generator) -> Array:
-            points = np.ascontiguousarray(problem.points(phenotypes).T)
+        def evaluate(columns: Array, rng: np.random.Generator) -> Array:
+            points = np.ascontiguousarray(columns.T)
             seeds = problem.noise_for(len(points), rng)
             assert not isinstance(seeds, np.random.Generator)
             if is_cached(problem):

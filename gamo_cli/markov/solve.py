@@ -73,8 +73,8 @@ def solve(algorithm: Algorithm, landscapes: Iterator[tuple[Landscape, float]], g
 
     results = {"curve_cost": cost, "curve_solved_share": solved, "champion_cost": phase.costs.min()}
     champion = landscape.all_genomes()[:, [phase.costs.argmin()]]
-    results["champion_x"] = landscape.problem.points(landscape.phenotypes(champion))[:, 0]
-    if landscape.problem.may_be_infeasible:
+    results["champion_x"] = landscape.points(champion)[:, 0]
+    if landscape.may_be_infeasible:
         results["curve_feasible"] = feasible
     # A mean over each run's own feasible evaluations is a ratio, which the state distribution does not give.
     if phase.feasible.all():

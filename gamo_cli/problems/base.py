@@ -1,8 +1,14 @@
-"""What every problem offers. Phenotypes are integer arrays of shape (variables, points)."""
+"""What every problem offers.
+
+A variable takes one of a count of levels, numbered from 0. Its point is that level in the problem's own units.
+Levels and points have shape (variables, n).
+"""
 
 import contextlib
+import math
 from collections.abc import Callable
-from typing import ClassVar
+from functools import cached_property
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -12,16 +18,54 @@ from gamo_cli.support.arrays import Array
 
 Evaluate = Callable[[Array, np.random.Generator], Array]  # as Problem.values
 
+_RANDOM_VALUES = 100
+
+
+class Described(NamedTuple):
+    """A variable, as it is shown to the user."""
+
+    name: str
+    values: str
+    levels: int
+
 
 class Problem(Definition):
     # A cheap, harmless formula may be evaluated at points that no run visits, to fill a table.
     tabulate: ClassVar[bool] = True
     may_be_infeasible: ClassVar[bool] = False
-    # Its "phenotypes" are counts of 1 bits, whatever the representation.
+    # Its levels are counts of 1 bits, whatever the representation.
     counts_ones: ClassVar[bool] = False
 
     bits: Bits
     variables: Variables = 1
+
+    @property
+    def level_counts(self) -> tuple[int, ...]:
+        return (2**self.bits,) * self.variables
+
+    @cached_property
+    def widths(self) -> tuple[int, ...]:
+        """Each variable's bits. A fixed one has none."""
+        return tuple((levels - 1).bit_length() for levels in self.level_counts)
+
+    @cached_property
+    def has_spares(self) -> bool:
+        """Whether some variable has fewer levels than phenotypes."""
+        return any(levels & (levels - 1) for levels in self.level_counts)
+
+    @property
+    def point_count(self) -> int:
+        return math.prod(self.level_counts)
+
+    @property
+    def names(self) -> list[str] | None:
+        """Of its variables, if they have any."""
+        return None
+
+    def described(self) -> list[Described]:
+        return [
+            Described(f"x[{n}]", f"integer 0 to {levels - 1}", levels) for n, levels in enumerate(self.level_counts)
+        ]
 
     @property
     def maximise(self) -> bool:
@@ -36,7 +80,14 @@ class Problem(Definition):
     def noisy(self) -> bool:
         return False
 
-    def values(self, phenotypes: Array, rng: np.random.Generator) -> Array:
+    def points(self, levels: Array) -> Array:
+        return levels
+
+    def as_written(self, points: Array) -> Array:
+        """Rows of points, (n, variables), as they are reported."""
+        return points
+
+    def values(self, points: Array, rng: np.random.Generator) -> Array:
         """The fitness of each point."""
         raise NotImplementedError
 
@@ -44,9 +95,12 @@ class Problem(Definition):
         """`values`, made ready for many calls."""
         return contextlib.nullcontext(self.values)
 
-    def points(self, phenotypes: Array) -> Array:
-        """The phenotypes in the problem's own units."""
-        return phenotypes
+    def random_points(self, count: int, seed: int) -> Array:
+        counts = np.array(self.level_counts)[:, None]
+        return self.points(np.random.default_rng(seed).integers(0, counts, (len(counts), count)))
+
+    def random_values(self) -> Array:
+        return self.values(self.random_points(_RANDOM_VALUES, seed=0), np.random.default_rng(0))
 
     def best_value(self, gene_bits: int) -> float | None:
         """The optimum, if it is known."""
@@ -55,8 +109,8 @@ class Problem(Definition):
     def hit_tolerance(self) -> float:
         return 0.0
 
-    def solved_phenotype(self, gene_bits: int) -> int | None:
-        """For a concatenation of like subproblems: the phenotype that solves one."""
+    def solved_level(self, gene_bits: int) -> int | None:
+        """For a concatenation of like subproblems: the level that solves one."""
         return None
 
     def batch_limit(self) -> int | None:
@@ -67,19 +121,15 @@ class Problem(Definition):
         """Roughly how long one batch takes. It decides where work runs, and never changes a result."""
         return 5e-9 * self.variables * points
 
-    @property
-    def point_count(self) -> int:
-        return 2 ** (self.bits * self.variables)
-
 
 class SeparableProblem(Problem):
     """A sum of one term for each variable, and perhaps noise."""
 
-    def terms(self, phenotypes: Array) -> Array:
+    def terms(self, points: Array) -> Array:
         raise NotImplementedError
 
     def add_noise(self, sums: Array, rng: np.random.Generator) -> Array:
         return sums
 
-    def values(self, phenotypes: Array, rng: np.random.Generator) -> Array:
-        return self.add_noise(self.terms(phenotypes).sum(axis=0, dtype=float), rng)
+    def values(self, points: Array, rng: np.random.Generator) -> Array:
+        return self.add_noise(self.terms(points).sum(axis=0, dtype=float), rng)

@@ -45,8 +45,8 @@ class Bbob(GridProblem):
     def interval(self) -> list[Any]:
         return [-5.0, 5.0]
 
-    def values(self, phenotypes: Array, rng: np.random.Generator) -> Array:
-        return np.array(self._function()(self.points(phenotypes).T.tolist()), dtype=float, ndmin=1)
+    def values(self, points: Array, rng: np.random.Generator) -> Array:
+        return np.array(self._function()(points.T.tolist()), dtype=float, ndmin=1)
 
     def best_value(self, gene_bits: int) -> float:
         return float(self._function().optimum.y)

@@ -36,11 +36,11 @@ class Sphere(DeJong, SeparableProblem):
     variables: Variables = 3
     bounds: Bounds = [-5.12, 5.11]
 
-    def terms(self, phenotypes: Array) -> Array:
-        return np.square(self.points(phenotypes))
+    def terms(self, points: Array) -> Array:
+        return np.square(points)
 
     def best_value(self, gene_bits: int) -> float:
-        return float(self.terms(self.grid.nearest(0)).sum())
+        return float(self.terms(self.points(self.grid.nearest(0))).sum())
 
 
 class Step(DeJong, SeparableProblem):
@@ -52,8 +52,8 @@ class Step(DeJong, SeparableProblem):
     variables: Variables = 5
     bounds: Bounds = [-5.12, 5.11]
 
-    def terms(self, phenotypes: Array) -> Array:
-        return np.floor(self.points(phenotypes))
+    def terms(self, points: Array) -> Array:
+        return np.floor(points)
 
     def best_value(self, gene_bits: int) -> float:
         return float(np.floor(self.grid.low).sum())
@@ -73,9 +73,9 @@ class NoisyQuartic(DeJong, SeparableProblem):
     def noisy(self) -> bool:
         return True
 
-    def terms(self, phenotypes: Array) -> Array:
+    def terms(self, points: Array) -> Array:
         weights = self.first_weight + np.arange(self.variables)[:, None]
-        return weights * np.square(np.square(self.points(phenotypes)))
+        return weights * np.square(np.square(points))
 
     def add_noise(self, sums: Array, rng: np.random.Generator) -> Array:
         return sums + rng.standard_normal(sums.shape)
@@ -92,8 +92,8 @@ class Surface(DeJong):
     def height(self, x: Array, y: Array) -> Array:
         raise NotImplementedError
 
-    def values(self, phenotypes: Array, rng: np.random.Generator) -> Array:
-        return self.height(*self.points(phenotypes))
+    def values(self, points: Array, rng: np.random.Generator) -> Array:
+        return self.height(*points)
 
     def best_value(self, gene_bits: int) -> float | None:
         return self._lowest_grid_value

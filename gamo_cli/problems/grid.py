@@ -14,7 +14,6 @@ from gamo_cli.reading.fields import Kind, Real, is_list
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, ParameterError, brief
 
-_RANDOM_VALUES = 100
 _TOO_OFTEN = 0.1  # for random points to count as optimal
 
 
@@ -59,18 +58,18 @@ class Grid:
         fits = all(abs(start) + step * self.steps < 2**53 > divisor for start, step, divisor in ratios)
         self._ratios = np.array(ratios, dtype=float).T[:, :, None] if fits else None
 
-    def points(self, phenotypes: Array) -> Array:
+    def points(self, levels: Array) -> Array:
         if self._ratios is None:
-            share = phenotypes / self.steps
+            share = levels / self.steps
             return np.clip(self.low * (1 - share) + self.high * share, self.low, self.high)
         start, step, divisor = self._ratios
-        points = phenotypes * step
+        points = levels * step
         points += start
         points /= divisor
         return points
 
     def nearest(self, x: float) -> Array:
-        """The phenotypes, (variables, 1), whose points are nearest `x`."""
+        """The levels, (variables, 1), whose points are nearest `x`."""
         return np.rint(np.clip((x - self.low) / (self.high - self.low), 0, 1) * self.steps).astype(np.int64)
 
 
@@ -85,21 +84,11 @@ class GridProblem(Problem):
     def grid(self) -> Grid:
         return Grid(np.broadcast_to(self.interval(), (self.variables, 2)), self.bits)
 
-    def points(self, phenotypes: Array) -> Array:
-        return self.grid.points(phenotypes)
+    def points(self, levels: Array) -> Array:
+        return self.grid.points(levels)
 
     def hit_tolerance(self) -> float:
         return self.tolerance
-
-    def random_phenotypes(self, count: int, seed: int) -> Array:
-        return np.random.default_rng(seed).integers(0, 2**self.bits, (self.variables, count))
-
-    def random_points(self, count: int, seed: int) -> Array:
-        """(count, variables)."""
-        return self.points(self.random_phenotypes(count, seed)).T
-
-    def random_values(self) -> Array:
-        return self.values(self.random_phenotypes(_RANDOM_VALUES, seed=0), np.random.default_rng(0))
 
     def caveats(self, generations: int) -> Iterator[str]:
         optimum = self.best_value(self.bits)

@@ -33,13 +33,13 @@ class OneMax(SeparableProblem):
     def maximise(self) -> bool:
         return True
 
-    def terms(self, phenotypes: Array) -> Array:
-        return 2**self.bits - 1 - np.abs(phenotypes - (self.target or 0))
+    def terms(self, points: Array) -> Array:
+        return 2**self.bits - 1 - np.abs(points - (self.target or 0))
 
     def best_value(self, gene_bits: int) -> float:
         return self.variables * (2**self.bits - 1)
 
-    def solved_phenotype(self, gene_bits: int) -> int | None:
+    def solved_level(self, gene_bits: int) -> int | None:
         return self.target
 
 
@@ -55,11 +55,11 @@ class CountOnes(SeparableProblem):
     def maximise(self) -> bool:
         return True
 
-    def terms(self, phenotypes: Array) -> Array:
-        return phenotypes
+    def terms(self, points: Array) -> Array:
+        return points
 
     def best_value(self, gene_bits: int) -> float:
         return self.variables * gene_bits
 
-    def solved_phenotype(self, gene_bits: int) -> int:
+    def solved_level(self, gene_bits: int) -> int:
         return gene_bits

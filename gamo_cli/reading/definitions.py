@@ -47,6 +47,7 @@ class Definition(Parameters):
     name: ClassVar[str]
     aliases: ClassVar[tuple[str, ...]] = ()
     keyed: ClassVar[bool] = False  # chosen by a key, as in {file: ...}, and not by `name`
+    later_keys: ClassVar[tuple[str, ...]] = ()  # added since results were first stored, so not written at their default
 
     label: Label | None = None
 
@@ -85,12 +86,16 @@ class Definition(Parameters):
 
         A checkpoint needs it `strict`, with what a Python callable carries too. That changes for harmless reasons.
         """
-        return {**self.identity(), **{k: v for k, v in self.parameters().items() if self.is_scalar(k)}}
+        return {**self.identity(), **{k: v for k, v in self._stored_parameters().items() if self.is_scalar(k)}}
+
+    def _stored_parameters(self) -> dict[str, Any]:
+        defaults = {key: type(self).model_fields[key].default for key in self.later_keys}
+        return {key: value for key, value in self.parameters().items() if key not in defaults or value != defaults[key]}
 
     def as_config(self, folder: Path) -> dict[str, Any]:
         """The entry that recreates it, in a config file kept in `folder`."""
         name = {} if self.keyed else {"name": self.name}
-        return {**name, **self.parameters(), **({"label": self.label} if self.label else {})}
+        return {**name, **self._stored_parameters(), **({"label": self.label} if self.label else {})}
 
 
 P = TypeVar("P", bound=Parameters)

@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
 from gamo_cli.reading.definitions import Definition, Registry
-from gamo_cli.reading.fields import is_list, plain_name
+from gamo_cli.reading.fields import Choice, is_list, plain_name
 from gamo_cli.representations.codes import Code
+from gamo_cli.representations.spares import SPARE_RULES
 from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError
 
@@ -14,6 +15,9 @@ from gamo_cli.support.errors import InputError
 class Representation(Definition):
     max_bits: ClassVar[int] = limits.TABLE_BITS
     bijective: ClassVar[bool] = True
+    later_keys = ("spare",)
+
+    spare: Annotated[str, Choice(*SPARE_RULES)] = "scale"
 
     def own_bits(self) -> int | None:
         """The width, if it has only one."""

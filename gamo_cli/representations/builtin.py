@@ -159,7 +159,7 @@ class Unary(Representation):
     bijective = False
 
     def gene_bits(self, bits: int) -> int:
-        return UnaryCode(bits).gene_bits
+        return 2**bits - 1
 
     def code(self, bits: int) -> Code:
         return UnaryCode(bits)

@@ -77,14 +77,14 @@ def test_metropolis_does_not_round_a_small_chance(loss, dtype, rng):
 
 @pytest.mark.parametrize("rate", [0.2, 0.01, 0.5, 0.97])
 def test_every_short_mutation_mask_has_its_chance(rate, rng):
-    masks = BitFlips(Layout(1, 3), rate).draw((8_000_000,), rng)
+    masks = BitFlips(Layout([3]), rate).draw((8_000_000,), rng)
     flips = np.bitwise_count(np.arange(8)).astype(int)
     assert_shares(np.bincount(masks[0], minlength=8), masks.size, rate**flips * (1 - rate) ** (3 - flips))
 
 
 @pytest.mark.parametrize(("variables", "gene_bits"), [(1, 5), (3, 10), (7, 10), (2, 32), (2, 127)])
 def test_mutation_and_crossover_reach_each_bit_with_its_chance(variables, gene_bits, rng):
-    layout, shape = Layout(variables, gene_bits), (2, 10_000)
+    layout, shape = Layout([gene_bits] * variables), (2, 10_000)
     flips = set_bits(layout, BitFlips(layout, 0.05).draw(shape, rng))
     assert_shares(flips.sum(axis=1), 20_000, 0.05)
     assert_shares((flips[0] & flips[1]).sum(), 20_000, 0.05**2)
@@ -98,7 +98,7 @@ def test_mutation_and_crossover_reach_each_bit_with_its_chance(variables, gene_b
 
 @given(st.integers(1, 40), st.integers(1, 32), st.integers(0, 99))
 def test_packing_keeps_genes_in_order_most_significant_first(variables, bits, seed):
-    layout, genes = Layout(variables, bits), np.random.default_rng(seed).integers(0, 2**bits, (variables, 3))
+    layout, genes = Layout([bits] * variables), np.random.default_rng(seed).integers(0, 2**bits, (variables, 3))
     genomes = layout.pack(genes)
     assert (layout.genes(genomes) == genes).all()
     assert "".join(str(int(bit)) for bit in set_bits(layout, genomes)[:, 0]) == "".join(

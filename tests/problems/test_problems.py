@@ -15,12 +15,16 @@ def problem(entry):
     return PROBLEMS.parse(entry, Place())
 
 
+def values(function, levels, rng):
+    return function.values(function.points(levels), rng)
+
+
 @pytest.mark.parametrize("name", ["f1", "f2", "f3", "f5"])
 def test_de_jong_functions_equal_their_formulas(name):
     function, rng = problem(name), np.random.default_rng(0)
     phenotypes = rng.integers(0, 2**function.bits, (function.variables, 3000))
     expected = [getattr(plain, name)(xs, None) for xs in phenotypes.T.tolist()]
-    assert function.values(phenotypes, rng).tolist() == pytest.approx(expected, rel=1e-12)
+    assert values(function, phenotypes, rng).tolist() == pytest.approx(expected, rel=1e-12)
 
 
 @pytest.mark.parametrize("first_weight", [0, 1])
@@ -28,7 +32,7 @@ def test_f4_is_its_weighted_sum_plus_one_normal_draw(first_weight):
     xs = random.Random(0).choices(range(256), k=30)
     quartic = sum((first_weight + i) * ((x - 128) / 100) ** 4 for i, x in enumerate(xs))
     function = problem({"name": "f4", "first_weight": first_weight})
-    noise = function.values(np.tile(np.array(xs)[:, None], 10_000), np.random.default_rng(0)) - quartic
+    noise = values(function, np.tile(np.array(xs)[:, None], 10_000), np.random.default_rng(0)) - quartic
     assert abs(noise.mean()) < ERRORS / 100 and abs(noise.var() - 1) < ERRORS * 2**0.5 / 100
 
 
@@ -40,12 +44,12 @@ def test_whole_grid_points_are_exactly_whole():
 @pytest.mark.parametrize("bounds", [None, [1.5, 40]])
 def test_the_optimum_is_the_least_value_on_the_grid(name, bounds):
     function = problem({"name": name, "bits": 6, "variables": 2} | ({"bounds": bounds} if bounds else {}))
-    assert function.best_value(6) == pytest.approx(function.values(np.indices((64, 64)).reshape(2, -1), None).min())
+    assert function.best_value(6) == pytest.approx(values(function, np.indices((64, 64)).reshape(2, -1), None).min())
 
 
 def test_f2s_optimum_is_found_on_a_grid_wider_than_the_search_window():
     function = problem({"name": "f2", "bits": 10})
-    assert function.best_value(10) == function.values(np.indices((1024, 1024)).reshape(2, -1), None).min()
+    assert function.best_value(10) == values(function, np.indices((1024, 1024)).reshape(2, -1), None).min()
 
 
 def test_all_24_bbob_functions_give_iohs_values_and_optima():

@@ -61,7 +61,7 @@ class UserFunction(BoundedProblem):
             earlier = place.found.get(EARLIER_TRIALS, {}).get(key)
             if earlier and still_holds(earlier, self.objective, points):
                 return earlier
-            return try_out(self.objective, points, self.random_points(MOST_FURTHER_POINTS, seed=1), may_choose)
+            return try_out(self.objective, points, self.random_points(MOST_FURTHER_POINTS, seed=1).T, may_choose)
 
         try:
             self._trial = place.once(key, find_out)
@@ -72,7 +72,7 @@ class UserFunction(BoundedProblem):
         return self
 
     def trial_points(self) -> Array:
-        return self.random_points(first_count(self.variables), seed=0)
+        return self.random_points(first_count(self.variables), seed=0).T
 
     @property
     def trial(self) -> Trial:
@@ -126,11 +126,11 @@ class UserFunction(BoundedProblem):
     @contextlib.contextmanager
     def evaluator(self) -> Iterator[Evaluate]:
         with self.objective.loaded() as call:
-            yield lambda phenotypes, rng: call(self.points(phenotypes).T, self.noise_for(phenotypes.shape[1], rng))
+            yield lambda points, rng: call(points.T, self.noise_for(points.shape[1], rng))
 
-    def values(self, phenotypes: Array, rng: np.random.Generator) -> Array:
+    def values(self, points: Array, rng: np.random.Generator) -> Array:
         with self.evaluator() as evaluate:
-            return evaluate(phenotypes, rng)
+            return evaluate(points, rng)
 
     def best_value(self, gene_bits: int) -> float | None:
         return self.optimum
