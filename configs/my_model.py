@@ -1,11 +1,12 @@
-"""A model to replace with your own: the can that holds 330 ml with the least metal."""
+"""A model to replace with your own: the cheapest set of tanks that holds a given volume."""
 
 import numpy as np
 
 
-def cost(x: np.ndarray) -> np.ndarray:
-    """x has a row for each point. Return a value for each row."""
-    radius, height = x[:, 0], x[:, 1]
+def cost(tanks, radius, height, material, volume):
+    """Each variable is an array, with a value for each point. Return a cost for each point."""
+    price = np.where(material == "steel", 90, 55)  # for a square metre
+    tallest = np.where(material == "steel", 6, 2.5)
     area = 2 * np.pi * radius * (radius + height)
-    volume = np.pi * radius**2 * height
-    return np.where(volume >= 330, area, np.inf)  # inf marks a point as infeasible
+    is_enough = tanks * np.pi * radius**2 * height >= volume
+    return np.where(is_enough & (height <= tallest), tanks * (price * area + 400), np.inf)  # inf is infeasible

@@ -2,8 +2,12 @@
 algorithm: ga
 problem:
   function: my_model.py:cost
-  bounds: [[0.5, 10], [0.5, 20]]   # one [low, high] for each variable
-  bits: 10
+  variables:
+    tanks: {integer: [1, 20]}
+    radius: {real: [0.2, 2], log: true, bits: 8}
+    height: {real: [0.5, 6], step: 0.01}
+    material: {choice: [steel, plastic]}
+  args: {volume: 100}
   goal: min
 representations: [sb, brg, random-gray]
 evaluations: 1500

@@ -3,6 +3,16 @@
 import math
 from dataclasses import dataclass, field
 
+import numpy as np
+
+# From a phenotype, a count of levels and a width to a level, or None if that is infeasible.
+SPARE = {
+    "scale": lambda p, k, w: p * k // 2**w,
+    "clamp": lambda p, k, w: min(p, k - 1),
+    "wrap": lambda p, k, w: p % k,
+    "reject": lambda p, k, w: p if p < k else None,
+}
+
 
 def binary(bits):
     return int("".join(map(str, bits)), 2)
@@ -140,3 +150,17 @@ def ga(
         elite = [genome for _, genome in sorted(members, key=lambda member: member[0])[:elitism]]
         members = [(run.cost(child), child) for child in children] + [(run.cost(g, counts=False), g) for g in elite]
     return min(cost for cost, _ in members)
+
+
+def dense_chain(algorithm, costs, proposed, generations):
+    """The distribution over states in each generation, from a uniform start and a matrix of proposals."""
+    states = [np.full(len(costs), 1 / len(costs))]
+    for generation in range(generations):
+        heat = algorithm.get("temperature", 0) * algorithm.get("cooling", 0) ** generation
+
+        def chance(here, there, heat=heat):
+            return there < here if algorithm["name"] == "es" else there <= here or math.exp((here - there) / heat)
+
+        moved = proposed * np.array([[chance(here, there) for there in costs] for here in costs], dtype=float)
+        states.append(states[-1] @ (moved + np.diag(1 - moved.sum(axis=1))))
+    return np.array(states)

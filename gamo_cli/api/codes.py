@@ -5,10 +5,11 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from gamo_cli.metrics.measures import measure
-from gamo_cli.reading.fields import Kind, Real, Whole
+from gamo_cli.metrics.measures import measure, measure_on_levels
+from gamo_cli.reading.fields import Choice, Kind, Real, Whole
 from gamo_cli.reading.places import Place
 from gamo_cli.representations import REPRESENTATIONS, Code, Representation
+from gamo_cli.representations.spares import SPARE_RULES
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError
@@ -27,16 +28,33 @@ def representation(entry: Entry, bits: int | None = None) -> Code:
 
 
 def locality(
-    entry: Entry | Code, bits: int | None = None, *, target: int | None = None, mutation_rate: float | None = None
+    entry: Entry | Code,
+    bits: int | None = None,
+    *,
+    target: int | None = None,
+    mutation_rate: float | None = None,
+    levels: int | None = None,
+    spare: str | None = None,
 ) -> dict[str, Any]:
-    """A code's metrics, under the column names of `gamo locality`. One that is not defined is None."""
-    code = entry if isinstance(entry, Code) else representation(entry, bits)
+    """A code's metrics, under the column names of `gamo locality`. One that is not defined is None.
+
+    With `levels`, they are those of a variable of so many, whose spare genotypes follow the rule `spare`.
+    """
+    levels, spare = _read("levels", Whole(2, 2**limits.TABLE_BITS), levels), _read("spare", Choice(*SPARE_RULES), spare)
+    code = entry if isinstance(entry, Code) else representation(entry, bits or (levels and (levels - 1).bit_length()))
     if bits not in (None, code.bits):
         raise InputError(f"bits: this code has {code.bits} bits, not {bits}")
     if code.bits > limits.TABLE_BITS:
         raise InputError(f"bits: locality is measured on a table, to {limits.TABLE_BITS} bits, not {code.bits}")
-    target = _read("target", Whole(0, 2**code.bits - 1), target)
-    return {"bits": code.bits, **measure(code, target, _read("mutation rate", Real(0, 1), mutation_rate))}
+    target = _read("target", Whole(0, (levels or 2**code.bits) - 1), target)
+    rate = _read("mutation rate", Real(0, 1), mutation_rate)
+    if levels is None:
+        if spare is not None:
+            raise InputError("spare: it needs a count of levels (--levels), or there are no spare genotypes")
+        return {"bits": code.bits, **measure(code, target, rate)}
+    if (levels - 1).bit_length() != code.bits:
+        raise InputError(f"levels: {levels} take {(levels - 1).bit_length()} bits, and this code has {code.bits}")
+    return {"bits": code.bits, **measure_on_levels(code, levels, spare or code.spare, target, rate)}
 
 
 def build_code(definition: Representation, bits: int | None) -> Code:
@@ -45,7 +63,7 @@ def build_code(definition: Representation, bits: int | None) -> Code:
         raise InputError(f"'{definition.title}' needs the number of bits (--bits)")
     definition.check_bits(bits)
     code = copy.copy(definition.code(bits))  # a drawn one is shared
-    code.title = definition.title
+    code.title, code.spare = definition.title, definition.spare
     return code
 
 

@@ -37,7 +37,12 @@ def run(
     """
     path = None if out is None else Path(out).expanduser()
     experiment = load_experiment(config, overrides, path)
-    workers = Workers(jobs, scheduler, progress)
+    return run_loaded(experiment, path, Workers(jobs, scheduler, progress), plots=plots, ioh=ioh, force=force)
+
+
+def run_loaded(
+    experiment: Experiment, path: Path | None, workers: Workers, *, plots: bool, ioh: bool, force: bool
+) -> Results:
     if ioh and experiment.exact:
         raise InputError("the IOHprofiler format holds runs, and the exact method has none. Simulate instead.")
     if path is not None:
@@ -63,7 +68,7 @@ def _run_into(path: Path, experiment: Experiment, workers: Workers, plots: bool,
         results = Results(path)
         with folder.staging() as stage:
             if ioh:
-                export_ioh(path, results.manifest, stage / "ioh", experiment.swept["algorithm"])
+                export_ioh(path, results.manifest, stage / "ioh", experiment)
             if plots:
                 from gamo_cli.figures.runs import RunFigures
 

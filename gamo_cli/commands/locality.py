@@ -8,6 +8,7 @@ import click
 import gamo_cli
 from gamo_cli.commands import options
 from gamo_cli.reports.plain_text import aligned
+from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError
 
 _FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
@@ -20,6 +21,8 @@ _MOST_LISTED = 5
 @click.argument("more_reps", nargs=-1, metavar="")
 @click.option("--target", metavar="A", help="Also list the local optima of onemax with this target.")
 @click.option("--mutation-rate", metavar="RATE", help="For the jump under per-bit mutation. [default: 1 / bits]")
+@click.option("--levels", type=click.IntRange(2, 2**limits.TABLE_BITS), metavar="K", help="For a variable of K levels.")
+@click.option("--spare", metavar="RULE", help="With --levels: scale, clamp, wrap or reject. [default: scale]")
 @options.code_seed
 @options.shift
 @click.option("--format", "form", type=click.Choice(["table", "csv", "json"], case_sensitive=False), default="table")
@@ -30,6 +33,8 @@ def command(
     more_reps: tuple[str, ...],
     target: Any,
     mutation_rate: Any,
+    levels: int | None,
+    spare: str | None,
     seed: str | None,
     shift: str | None,
     form: str,
@@ -48,9 +53,13 @@ def command(
     if plot is not None and plot.suffix.lower() not in _FIGURE_SUFFIXES:
         raise InputError(f"--plot: expected a file ending in {', '.join(_FIGURE_SUFFIXES)}, got '{plot}'")
     written = [name for text in (*reps, *more_reps) for name in split_names(text)]
+    bits = bits or (levels and (levels - 1).bit_length())
     codes = options.read_codes(written or PAPER_REPRESENTATIONS, bits, seed=seed, shift=shift)
     rows = [
-        {"representation": code.title, **gamo_cli.locality(code, target=target, mutation_rate=mutation_rate)}
+        {
+            "representation": code.title,
+            **gamo_cli.locality(code, target=target, mutation_rate=mutation_rate, levels=levels, spare=spare),
+        }
         for code in codes
     ]
     if form == "json":
@@ -64,7 +73,7 @@ def command(
 
         try:
             plot.parent.mkdir(parents=True, exist_ok=True)
-            draw_codes(codes, plot)
+            draw_codes(codes, plot, levels, spare and rows[0]["spare"])
         except OSError as error:
             raise InputError(f"--plot: cannot write {plot}: {error.strerror}") from error
         click.echo(f"Wrote {plot}", err=form != "table")
@@ -72,10 +81,11 @@ def command(
 
 def _side_by_side(rows: list[dict[str, Any]]) -> str:
     from gamo_cli.metrics.measures import MEASURES, TARGET_MEASURES
+    from gamo_cli.metrics.redundant import COVERAGE
 
     bits = rows[0]["bits"]
     lines = [[f"{bits} bit" + "s" * (bits > 1), *(row["representation"] for row in rows)]]
-    for key, heading in (MEASURES | TARGET_MEASURES).items():
+    for key, heading in (COVERAGE | MEASURES | TARGET_MEASURES).items():
         if key == "jump_by_bit":  # most significant first
             lines += [[f"{heading} {bits - 1 - n}", *(_shown(row[key][n]) for row in rows)] for n in range(bits)]
         elif key in rows[0]:

@@ -1,14 +1,8 @@
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
-import gamo_cli
 from gamo_cli.commands import options
-from gamo_cli.reports.plain_text import aligned
-
-if TYPE_CHECKING:
-    from gamo_cli.experiments.experiment import Experiment
 
 
 @click.command("run")
@@ -48,44 +42,22 @@ def command(
     """
     from gamo_cli.experiments.config import load_experiment
     from gamo_cli.reading.overrides import read_assignments
+    from gamo_cli.reports.plan import plan_text, variables_text
+    from gamo_cli.workers.dispatch import Workers
 
     flags = [(f"{key}={value}", f"--{key}") for key, value in settings.items() if value is not None]
     overrides = read_assignments([*((text, f"--set {text}") for text in assignments), *flags])
     out = out or Path("results") / (Path(config).stem.strip(". ") or "experiment")
+    experiment, workers = load_experiment(config, overrides, out), Workers(jobs, scheduler, progress=not quiet)
+    if dry_run or not quiet:
+        click.echo(variables_text(experiment.problems) + "\n")
     if dry_run:
-        click.echo(_plan(load_experiment(config, overrides, out), out, jobs))
+        click.echo(f"{plan_text(experiment, workers.processes)} Results would go to {out}.")
         return
-    results = gamo_cli.run(
-        config,
-        out=out,
-        overrides=overrides,
-        jobs=jobs,
-        scheduler=scheduler,
-        plots=not no_plots,
-        ioh=ioh,
-        force=force,
-        progress=not quiet,
-    )
+    from gamo_cli.api.experiments import run_loaded
+    from gamo_cli.reports.summary import summary_text
+
+    results = run_loaded(experiment, out.expanduser(), workers, plots=not no_plots, ioh=ioh, force=force)
     if not quiet:
-        from gamo_cli.reports.summary import summary_text
-
-        click.echo(summary_text(results.summary) + "\n")
+        click.echo(summary_text(results.summary, [cell.problem.names for cell in experiment.cells]) + "\n")
         options.say_written(out, [*results.manifest["files"], "manifest.json"])
-
-
-def _plan(experiment: "Experiment", out: Path, jobs: int | None) -> str:
-    from gamo_cli.experiments.blocks import Block
-    from gamo_cli.experiments.planning import time_estimate, workloads
-    from gamo_cli.workers.dispatch import Workers
-
-    rows = [[*experiment.key_columns, "generations", "runs", "evaluations"]]
-    for cell in experiment.cells:
-        keys = ["" if value is None else str(value) for value in experiment.keys_of(cell).values()]
-        cost = ["exact", "-"] if cell.exact else [f"{cell.runs:,}", f"{cell.runs * cell.evaluations:,}"]
-        rows.append([*keys, f"{cell.generations:,}", *cost])
-    total = sum(cell.runs * cell.evaluations for cell in experiment.cells)
-    work = "solved exactly" if experiment.exact else f"{total:,} evaluations"
-    cells = f"{len(experiment.cells):,} cell" + "s" * (len(experiment.cells) > 1)
-    blocks = [Block(cell, number) for cell in experiment.cells for number in range(cell.blocks)]
-    time = time_estimate(workloads(blocks), Workers(jobs).processes)
-    return f"{aligned(rows, text_columns=3)}\n\n{cells}, {work}: {time}. Results would go to {out}."

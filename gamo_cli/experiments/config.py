@@ -11,7 +11,7 @@ from gamo_cli.experiments.cells import Cell
 from gamo_cli.experiments.checkpoints import Checkpoints
 from gamo_cli.experiments.experiment import Experiment, Settings, column_values
 from gamo_cli.markov.solve import check_solvable
-from gamo_cli.problems import PROBLEMS
+from gamo_cli.problems import PROBLEMS, Problem
 from gamo_cli.problems.user.problem import EARLIER_TRIALS
 from gamo_cli.reading.definitions import Registry, validate
 from gamo_cli.reading.fields import is_list, split_names
@@ -20,7 +20,7 @@ from gamo_cli.reading.overrides import apply_overrides
 from gamo_cli.reading.places import Place, placed_copy
 from gamo_cli.reading.text import find_file, read_text, without_fences
 from gamo_cli.reading.yaml_reader import read_yaml
-from gamo_cli.representations import PAPER_REPRESENTATIONS, REPRESENTATIONS
+from gamo_cli.representations import PAPER_REPRESENTATIONS, REPRESENTATIONS, Representation
 from gamo_cli.storage.folder import WORK
 from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError, brief, suggest
@@ -56,12 +56,7 @@ def load_experiment(source: Config, overrides: Mapping[str, Any] | None = None, 
         raise place.error(f"the sweeps make {count:,} cells, and the limit is {limits.CELLS:,}")
     algorithms, problems, representations = ([entry for entry, _ in section] for section in sections)
     experiment = Experiment(algorithms, problems, representations, settings)
-    for bits in {problem.bits for problem in problems}:
-        for representation, where in sections[2]:
-            try:
-                representation.check_bits(bits)
-            except InputError as error:
-                raise where.error(str(error)) from None
+    _check_widths(problems, sections[2])
     for cell in experiment.cells:
         _check_cell(cell, config, place)
     rows = sum(cell.generations + 1 for cell in experiment.cells)
@@ -69,6 +64,20 @@ def load_experiment(source: Config, overrides: Mapping[str, Any] | None = None, 
         raise place.error(f"cells × generations is {rows:,}, and the limit is {limits.CURVE_ROWS:,}")
     _tell_of_caveats(experiment)
     return experiment
+
+
+def _check_widths(problems: list[Problem], representations: list[tuple[Representation, Place]]) -> None:
+    owners = {bits: problem.names and problem.names[n] for problem in problems for n, bits in enumerate(problem.widths)}
+    for representation, where in representations:
+        for bits in filter(None, owners):
+            try:
+                representation.check_bits(bits)
+            except InputError as error:
+                raise where.error(
+                    f"the variable '{owners[bits]}' has {bits} bits: " * bool(owners[bits]) + str(error)
+                ) from None
+    if any(own.spare_if_set() for own, _ in representations) and not any(problem.has_spares for problem in problems):
+        warn("spare has no effect, since every variable's count of levels is a power of 2.")
 
 
 def _tell_of_caveats(experiment: Experiment) -> None:

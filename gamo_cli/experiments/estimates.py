@@ -64,7 +64,8 @@ class Estimates:
         if "evals_to_optimum" in merged:
             row |= _expected_running_time(merged["evals_to_optimum"], cell.runs, cell.evaluations)
         if merged["champion_cost"] < np.inf:
-            row |= {"best_found": problem.sign * merged["champion_cost"], "best_x": merged["champion_x"]}
+            best_x = problem.as_written(merged["champion_x"][None])[0]
+            row |= {"best_found": problem.sign * merged["champion_cost"], "best_x": best_x}
         return row | {"runs": cell.runs}
 
     def beats_optimum(self) -> bool:

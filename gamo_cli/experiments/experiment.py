@@ -99,7 +99,7 @@ class Experiment:
 def column_values(entry: Definition) -> dict[str, Any]:
     """The parameters that fit a table's cell. A table, schedule or function is known by its label alone."""
     return {
-        key: json.dumps(value) if isinstance(value, list) else value
+        key: json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
         for key, value in entry.parameters().items()
         if not (entry.keyed and key == entry.name)
     }

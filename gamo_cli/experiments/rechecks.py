@@ -1,6 +1,7 @@
 """Evaluating a few points again, alone, to catch a function whose values depend on more than the point."""
 
 import contextlib
+import math
 import time
 from collections.abc import Iterator
 
@@ -34,7 +35,7 @@ def recheck(claims: list[Claim], if_time_allows: list[Claim]) -> None:
     checked = set()
     for problem, point, value in (claim for part in (claims, _for_a_while(if_time_allows)) for claim in part):
         key = problem.cache_name, point.tobytes(), value
-        if problem.noisy or key in checked:
+        if problem.noisy or key in checked or math.isinf(value):  # a rejected genome is no point
             continue
         checked.add(key)
         with problem.objective.loaded() as call:
@@ -44,8 +45,9 @@ def recheck(claims: list[Claim], if_time_allows: list[Claim]) -> None:
                 raise call.explain(fault) from None
         if not problem.trial.agree(value, again):
             raise InputError(
-                f"'{problem.function.name}' gave {value:.10g} at {point.tolist()} during the run, and gives "
-                f"{again:.10g} there now. The results would be wrong, so none are written. The likely causes:\n"
+                f"'{problem.function.name}' gave {value:.10g} at {problem.objective.arguments.shown(point)} "
+                f"during the run, and gives {again:.10g} there now. The results would be wrong, so none are written.\n"
+                "The likely causes:\n"
                 "  Workers share files that the function writes. Give each call its own, or run with --jobs 1.\n"
                 "  It keeps state between calls, which --jobs 1 does not cure.\n"
                 + "  A row's value depends on the other rows of its batch.\n" * problem.vectorized

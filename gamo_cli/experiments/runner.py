@@ -6,13 +6,13 @@ import time
 from pathlib import Path
 
 import numpy as np
-import yaml
 
 from gamo_cli.experiments.blocks import Block, BlockResult
 from gamo_cli.experiments.checkpoints import Checkpoints
 from gamo_cli.experiments.computing import compute_blocks
 from gamo_cli.experiments.estimates import Estimates
 from gamo_cli.experiments.experiment import Experiment
+from gamo_cli.reading.yaml_writer import yaml_text
 from gamo_cli.storage.columns import CURVES, IMPROVEMENTS, RUNS, SUMMARY, Table
 from gamo_cli.storage.csv_writer import CsvWriter, open_text, write_text
 from gamo_cli.storage.folder import Folder
@@ -40,7 +40,7 @@ def run_experiment(
     with folder.staging() as stage:
         rows = _write_tables(experiment, blocks, checkpoints, tables, stage)
         config = experiment.as_config(folder.path)
-        write_text(stage / CONFIG, yaml.safe_dump(config, sort_keys=False, default_flow_style=None, allow_unicode=True))
+        write_text(stage / CONFIG, yaml_text(config))
         seconds = round(time.perf_counter() - started, 3)
         manifest = new_manifest(
             seed=experiment.settings.seed,
@@ -95,7 +95,7 @@ def _run_columns(block: Block, result: BlockResult) -> dict[str, Array]:
         "run": np.arange(runs.start, runs.stop),
         "fitness": sign * result["run_cost"],
         "best_fitness": sign * result["run_best_cost"],
-        "best_x": result["run_best_x"],
+        "best_x": block.cell.problem.as_written(result["run_best_x"]),
         "online": sign * np.where(result["run_online"] < np.inf, result["run_online"], np.nan),
         "evals_to_optimum": np.ma.masked_equal(hits, 0),
     }

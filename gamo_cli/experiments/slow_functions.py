@@ -43,7 +43,7 @@ def is_slow(cell: Cell) -> bool:
 
 
 def is_cached(problem: UserFunction) -> bool:
-    return not problem.noisy and problem.cache is not False
+    return not problem.noisy and problem.cache
 
 
 @dataclass

@@ -7,7 +7,9 @@ import numpy as np
 from gamo_cli.metrics import bounds, locality
 from gamo_cli.metrics.mutation_jump import mutation_jump, unary_mutation_jump
 from gamo_cli.metrics.optima import local_optima
+from gamo_cli.metrics.redundant import coverage, redundant_measures
 from gamo_cli.representations import Code
+from gamo_cli.representations.spares import SPARE_RULES
 from gamo_cli.support.arrays import Array
 
 # The mutation jump costs more than all the rest, so wider codes get it only when a rate is given.
@@ -58,6 +60,28 @@ def measure(code: Code, target: int | None = None, mutation_rate: float | None =
             optima = local_optima(code.table, target, ties=ties)
             values |= {name: len(optima), f"{name}_at": optima}
     return values
+
+
+def measure_on_levels(
+    code: Code, levels: int, spare: str, target: int | None, mutation_rate: float | None
+) -> dict[str, Any]:
+    """As `measure`, for a code that serves so many levels. It adds COVERAGE."""
+    table = level_table(code, levels, spare)
+    covered = {"levels": levels, "spare": spare} | coverage(table, levels)
+    if levels == 2**code.bits:
+        return covered | measure(code, target, mutation_rate)
+    empty = dict.fromkeys([*MEASURES, *(() if target is None else TARGET_MEASURES), "note"])
+    rate = 1 / code.gene_bits if mutation_rate is None else mutation_rate
+    return (
+        covered
+        | empty
+        | ({} if target is None else {"target": target})
+        | redundant_measures(table, levels, rate, target)
+    )
+
+
+def level_table(code: Code, levels: int, spare: str) -> Array:
+    return SPARE_RULES[spare](code.table, np.array(levels), np.array(code.bits))
 
 
 def jump_shares(code: Code) -> Array:

@@ -8,7 +8,7 @@ import contextlib
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -61,6 +61,11 @@ class Problem(Definition):
     def names(self) -> list[str] | None:
         """Of its variables, if they have any."""
         return None
+
+    @property
+    def choices(self) -> dict[int, list[Any]]:
+        """For each variable that is a choice, by its place: what there is to choose from."""
+        return {}
 
     def described(self) -> list[Described]:
         return [

@@ -9,10 +9,12 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import model_validator
 
-from gamo_cli.problems.base import Problem
+from gamo_cli.problems.base import Described, Problem
 from gamo_cli.reading.fields import Kind, Real, is_list
+from gamo_cli.reading.places import Place
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, ParameterError, brief
+from gamo_cli.support.notices import warn
 
 _TOO_OFTEN = 0.1  # for random points to count as optimal
 
@@ -36,8 +38,11 @@ class Intervals(Kind):
         return [low, high]
 
     def json_schema(self) -> dict[str, Any]:
-        pair = {"type": "array", "items": Real().json_schema(), "minItems": 2, "maxItems": 2}
-        return {"anyOf": [pair, {"type": "array", "items": pair, "minItems": 1}]}
+        return {"anyOf": [pair_schema(), {"type": "array", "items": pair_schema(), "minItems": 1}]}
+
+
+def pair_schema() -> dict[str, Any]:
+    return {"type": "array", "items": Real().json_schema(), "minItems": 2, "maxItems": 2}
 
 
 Bounds = Annotated[list[Any], Intervals()]
@@ -45,8 +50,8 @@ Tolerance = Annotated[float, Real(0)]
 
 
 class Grid:
-    def __init__(self, bounds: Array, bits: int) -> None:
-        self.steps = 2**bits - 1
+    def __init__(self, bounds: Array, steps: int, in_lowest_terms: bool = False) -> None:
+        self.steps = steps
         self.low, self.high = bounds.T[:, :, None]  # (variables, 1)
         # With the bounds read as the decimals that were typed, a point is a ratio of two integers. Where
         # floats hold both exactly, one division rounds it correctly, so a whole number comes out whole.
@@ -54,7 +59,8 @@ class Grid:
         for pair in bounds.tolist():
             low, high = (Fraction(repr(end)) for end in pair)
             scale = math.lcm(low.denominator, high.denominator)
-            ratios.append([int(low * scale) * self.steps, int((high - low) * scale), scale * self.steps])
+            ratio = [int(low * scale) * steps, int((high - low) * scale), scale * steps]
+            ratios.append([term // (math.gcd(*ratio) if in_lowest_terms else 1) for term in ratio])
         fits = all(abs(start) + step * self.steps < 2**53 > divisor for start, step, divisor in ratios)
         self._ratios = np.array(ratios, dtype=float).T[:, :, None] if fits else None
 
@@ -82,7 +88,13 @@ class GridProblem(Problem):
 
     @cached_property
     def grid(self) -> Grid:
-        return Grid(np.broadcast_to(self.interval(), (self.variables, 2)), self.bits)
+        return Grid(np.broadcast_to(self.interval(), (self.variables, 2)), 2**self.bits - 1)
+
+    def described(self) -> list[Described]:
+        ends = zip(self.grid.low.flat, self.grid.high.flat, strict=True)
+        return [
+            Described(f"x[{n}]", f"real {low:.10g} to {high:.10g}", 2**self.bits) for n, (low, high) in enumerate(ends)
+        ]
 
     def points(self, levels: Array) -> Array:
         return self.grid.points(levels)
@@ -111,7 +123,7 @@ class BoundedProblem(GridProblem):
 
     @model_validator(mode="after")
     def _match_variables(self) -> "BoundedProblem":
-        if is_list(self.bounds[0]):
+        if self.bounds and is_list(self.bounds[0]) and isinstance(self.variables, int):
             if "variables" not in self.model_fields_set:
                 self.settle("variables", len(self.bounds))
             if len(self.bounds) != self.variables:
@@ -119,6 +131,16 @@ class BoundedProblem(GridProblem):
                     "bounds", f"expected one [low, high] or {self.variables} of them, got {len(self.bounds)}"
                 )
         return self
+
+    @classmethod
+    def check_sweep(cls, entry: dict[str, Any], place: Place) -> None:
+        bits, bounds = entry.get("bits", ()), entry.get("bounds", ())
+        if is_list(bits) and is_list(bounds) and len(bits) == len(bounds) > 1 and all(map(is_list, bounds)):
+            first = f"a: {{real: [{', '.join(map(str, bounds[0]))}], bits: {bits[0]}}}"
+            warn(
+                f"{place.inside(entry, 'bits').error('a list is a sweep')}, so each width is tried for all variables. "
+                f"To give each variable of your function its own, name them: variables: {{{first}, b: ...}}"
+            )
 
     def interval(self) -> list[Any]:
         return self.bounds

@@ -13,31 +13,47 @@ from gamo_cli.support.errors import ParameterError
 
 
 class OneMax(SeparableProblem):
-    """Maximise 2^bits - 1 - |x - target|, summed over the variables. The default target is the largest x."""
+    """Maximise the largest x less |x - target|, summed over the variables. The default target is the largest x."""
 
     name = "onemax"
 
     bits: Bits = 5
-    target: Annotated[int, Whole(0, 2**limits.BITS - 1)] | None = None
+    levels: Annotated[int, Whole(2, limits.LEVELS)] | None = None
+    target: Annotated[int, Whole(0, limits.LEVELS - 1)] | None = None
 
     @model_validator(mode="after")
     def _settle_target(self) -> "OneMax":
-        largest = 2**self.bits - 1
+        if self.levels is not None:
+            bits = self._largest.bit_length()
+            if "bits" in self.model_fields_set and self.bits != bits:
+                raise ParameterError(
+                    "levels", f"{self.levels} levels take {bits} bits, not {self.bits}. Leave out bits."
+                )
+            self.settle("bits", bits)
         if self.target is None:
-            self.settle("target", largest)
-        elif self.target > largest:
-            raise ParameterError("target", f"expected 0 to {largest} for {self.bits} bits, got {self.target}")
+            self.settle("target", self._largest)
+        elif self.target > self._largest:
+            size = f"{self.levels} levels" if self.levels else f"{self.bits} bits"
+            raise ParameterError("target", f"expected 0 to {self._largest} for {size}, got {self.target}")
         return self
+
+    @property
+    def _largest(self) -> int:
+        return (self.levels or 2**self.bits) - 1
+
+    @property
+    def level_counts(self) -> tuple[int, ...]:
+        return (self._largest + 1,) * self.variables
 
     @property
     def maximise(self) -> bool:
         return True
 
     def terms(self, points: Array) -> Array:
-        return 2**self.bits - 1 - np.abs(points - (self.target or 0))
+        return self._largest - np.abs(points - (self.target or 0))
 
     def best_value(self, gene_bits: int) -> float:
-        return self.variables * (2**self.bits - 1)
+        return self.variables * self._largest
 
     def solved_level(self, gene_bits: int) -> int | None:
         return self.target

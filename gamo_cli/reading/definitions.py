@@ -55,6 +55,10 @@ class Definition(Parameters):
     def summary(cls) -> str:
         return (cls.__doc__ or "").splitlines()[0]
 
+    @classmethod
+    def check_sweep(cls, entry: dict[str, Any], place: Place) -> None:
+        """Warn of, or refuse, a list in the entry as written that may not be meant as a sweep."""
+
     @property
     def title(self) -> str:
         """Its name in tables and figures."""
@@ -159,6 +163,7 @@ class Registry(Generic[D]):
     def sweep(self, entry: object, place: Place) -> list[D]:
         """A definition for each combination of the entry's list-valued scalar parameters."""
         kind, parameters = self._split(entry, place)
+        kind.check_sweep(parameters, place)
         for key, value in parameters.items():
             if (field := kind.kind_of(key)) and field.scalar and isinstance(value, str) and "," in value:
                 parameters[key] = _settle_commas(value, field, place.inside(parameters, key))

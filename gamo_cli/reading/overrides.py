@@ -5,7 +5,7 @@ from typing import Any
 
 from gamo_cli.reading.fields import is_list
 from gamo_cli.reading.places import PlacedDict, PlacedList, placed_copy
-from gamo_cli.reading.yaml_reader import read_yaml
+from gamo_cli.reading.yaml_reader import config_key, read_yaml
 from gamo_cli.support.errors import InputError, brief
 
 _ALTERNATIVES = {"generations": "evaluations", "evaluations": "generations"}
@@ -19,12 +19,19 @@ def read_assignments(assignments: Iterable[tuple[str, str]]) -> PlacedDict:
         if not equals or not key:
             raise InputError(f"{origin}: expected KEY=VALUE, such as problem.target=15")
         overrides.pop(key, None)  # the last one is applied last
-        overrides[key], overrides.origins[key] = _read_value(text, origin), origin
+        overrides[key], overrides.origins[key] = _read_value(text, origin, _path(key)), origin
     return overrides
 
 
-def _read_value(text: str, origin: str) -> Any:
-    return read_yaml(text, lambda line: origin)
+def _read_value(text: str, origin: str, path: tuple[str, ...]) -> Any:
+    return read_yaml(text, lambda line: origin, path)
+
+
+def _path(dotted: str) -> tuple[str, ...]:
+    path: tuple[str, ...] = ()
+    for key in dotted.split("."):
+        path = (*path, config_key(key, path))
+    return path
 
 
 def apply_overrides(config: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
@@ -33,7 +40,7 @@ def apply_overrides(config: dict[str, Any], overrides: Mapping[str, Any]) -> dic
         raise InputError(f"overrides: expected a dict such as {{'problem.target': 15}}, got {brief(overrides)}")
     for key, value in overrides.items():
         origin = getattr(overrides, "origins", {}).get(key, "overrides")
-        path = key.lower().replace("-", "_").split(".")
+        path = list(_path(key))
         config = _set(config, path, value, origin)
         config.pop(_ALTERNATIVES.get(path[0], ""), None)
     return config

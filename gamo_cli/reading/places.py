@@ -1,6 +1,6 @@
 """Where in a config a value came from, so that an error can say."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -53,7 +53,7 @@ class Place:
         return PlacedError(": ".join(part for part in (self.origin, self.key, message) if part))
 
 
-def placed_copy(mapping: dict[str, Any]) -> PlacedDict:
+def placed_copy(mapping: Mapping[str, Any]) -> PlacedDict:
     copy = PlacedDict()
     copy.update(mapping)
     copy.origins.update(getattr(mapping, "origins", {}))

@@ -10,6 +10,7 @@ from typing import Any
 import yaml
 
 from gamo_cli.reading.places import PlacedDict, PlacedError, PlacedList
+from gamo_cli.reading.values import Unquoted
 from gamo_cli.support import limits
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -19,16 +20,25 @@ _CURLY_QUOTED = re.compile(r"(?<=[\s\[{,])(?:[“„]([^“”\"\n]*)[”“]|�
 Origin = Callable[[int], str]  # names a line
 
 
-def read_yaml(text: str, origin: Origin) -> Any:
+def config_key(written: str, path: tuple[str, ...]) -> str:
+    """A key in the mapping at this path. gamo's own take any letter case, and the user's names stay as typed."""
+    owner = next((key for key in path if key in ("args", "variables")), None)
+    if owner == "args" or (owner == "variables" and path.index(owner) == len(path) - 1):
+        return written.strip()
+    return written.strip().lower().replace("-", "_").replace(" ", "_")
+
+
+def read_yaml(text: str, origin: Origin, path: tuple[str, ...] = ()) -> Any:
+    """`path` is the keys that lead to this text, if it is part of a config."""
     text = _CURLY_QUOTED.sub(lambda quoted: f"'{(quoted[1] or quoted[2] or '').replace(chr(39), chr(39) * 2)}'", text)
     text = re.sub("[\x7f-\x9f\u2028\u2029]", " ", text)  # not allowed, or line breaks, even in a comment
     if "\t" not in text:
-        return _parse(text, origin)
+        return _parse(text, origin, path)
     # YAML forbids tabs as indentation. They are fine if every width that parses gives the same meaning.
     readings, failures = [], []
     for width in (2, 4, 8):
         try:
-            readings.append(_parse(text.expandtabs(width), origin))
+            readings.append(_parse(text.expandtabs(width), origin, path))
         except PlacedError as error:
             failures.append(error)
     line = text.count("\n", 0, text.index("\t")) + 1
@@ -43,9 +53,9 @@ def _squeezed(reading: Any) -> str:
     return " ".join(repr(reading).split())
 
 
-def _parse(text: str, origin: Origin) -> Any:
+def _parse(text: str, origin: Origin, path: tuple[str, ...]) -> Any:
     try:
-        return _Builder(yaml.parse(text, Loader=_LOADER), origin).document()
+        return _Builder(yaml.parse(text, Loader=_LOADER), origin).document(path)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         context = f" ({error.context}, from line {error.context_mark.line + 1})" if error.context_mark else ""
@@ -65,11 +75,11 @@ class _Builder:
         self._size = 0
         self._deepest = 0
 
-    def document(self) -> Any:
+    def document(self, path: tuple[str, ...]) -> Any:
         found = None
         for event in self._events:
             if isinstance(event, yaml.NodeEvent):
-                value = self._value(event, 1)
+                value = self._value(event, 1, path)
                 if found is not None and value is not None:
                     raise self._error(event, "a second document starts here, and a config is one")
                 found = found if value is None else value
@@ -91,7 +101,7 @@ class _Builder:
         if depth > limits.CONFIG_DEPTH:
             raise self._error(event, f"nested deeper than the limit of {limits.CONFIG_DEPTH} levels")
 
-    def _value(self, event: Any, depth: int) -> Any:
+    def _value(self, event: Any, depth: int, path: tuple[str, ...]) -> Any:
         value: Any
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
@@ -102,38 +112,39 @@ class _Builder:
         size_before, deepest_before, self._deepest = self._size, self._deepest, 0
         self._count(event, 1, depth)
         if isinstance(event, yaml.ScalarEvent):
-            value = None if not event.style and event.value in _NULLS else event.value
+            value = event.value if event.style else None if event.value in _NULLS else Unquoted(event.value)
         elif isinstance(event, yaml.SequenceStartEvent):
-            value = self._sequence(depth)
+            value = self._sequence(depth, path)
         else:
-            value = self._mapping(depth)
+            value = self._mapping(depth, path)
         if event.anchor:
             self._anchors[event.anchor] = value, self._size - size_before, self._deepest - depth
         self._deepest = max(self._deepest, deepest_before)
         return value
 
-    def _sequence(self, depth: int) -> PlacedList:
+    def _sequence(self, depth: int, path: tuple[str, ...]) -> PlacedList:
         items = PlacedList()
         while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
             items.origins[len(items)] = self._where(event)
-            items.append(self._value(event, depth + 1))
+            items.append(self._value(event, depth + 1, path))
         return items
 
-    def _mapping(self, depth: int) -> PlacedDict:
+    def _mapping(self, depth: int, path: tuple[str, ...]) -> PlacedDict:
         mapping = PlacedDict()
         lines: dict[str, int] = {}
         inherited = []
         key = ""
         while not isinstance(event := next(self._events), yaml.MappingEndEvent):
-            written = self._value(event, depth + 1)
+            written = self._value(event, depth + 1, path)
             if not isinstance(written, str):
                 raise self._error(event, "expected a plain name as the key")
-            value = self._value(next(self._events), depth + 1)
+            within = path if written == "<<" else (*path, config_key(written, path))
+            value = self._value(next(self._events), depth + 1, within)
             # In {cooling: 0,995} the comma ends the value, and leaves its decimals behind as a key.
             if value is None and written.isdecimal() and isinstance(mapping.get(key), str):
                 mapping[key] += f",{written}"
                 continue
-            key = written.strip().lower().replace("-", "_").replace(" ", "_")
+            key = config_key(written, path)
             if key in lines:
                 raise self._error(
                     event, f"{key}: given twice, on line {lines[key]} and line {event.start_mark.line + 1}"

@@ -2,10 +2,12 @@
 
 import json
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
+from gamo_cli.problems.variables import shown_value
 from gamo_cli.reports.estimates import format_mean, format_number, format_share
 from gamo_cli.reports.plain_text import aligned
 from gamo_cli.statistics.groups import Group, split
@@ -22,15 +24,17 @@ _HEADINGS = {
 _WITH_NO_OPTIMUM = {"fitness": "final fitness", "best_fitness": "best fitness", "online": "online"}
 _MOST_ROWS = 48
 _MOST_COORDINATES = 10
+_MOST_NAMED = 40
 
 
-def summary_text(summary: pd.DataFrame) -> str:
+def summary_text(summary: pd.DataFrame, names: Sequence[list[str] | None] = ()) -> str:
+    """`names` are those of each row's variables."""
     parts, shown = [], 0
     for group in split(summary, SUMMARY):
         if shown >= _MOST_ROWS:
             break
         count = min(len(group.series), _MOST_ROWS - shown)
-        parts.append(_group_text(group, count))
+        parts.append(_group_text(group, count, names))
         shown += count
     notes = [f"{len(summary) - shown} more cells are in {SUMMARY.file}."] if shown < len(summary) else []
     if (summary["method"] == "exact").all():
@@ -44,7 +48,7 @@ def summary_text(summary: pd.DataFrame) -> str:
     return "\n\n".join([*parts, " ".join(notes)])
 
 
-def _group_text(group: Group, count: int) -> str:
+def _group_text(group: Group, count: int, names: Sequence[list[str] | None]) -> str:
     cells = group.rows
     first = cells.iloc[0]
     headings = _WITH_NO_OPTIMUM if cells["optimum"].isna().all() else _HEADINGS
@@ -61,7 +65,7 @@ def _group_text(group: Group, count: int) -> str:
     lines = [f"{group.title}: {goal}, {runs}{first['evaluations']:,.0f} evaluations"]
     lines.append(aligned([["representation", *headings.values()], *rows], indent=2))
     if cells["best_found"].notna().any():
-        lines.append(f"  best found: {_best_solution(cells, first['goal'])}")
+        lines.append(f"  best found: {_best_solution(cells, first['goal'], names[cells.index[0]] if names else None)}")
     return "\n".join(lines)
 
 
@@ -74,8 +78,10 @@ def _estimate(cell: "pd.Series[Any]", column: str) -> str:
     return format_mean(mean, float(half_width(error, count)))
 
 
-def _best_solution(cells: pd.DataFrame, goal: str) -> str:
+def _best_solution(cells: pd.DataFrame, goal: str, names: list[str] | None) -> str:
     best = cells.sort_values("best_found", ascending=goal == "min", kind="stable").iloc[0]
     x = json.loads(best["best_x"])
-    shown = [format_number(value, 10) for value in x[:_MOST_COORDINATES]] + ["..."] * (len(x) > _MOST_COORDINATES)
-    return f"{format_number(best['best_found'], 10)} at x = [{', '.join(shown)}]"
+    shown = [f"{name} = {shown_value(value)}" for name, value in zip(names, x, strict=True)] if names else x
+    most = _MOST_NAMED if names else _MOST_COORDINATES
+    listed = ", ".join([*map(shown_value, shown[:most]), *["..."] * (len(x) > most)])
+    return f"{format_number(best['best_found'], 10)} at {listed if names else f'x = [{listed}]'}"

@@ -19,6 +19,9 @@ class Representation(Definition):
 
     spare: Annotated[str, Choice(*SPARE_RULES)] = "scale"
 
+    def spare_if_set(self) -> dict[str, str]:
+        return {} if self.spare == "scale" else {"spare": self.spare}
+
     def own_bits(self) -> int | None:
         """The width, if it has only one."""
         return None
@@ -54,7 +57,8 @@ class RepresentationRegistry(Registry[Representation]):
 
     def shorthand(self, entry: object) -> object:
         if isinstance(entry, Code):
-            return {"table": entry.table, "label": entry.title} if entry.bijective else "unary"
+            spare: dict[str, object] = {} if entry.spare == "scale" else {"spare": entry.spare}
+            return ({"table": entry.table, "label": entry.title} if entry.bijective else {"name": "unary"}) | spare
         if is_list(entry) or (isinstance(entry, str) and entry.lstrip().startswith("[")):
             return {"table": entry}
         if isinstance(entry, os.PathLike):

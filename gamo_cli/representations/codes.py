@@ -15,6 +15,7 @@ class Code:
 
     bijective = True
     title = "table"
+    spare = "scale"  # as the entry that it was built from says
 
     def __init__(self, bits: int) -> None:
         self.bits = bits

@@ -47,7 +47,7 @@ class UserTable(Representation):
 
     def identity(self) -> dict[str, Any]:
         # The content alone, so that a table gives the same runs from any file or from the config.
-        return {"table": digest(self._code.table.astype("<i8").tobytes())}
+        return {"table": digest(self._code.table.astype("<i8").tobytes()), **self.spare_if_set()}
 
 
 class InlineTable(UserTable):
@@ -85,4 +85,4 @@ class TableFile(UserTable):
         return Path(self.file.replace("\\", "/")).stem
 
     def as_config(self, folder: Path) -> dict[str, Any]:
-        return {"file": relative_path(self._path, folder), "label": self.title}
+        return {"file": relative_path(self._path, folder), "label": self.title, **self.spare_if_set()}

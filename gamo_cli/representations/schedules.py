@@ -75,6 +75,16 @@ class Schedule(Representation):
 
     schedule: Annotated[list[Stage], PlainValidator(_read_stages, json_schema_input_type=list[Stage])]
 
+    @model_validator(mode="after")
+    def _share_one_spare_rule(self) -> "Schedule":
+        rules = {
+            part.spare for part in (self, *(stage.use for stage in self.schedule)) if "spare" in part.model_fields_set
+        }
+        if len(rules) > 1:
+            raise ParameterError("spare", "a switch keeps each solution's value, so all stages need the same rule")
+        self.settle("spare", rules.pop() if rules else self.spare)
+        return self
+
     def default_title(self) -> str:
         return " then ".join(
             stage.use.title + (f" every {stage.every}" if stage.every else "") for stage in self.schedule
@@ -94,18 +104,22 @@ class Schedule(Representation):
     def phases(self) -> Iterator[tuple[Representation, int | None]]:
         done = 0
         for stage in self.schedule:
+            use = stage.use.model_copy(update={"spare": self.spare})
             if stage.every is None:
-                yield stage.use, stage.until
+                yield use, stage.until
             else:
                 for start in itertools.count(done, stage.every):
                     if stage.until is not None and start >= stage.until:
                         break
                     end = start + stage.every
-                    yield stage.use.redrawn(start) or stage.use, min(end, stage.until or end)
+                    yield use.redrawn(start) or use, min(end, stage.until or end)
             done = stage.until or 0
 
     def identity(self) -> dict[str, Any]:
-        return {"schedule": [{"use": stage.use.identity(), **stage.timing()} for stage in self.schedule]}
+        return {
+            "schedule": [{"use": stage.use.identity(), **stage.timing()} for stage in self.schedule],
+            **self.spare_if_set(),
+        }
 
     def as_config(self, folder: Path) -> dict[str, Any]:
         stages = [{"use": stage.use.as_config(folder), **stage.timing()} for stage in self.schedule]

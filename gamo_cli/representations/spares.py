@@ -18,7 +18,3 @@ SPARE_RULES: dict[str, Callable[[Array, Array, Array], Array]] = {
 def _scaled(phenotypes: Array, levels: Array, bits: Array) -> Array:
     """Unsigned, since the product of two 32-bit numbers needs all 64."""
     return (phenotypes * levels >> bits).view(np.int64)
-
-
-def bits_for(levels: int) -> int:
-    return (levels - 1).bit_length()

@@ -13,7 +13,10 @@ TEXT_COLUMNS = {
     "selection",
     "crossover",
     "bounds",
+    "args",
+    "spare",
 }
+MIXED_COLUMNS = {"variables"}  # numbers, unless some value is text
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Reading gamo's own tables back, also after a spreadsheet has saved them."""
 
+import contextlib
 import io
 import re
 import warnings
@@ -21,8 +22,11 @@ _IS_OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 _EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if _IS_OLD_PANDAS else {}
 
 
-def read_csv(path: Path, required: Sequence[str], text_columns: Collection[str]) -> pd.DataFrame:
+def read_csv(
+    path: Path, required: Sequence[str], text_columns: Collection[str], mixed: Collection[str] = ()
+) -> pd.DataFrame:
     """A required column that is not text holds numbers, with NaN for an empty field. Others may hold anything."""
+    text_columns = {*text_columns, *mixed}
     if not path.is_file():
         raise InputError(f"no such file: {path}")
     try:
@@ -40,6 +44,10 @@ def read_csv(path: Path, required: Sequence[str], text_columns: Collection[str])
         raise InputError(f"{path}: there are no rows")
     for column in frame.columns.intersection(list(text_columns)):
         frame[column] = frame[column].str.rstrip().str.removeprefix(TEXT_MARK)
+        if column in mixed:
+            with contextlib.suppress(InputError):
+                distinct = frame[column].drop_duplicates()
+                frame[column] = frame[column].map(dict(zip(distinct, _numbers(distinct, path), strict=True)))
     return frame
 
 

@@ -26,7 +26,7 @@ def field(value: Any) -> str:
         return str(value).lower()
     if isinstance(value, int | float):
         return repr(value + 0)  # -0.0 + 0 is 0.0
-    text = value if isinstance(value, str) else json.dumps(value)
+    text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
     if _NEEDS_MARK.fullmatch(text):
         text = TEXT_MARK + text
     return '"' + text.replace('"', '""') + '"' if re.search('[",;\r\n]', text) else text
@@ -34,7 +34,7 @@ def field(value: Any) -> str:
 
 def _fields(values: Array) -> list[str]:
     """As `field`, but quick for a long column. A row of a two-dimensional array becomes a JSON list."""
-    if values.ndim == 2:
+    if values.ndim == 2 and values.dtype != object:
         quote = '"' if values.shape[1] > 1 else ""
         return [f"{quote}{row}{quote}" for row in values.tolist()]
     if values.dtype.kind not in "fiu":

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from gamo_cli.storage.columns import CURVES, LEADING_COLUMNS, RUNS, SUMMARY, TEXT_COLUMNS, Table
+from gamo_cli.storage.columns import CURVES, LEADING_COLUMNS, MIXED_COLUMNS, RUNS, SUMMARY, TEXT_COLUMNS, Table
 from gamo_cli.storage.csv_reader import read_csv
 from gamo_cli.storage.manifest import MANIFEST, Manifest, read_manifest
 from gamo_cli.support.errors import GamoError, InputError
@@ -63,7 +63,7 @@ def read_table(folder: Path, table: Table, manifest: Manifest) -> pd.DataFrame:
     keys: Any = manifest.get("keys")
     are_keys_known = isinstance(keys, list) and keys[: len(LEADING_COLUMNS)] == LEADING_COLUMNS
     required = list(dict.fromkeys([*map(str, keys if are_keys_known else LEADING_COLUMNS), *table.columns]))
-    frame = read_csv(path, required, TEXT_COLUMNS)
+    frame = read_csv(path, required, TEXT_COLUMNS, MIXED_COLUMNS)
     if are_keys_known:  # the user may have moved columns, or added some
         frame = frame[[*required, *frame.columns.difference(required, sort=False)]]
     elif not set(LEADING_COLUMNS) <= set(key_columns(frame, table)):

@@ -33,8 +33,9 @@ class ParameterError(InputError):
 def suggest(typed: str, names: Iterable[str]) -> str:
     """A sentence that offers the nearest valid name, and lists them all."""
     valid = list(names)
-    nearest = difflib.get_close_matches(typed.casefold(), valid, n=1, cutoff=0.5)
-    guess = f"Did you mean '{nearest[0]}'? " if nearest else ""
+    by_folded = {name.casefold(): name for name in valid}
+    nearest = difflib.get_close_matches(typed.casefold(), by_folded, n=1, cutoff=0.5)
+    guess = f"Did you mean '{by_folded[nearest[0]]}'? " if nearest else ""
     return f"{guess}Expected one of: {', '.join(valid)}."
 
 

@@ -82,9 +82,9 @@ def test_every_short_mutation_mask_has_its_chance(rate, rng):
     assert_shares(np.bincount(masks[0], minlength=8), masks.size, rate**flips * (1 - rate) ** (3 - flips))
 
 
-@pytest.mark.parametrize(("variables", "gene_bits"), [(1, 5), (3, 10), (7, 10), (2, 32), (2, 127)])
-def test_mutation_and_crossover_reach_each_bit_with_its_chance(variables, gene_bits, rng):
-    layout, shape = Layout([gene_bits] * variables), (2, 10_000)
+@pytest.mark.parametrize("widths", [[5], [10] * 3, [10] * 7, [32, 32], [127, 127], [3, 0, 30, 17, 1, 32, 9]])
+def test_mutation_and_crossover_reach_each_bit_with_its_chance(widths, rng):
+    layout, shape = Layout(widths), (2, 10_000)
     flips = set_bits(layout, BitFlips(layout, 0.05).draw(shape, rng))
     assert_shares(flips.sum(axis=1), 20_000, 0.05)
     assert_shares((flips[0] & flips[1]).sum(), 20_000, 0.05**2)
@@ -96,14 +96,35 @@ def test_mutation_and_crossover_reach_each_bit_with_its_chance(variables, gene_b
         assert_shares(set_bits(layout, CROSSOVERS[name](layout, shape, rng)).sum(axis=1), 20_000, chance)
 
 
-@given(st.integers(1, 40), st.integers(1, 32), st.integers(0, 99))
-def test_packing_keeps_genes_in_order_most_significant_first(variables, bits, seed):
-    layout, genes = Layout([bits] * variables), np.random.default_rng(seed).integers(0, 2**bits, (variables, 3))
-    genomes = layout.pack(genes)
-    assert (layout.genes(genomes) == genes).all()
-    assert "".join(str(int(bit)) for bit in set_bits(layout, genomes)[:, 0]) == "".join(
-        f"{g:0{bits}b}" for g in genes[:, 0]
+WIDTHS = st.lists(st.integers(0, 32), min_size=1, max_size=12).filter(any)
+UNARY_WIDTHS = st.lists(st.sampled_from([0, 1, 3, 31, 63, 127, 255]), min_size=1, max_size=6).filter(any)
+
+
+@given(WIDTHS, st.integers(0, 99))
+def test_packing_keeps_genes_in_order_most_significant_first(widths, seed):
+    layout, genes = (
+        Layout(widths),
+        np.random.default_rng(seed).integers(0, 2 ** np.array(widths)[:, None], (len(widths), 3)),
     )
+    genomes = layout.pack(genes)
+    assert (layout.genes(genomes) == genes).all() and (np.array(list(layout.each_gene(genomes))) == genes).all()
+    expected = "".join(f"{gene:0{bits}b}" for gene, bits in zip(genes[:, 0], widths, strict=True) if bits)
+    assert "".join(str(int(bit)) for bit in set_bits(layout, genomes)[:, 0]) == expected
+
+
+@given(WIDTHS | UNARY_WIDTHS, st.integers(0, 99))
+def test_operators_keep_to_the_genomes_bits_at_any_widths(widths, seed):
+    layout, rng, shape = Layout(widths), np.random.default_rng(seed), (1, 40)
+    everything = BitFlips(layout, 1).draw(shape, rng)
+    assert (np.bitwise_count(everything).sum(axis=0) == sum(widths)).all() and set_bits(layout, everything).all()
+    genomes, single = layout.random(shape, rng), single_flips(layout, shape, rng)
+    crossings = {name: cross(layout, shape, rng) & everything for name, cross in CROSSOVERS.items()}
+    assert not any((masks & ~everything).any() for masks in (genomes, single, BitFlips(layout, 0.3).draw(shape, rng)))
+    assert (set_bits(layout, single).sum(axis=0) == 1).all()
+    for name, most_edges in (("one-point", 1), ("two-point", 2)):
+        assert np.diff(set_bits(layout, crossings[name]), axis=0, prepend=False).sum(axis=0).max() <= most_edges
+    ones = [gene.sum(axis=0) for gene in np.split(set_bits(layout, genomes), np.cumsum(widths)[:-1])]
+    assert (layout.ones(genomes[:, 0]) == ones).all()
 
 
 @given(st.lists(st.lists(st.floats(-100, 100), max_size=6), min_size=1, max_size=5), st.sampled_from([0, 1e9]))

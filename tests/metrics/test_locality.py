@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import reference as plain
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -124,3 +125,29 @@ def test_rep_reads_back_what_table_prints(gamo, bits):
 )
 def test_bad_flags(gamo, arguments, cause):
     assert cause in gamo("locality", *arguments, exits=2).stderr
+
+
+@given(st.permutations(range(16)), st.integers(9, 15), st.sampled_from(list(plain.SPARE)), st.floats(0.05, 0.9))
+def test_metrics_with_spare_genotypes_equal_brute_force(table, levels, spare, rate):
+    level = {g: v for g, p in enumerate(table) if (v := plain.SPARE[spare](p, levels, 4)) is not None}
+    pairs = [((a ^ b).bit_count(), abs(level[a] - level[b])) for a in level for b in level]
+    jumps, counts = [jump for flips, jump in pairs if flips == 1], np.bincount(list(level.values()))
+    chances = [rate**flips * (1 - rate) ** (4 - flips) for flips, _ in pairs]
+    optima = [g for g in level if all(level[g] < level.get(g ^ 1 << bit, 99) for bit in range(4))]
+    expected = {
+        "point_locality": np.mean(jumps),
+        "neutral_share": jumps.count(0) / len(jumps),
+        "mutation_jump": np.average([jump for _, jump in pairs], weights=chances),
+        "genotypes_per_level_max": counts.max(),
+        "coverage_unevenness": sum(max(count / len(level) - 1 / levels, 0) for count in counts),
+        "rejected_share": 1 - len(level) / 16,
+        "local_optima": len(optima),
+    }
+    ours = locality(table, levels=levels, spare=spare, mutation_rate=rate, target=0)
+    assert {key: ours[key] for key in expected} == pytest.approx(expected) and ours["general_locality"] is None
+
+
+def test_the_command_takes_levels(gamo):
+    [row] = json.loads(gamo("locality", "--levels", 20, "--spare", "clamp", "--rep", "sb", "--format", "json").stdout)
+    assert (row["bits"], row["genotypes_per_level_min"], row["genotypes_per_level_max"]) == (5, 1, 13)
+    assert "take 5 bits" in gamo("locality", "--levels", 20, "--bits", 4, exits=2).stderr

@@ -28,10 +28,18 @@ def cost(x, rng):
     if os.path.exists("fail"):
         raise KeyError("on a worker")
     return SCALE * (x**2).sum(axis=1) + rng.random(len(x))
+
+def named(N, c, k):
+    return k * N + (c == "b")
 """
+NAMED = {
+    "function": "model.py:named",
+    "variables": {"N": {"integer": [1, 3]}, "c": {"choice": [*"abcd"]}},
+    "args": {"k": 2},
+}
 JOB = {
     "algorithm": ["sa", {"name": "ga", "population": 500}],
-    "problem": [{"function": "model.py:cost", "bounds": [-1, 1], "bits": 2}, {"name": "f1", "bits": 2}],
+    "problem": [{"function": "model.py:cost", "bounds": [-1, 1], "bits": 2}, {"name": "f1", "bits": 2}, NAMED],
     "representations": ["sb", {"file": "code.txt"}],
     "generations": 3,
 }

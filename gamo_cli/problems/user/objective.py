@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 
 from gamo_cli.problems.user.advice import advice_on, user_line
+from gamo_cli.problems.user.arguments import Arguments
 from gamo_cli.problems.user.sources import Function, Source
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, brief
@@ -50,6 +51,7 @@ class Objective:
     """A function and how to call it. It can be sent to a worker."""
 
     source: Source
+    arguments: Arguments
     vectorized: bool
     maximise: bool
 
@@ -77,10 +79,11 @@ class Caller:
         self.function = function
         self._infeasible = -np.inf if objective.maximise else np.inf
         try:
-            self.signature: inspect.Signature | None = inspect.signature(function)
+            signature = inspect.signature(function)
         except (TypeError, ValueError):  # compiled functions may have no signature
-            self.signature = None
-        self.takes_rng = self.signature is not None and "rng" in self.signature.parameters
+            signature = None
+        self.takes_rng = signature is not None and "rng" in signature.parameters
+        self._bind = objective.arguments.binder(signature, self.name_at())
 
     def __call__(self, points: Array, noise: Noise = None) -> Array:
         """A value for each point."""
@@ -114,9 +117,9 @@ class Caller:
         values[is_extreme] = self._infeasible
 
     def _call(self, x: Array, rng: Noise) -> Any:
-        own = x.copy()  # the function may change its argument
+        array, named = self._bind(x)
         try:
-            result = self.function(own, rng=rng) if self.takes_rng else self.function(own)
+            result = self.function(*array, **named, rng=rng) if self.takes_rng else self.function(*array, **named)
         except (Exception, SystemExit) as error:
             raise FaultError(f"raised {type(error).__name__}: {error}", x, advice_on(error)) from error
         return result if x.ndim == 1 and isinstance(result, float) else self._as_values(result, x)
@@ -140,7 +143,8 @@ class Caller:
         if values is None:
             advice = "Return result.detach().cpu()." if hasattr(result, "detach") else f"Return {wanted}."
             raise FaultError(f"returned {brief(result)}, not numbers", x, advice)
-        what = f"returned shape {values.shape} for an argument of shape {x.shape}, not {expected}"
+        given = f"{len(x)} points" if x.ndim == 2 else "one point"
+        what = f"returned shape {values.shape} for {given}, not {expected}"
         raise FaultError(what, x, f"Return {wanted}.")
 
     def explain(self, fault: FaultError, advice: str = "") -> FunctionError:
@@ -154,7 +158,9 @@ class Caller:
         points = np.atleast_2d(x)
         batch = f" (the first of {len(points)} rows)" if len(points) > 1 else ""
         heading = f"{self.name_at(line)} {fault}"
-        error = FunctionError(f"{heading}\nInput: {points[0].tolist()}{batch}\n{advice or fault.advice}".rstrip())
+        error = FunctionError(
+            f"{heading}\nInput: {self.objective.arguments.shown(points[0])}{batch}\n{advice or fault.advice}".rstrip()
+        )
         error.name, error.points = self.objective.source.name, points
         return error
 

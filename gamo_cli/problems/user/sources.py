@@ -14,7 +14,7 @@ from gamo_cli.problems.user.program import Program, read_program
 from gamo_cli.reading.places import Place
 from gamo_cli.reading.text import find_file
 from gamo_cli.support.errors import InputError, suggest
-from gamo_cli.support.hashing import digest
+from gamo_cli.support.hashing import digest, digest_of_object
 from gamo_cli.support.paths import relative_path
 
 Function = Callable[..., Any]
@@ -42,7 +42,7 @@ class CallableSource(Source):
     def __init__(self, function: Function) -> None:
         self.function = function
         self.name = getattr(function, "__name__", type(function).__name__).strip("<>")
-        self._closure = _closure_digest(function)  # now, since calling it may change what it holds
+        self._closure = digest_of_object(function)  # now, since calling it may change what it holds
 
     def loaded(self) -> contextlib.AbstractContextManager[Function]:
         return contextlib.nullcontext(self.function)
@@ -63,15 +63,6 @@ class CallableSource(Source):
         if is_top_level and self.function.__module__ != "__main__" and os.path.isfile(file):
             return f"{relative_path(Path(file), folder)}:{self.name}"
         return f"<a Python callable>:{self.name}"
-
-
-def _closure_digest(function: Function) -> str:
-    import cloudpickle
-
-    try:
-        return digest(cloudpickle.dumps(function))
-    except Exception:  # its closure cannot be seen, so no checkpoint may be trusted
-        return os.urandom(16).hex()
 
 
 @dataclass

@@ -60,7 +60,6 @@ def first_count(variables: int) -> int:
 def try_out(objective: Objective, points: Array, further: Array, may_choose: bool) -> Trial:
     """If it `may_choose`, a function that is wrong for a batch and right for one point is called that way."""
     with objective.loaded() as call:
-        _check_arguments(call)
         other = Caller(replace(objective, vectorized=not objective.vectorized), call.function)
         try:
             return _measure(call, points, further, may_choose)
@@ -113,18 +112,6 @@ def _rng() -> np.random.Generator:
     return np.random.default_rng(0)
 
 
-def _check_arguments(call: Caller) -> None:
-    if call.signature is None:
-        return
-    try:
-        call.signature.bind(None, **({"rng": None} if call.takes_rng else {}))
-    except TypeError as error:
-        raise InputError(
-            f"{call.name_at()} cannot be called with the points alone: {error}.\n"
-            "gamo passes all the variables as one array. Give every other argument a default value."
-        ) from None
-
-
 def _measure(call: Caller, points: Array, further: Array, may_choose: bool = False) -> Trial:
     if call.objective.vectorized:
         return _measure_batches(call, points, further, may_choose)
@@ -147,8 +134,12 @@ def _measure_batches(call: Caller, points: Array, further: Array, may_choose: bo
     trial = Trial(True, call.takes_rng, values.tolist(), repeats, False, 0.0, seconds / len(points))
     if call.takes_rng and repeats and may_choose:  # a noisy function's rows may depend on each other, if it is meant
         among_its_like = call.attempt(points[[0] * len(points)], _rng())[0]
-        if not trial.agree(values[0], among_its_like) and _takes_one_point(call, points[0]):
+        if not trial.agree(values[0], among_its_like) and _as_one_point(call, points[0]) is not None:
             raise _RowsDependError(points[0], values[0], among_its_like)
+    if call.objective.arguments.variables and may_choose and not trial.noisy:
+        for point, value in zip(_while_quick(points), values, strict=False):  # `if depth is None` takes an array too
+            if (alone := _as_one_point(call, point)) is not None and not trial.agree(value, alone):
+                raise _RowsDependError(point, value, alone)
     try:
         apart, times = zip(*(_timed(call, point[None], _rng()) for point in _while_quick(points)), strict=True)
     except FaultError:
@@ -174,11 +165,10 @@ def _together_and_apart(call: Caller, points: Array) -> tuple[Array, float, Arra
         return None
 
 
-def _takes_one_point(call: Caller, point: Array) -> bool:
+def _as_one_point(call: Caller, point: Array) -> float | None:
     with contextlib.suppress(FaultError):
-        Caller(replace(call.objective, vectorized=False), call.function).attempt(point[None], _rng())
-        return True
-    return False
+        return Caller(replace(call.objective, vectorized=False), call.function).attempt(point[None], _rng())[0]
+    return None
 
 
 def _check_rows(points: Array, together: Array, apart: Array | list[float]) -> bool:
@@ -219,5 +209,7 @@ def _likelier_fault(call: Caller, first: FaultError, other: Caller, second: Faul
 
 def _explained(call: Caller, fault: FaultError, advice: str = "") -> InputError:
     if isinstance(fault, _RowsDependError):
-        return InputError(f"{call.name_at()} {fault}\nInput: {fault.x[0].tolist()}\n{advice or fault.advice}")
+        return InputError(
+            f"{call.name_at()} {fault}\nInput: {call.objective.arguments.shown(fault.x[0])}\n{advice or fault.advice}"
+        )
     return call.explain(fault, advice)
