@@ -1,6 +1,11 @@
 # Gray codes with really weak locality against the reflected one. Then: gamo plot DIR --average seed
 algorithm: ga
-problem: [f1, f2, f3, f4, f5]
+problem:
+  - {name: f1, alignment: [fixed, random]}
+  - {name: f2, alignment: [fixed, random]}
+  - {name: f3, alignment: [fixed, random]}
+  - {name: f4, alignment: [fixed, random]}
+  - {name: f5, alignment: [fixed, random]}
 representations:
   - sb
   - brg

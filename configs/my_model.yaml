@@ -1,5 +1,7 @@
 # Your own function. gamo runs the Python file named here.
-algorithm: ga
+algorithm:   # for annealing: {name: sa, temperature: auto, cooling: auto}
+  - {name: ga, selection: tournament, mutation_rate: 0.08}
+  - random-search   # the baseline to beat
 problem:
   function: my_model.py:cost
   variables:
@@ -9,7 +11,8 @@ problem:
     material: {choice: [steel, plastic]}
   args: {volume: 100}
   goal: min
-representations: [sb, brg, random-gray]
+  alignment: [fixed, random]   # as given, and with the optimum moved along the code
+representations: [sb, brg, native]   # native is no encoding at all
 evaluations: 1500
-runs: 500
+runs: 300
 seed: 1

@@ -1,5 +1,6 @@
 """gamo's Python API. These names are public; every submodule is internal."""
 
+import importlib
 from typing import TYPE_CHECKING, Any
 
 from gamo_cli.support.errors import GamoError, InputError
@@ -7,22 +8,35 @@ from gamo_cli.support.version import __version__
 
 if TYPE_CHECKING:
     from gamo_cli.api.codes import Code, locality, representation
+    from gamo_cli.api.comparisons import Comparison, compare
     from gamo_cli.api.experiments import Results, load, run
 
-__all__ = ["Code", "GamoError", "InputError", "Results", "__version__", "load", "locality", "representation", "run"]
+__all__ = [
+    "Code",
+    "Comparison",
+    "GamoError",
+    "InputError",
+    "Results",
+    "__version__",
+    "compare",
+    "load",
+    "locality",
+    "representation",
+    "run",
+]
+_MODULES = {
+    "codes": ("Code", "locality", "representation"),
+    "comparisons": ("Comparison", "compare"),
+    "experiments": ("Results", "load", "run"),
+}
 
 
 def __getattr__(name: str) -> Any:
     """Import on first use, so that a command pays only for the libraries that it needs."""
-    if name not in __all__:
-        raise AttributeError(f"module 'gamo_cli' has no attribute '{name}'")
-    if name in ("Code", "locality", "representation"):
-        from gamo_cli.api import codes
-
-        return getattr(codes, name)
-    from gamo_cli.api import experiments
-
-    return getattr(experiments, name)
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"gamo_cli.api.{module}"), name)
+    raise AttributeError(f"module 'gamo_cli' has no attribute '{name}'")
 
 
 def __dir__() -> list[str]:

@@ -4,9 +4,9 @@ Source: H. Mühlenbein, How genetic algorithms really work: mutation and hillcli
 """
 
 from gamo_cli.engine.algorithm import Algorithm
-from gamo_cli.engine.mutation import BitFlips
 from gamo_cli.engine.narrow import keep
 from gamo_cli.engine.search import Search
+from gamo_cli.engine.variation import Mutation
 from gamo_cli.reading.fields import Rate
 
 
@@ -22,15 +22,18 @@ class EvolutionStrategy(Algorithm):
         return 1 / genome_bits if self.mutation_rate is None else self.mutation_rate
 
     def run(self, search: Search) -> None:
-        flips = BitFlips(search.layout, self.rate_for(search.layout.length))
-        genomes, costs = search.start()
-        for _ in search.generations():
-            genomes = search.follow_schedule(genomes)
-            children = genomes ^ flips.draw(costs.shape, search.rng)
-            child_costs = search.evaluate(children)
-            better = child_costs < costs
-            if better.any():
-                genomes, costs = keep(better, genomes, children), keep(better, costs, child_costs)
-                search.end_generation(genomes, costs)
-            else:
-                search.end_generation_unchanged()
+        climb(search, search.variation.changes_at(self.rate_for(search.layout.length)))
+
+
+def climb(search: Search, mutation: Mutation) -> None:
+    genomes, costs = search.start()
+    for _ in search.generations():
+        genomes = search.follow_schedule(genomes)
+        children = mutation.apply(genomes, mutation.draw(costs.shape, search.rng))
+        child_costs = search.evaluate(children)
+        better = child_costs < costs
+        if better.any():
+            genomes, costs = keep(better, genomes, children), keep(better, costs, child_costs)
+            search.end_generation(genomes, costs)
+        else:
+            search.end_generation_unchanged()

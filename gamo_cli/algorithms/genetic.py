@@ -12,7 +12,6 @@ from pydantic import model_validator
 
 from gamo_cli.engine.algorithm import Algorithm
 from gamo_cli.engine.crossover import CROSSOVERS
-from gamo_cli.engine.mutation import BitFlips
 from gamo_cli.engine.search import Search
 from gamo_cli.engine.selection import elite, roulette, tournament
 from gamo_cli.reading.fields import Choice, Rate, Whole, read_switch
@@ -60,13 +59,13 @@ class GeneticAlgorithm(Algorithm):
         return self.population
 
     def run(self, search: Search) -> None:
-        flips = BitFlips(search.layout, self.mutation_rate)
+        mutation = search.variation.changes_at(self.mutation_rate)
         genomes, costs = search.start()
         for _ in search.generations():
             members = search.follow_schedule(genomes).reshape(search.layout.words, -1)
             parents = members.take(self.select_parents(costs, search), axis=1)
             children = self.cross(parents, search)[:, : search.batch]
-            genomes = children ^ flips.draw(children.shape[1:], search.rng)
+            genomes = mutation.apply(children, mutation.draw(children.shape[1:], search.rng))
             child_costs = search.evaluate(genomes)
             if self.elitism:
                 best = elite(costs, self.elitism)
@@ -87,7 +86,7 @@ class GeneticAlgorithm(Algorithm):
         """Pair the first half of the parents with the second, and turn each pair into two children, in place."""
         pairs = parents.shape[1] // 2
         first, second = parents[:, :pairs], parents[:, pairs:]
-        exchanged = CROSSOVERS[self.crossover](search.layout, first.shape[1:], search.rng)
+        exchanged = CROSSOVERS[self.crossover](search.variation, first.shape[1:], search.rng)
         exchanged &= first ^ second
         exchanged *= search.rng.random(first.shape[1:]) < self.crossover_rate
         first ^= exchanged

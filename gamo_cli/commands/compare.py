@@ -21,18 +21,9 @@ def command(directory: Path, metric: str | None) -> None:
     Example:
       gamo compare results/my_model --metric online
     """
-    from gamo_cli.figures.comparisons import draw_comparisons
-    from gamo_cli.reports.comparisons import comparison_text, write_comparisons
-    from gamo_cli.statistics.comparison import compare
-    from gamo_cli.storage.folder import open_folder
-
     results = gamo_cli.load(directory)
-    with open_folder(directory) as folder, folder.staging() as stage:
-        comparisons = compare(results, metric)
-        write_comparisons(comparisons, stage)
-        draw_comparisons(comparisons, stage)
-        options.say_written(directory, folder.add(stage))
-    if results.summary["optimum"].isna().all():
+    comparison = gamo_cli.compare(results, metric)
+    options.say_written(directory, comparison.save(directory))
+    if results.runs is not None and results.summary["optimum"].isna().all():
         click.echo("  There is no ECDF of evaluations to the optimum, because no optimum is known.")
-    for comparison in comparisons:
-        click.echo("\n" + comparison_text(comparison))
+    click.echo(f"\n{comparison}")

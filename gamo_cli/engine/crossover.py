@@ -7,27 +7,26 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gamo_cli.engine.draws import random_below
-from gamo_cli.engine.genomes import Layout
+from gamo_cli.engine.variation import Variation
 from gamo_cli.support.arrays import Array
 
 
-def one_point(layout: Layout, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
-    """Exchange the bits after one cut, which is uniform from 0 to the genome's length, both ends included."""
-    return ~layout.first_bits(random_below(layout.length + 1, shape, rng))
+def one_point(variation: Variation, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+    """Exchange the bits after one cut, which may be at either end."""
+    return ~variation.layout.first_bits(variation.cuts(shape, rng))
 
 
-def two_point(layout: Layout, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
-    """Exchange the bits between two cuts, each drawn as for one_point."""
-    return one_point(layout, shape, rng) ^ one_point(layout, shape, rng)
+def two_point(variation: Variation, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+    """Exchange the bits between two independent cuts."""
+    return one_point(variation, shape, rng) ^ one_point(variation, shape, rng)
 
 
-def uniform(layout: Layout, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
-    """Exchange each bit with probability one half."""
-    return layout.random(shape, rng)
+def uniform(variation: Variation, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+    """Exchange each bit, or with no encoding each variable, with probability one half."""
+    return variation.halves(shape, rng)
 
 
-CROSSOVERS: dict[str, Callable[[Layout, tuple[int, ...], np.random.Generator], Array]] = {
+CROSSOVERS: dict[str, Callable[[Variation, tuple[int, ...], np.random.Generator], Array]] = {
     "one-point": one_point,
     "two-point": two_point,
     "uniform": uniform,

@@ -1,9 +1,11 @@
 """From genomes to levels: a gene's phenotype comes from its code, and its level from the spare rule.
 
-Genomes have shape (words, n), and all else (variables, n).
+A run may have luck of its own: a shift of each variable's phenotypes, and a rotation of its levels.
+Genomes have shape (words, n), `runs` gives the run of each, and all else is (variables, n).
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,33 +17,63 @@ from gamo_cli.representations.spares import SPARE_RULES
 from gamo_cli.support.arrays import Array
 
 
+@dataclass(frozen=True)
+class Luck:
+    """Each is (variables, runs), or None if the runs have none."""
+
+    shifts: Array | None = None
+    rotations: Array | None = None
+
+
+def kinds_of_luck(problem: Problem, representation: Representation) -> dict[str, tuple[int, ...]]:
+    """The fields of Luck that apply, each with how many values it can take for each variable."""
+    if problem.counts_ones or representation.native_step:
+        return {}
+    shifts = {"shifts": tuple(2**bits for bits in problem.widths)} if representation.has_own_shifts else {}
+    return shifts | ({"rotations": problem.level_counts} if problem.alignment == "random" else {})
+
+
 class Encoding:
-    def __init__(self, problem: Problem, representation: Representation) -> None:
+    def __init__(self, problem: Problem, representation: Representation, luck: Luck) -> None:
         codes = {bits: representation.code(bits) if bits else BinaryCode(0) for bits in set(problem.widths)}
         self.layout = Layout([codes[bits].gene_bits for bits in problem.widths])
         self.level_counts, self._widths = np.array(problem.level_counts)[:, None], np.array(problem.widths)[:, None]
         self._codes = [(np.flatnonzero(self._widths == bits), code) for bits, code in codes.items()]
         self._counts_ones = problem.counts_ones or not representation.bijective
-        self._spare_rule = SPARE_RULES[representation.spare] if problem.has_spares else None
-        self.rejects = problem.has_spares and representation.spare == "reject"
+        self._spare_rule = SPARE_RULES[representation.spare_rule] if problem.has_spares else None
+        self.rejects = problem.has_spares and representation.spare_rule == "reject"
+        self._luck = luck
+        self.differs_by_run = luck.shifts is not None or luck.rotations is not None
 
     @property
     def gene_counts(self) -> Array | None:
-        """How many genes each variable has, (variables, 1); None if only a gene's count of 1s matters."""
-        return None if self._counts_ones else 2**self._widths
-
-    def levels(self, genomes: Array) -> Array:
-        """A rejected variable gets a level past its last."""
-        return self._levels_of(self.phenotypes(genomes))
+        """How many genes each variable has, (variables, 1); None if a gene alone gives no level."""
+        return None if self._counts_ones or self.rejects or self.differs_by_run else 2**self._widths
 
     def levels_of_genes(self, genes: Array) -> Array:
         return self._levels_of(self._decoded(genes))
 
-    def phenotypes(self, genomes: Array) -> Array:
-        return self.layout.ones(genomes) if self._counts_ones else self._decoded(self.layout.genes(genomes))
+    def levels(self, genomes: Array, runs: Array | None) -> Array:
+        """A rejected variable gets a level past its last."""
+        levels = self._levels_of(self.phenotypes(genomes, runs))
+        if self._luck.rotations is None:
+            return levels
+        rotated = levels + _of_runs(self._luck.rotations, runs)
+        rotated -= self.level_counts * (rotated >= self.level_counts)
+        return np.where(levels < self.level_counts, rotated, levels) if self.rejects else rotated
 
-    def genomes_of(self, phenotypes: Array) -> Array:
-        return self.layout.pack(self._by_code(lambda code: code.genotypes_of, phenotypes))
+    def phenotypes(self, genomes: Array, runs: Array | None) -> Array:
+        if self._counts_ones:
+            return self.layout.ones(genomes)
+        return self._shifted(self._decoded(self.layout.genes(genomes)), runs, 1)
+
+    def genomes_of(self, phenotypes: Array, runs: Array | None) -> Array:
+        return self.layout.pack(self._by_code(lambda code: code.genotypes_of, self._shifted(phenotypes, runs, -1)))
+
+    def _shifted(self, phenotypes: Array, runs: Array | None, direction: int) -> Array:
+        if self._luck.shifts is None:
+            return phenotypes
+        return (phenotypes + direction * _of_runs(self._luck.shifts, runs)) & (2**self._widths - 1)
 
     def _decoded(self, genes: Array) -> Array:
         return self._by_code(lambda code: code.phenotypes_of, genes)
@@ -50,10 +82,14 @@ class Encoding:
         return self._spare_rule(phenotypes, self.level_counts, self._widths) if self._spare_rule else phenotypes
 
     def _by_code(self, mapping: Callable[[Code], Callable[[Array], Array]], values: Array) -> Array:
-        (_, only), *others = self._codes
-        if not others:
-            return mapping(only)(values)
+        if len(self._codes) == 1:
+            return mapping(self._codes[0][1])(values)
         mapped = np.empty_like(values)
         for variables, code in self._codes:
             mapped[variables] = mapping(code)(values[variables])
         return mapped
+
+
+def _of_runs(luck: Array, runs: Array | None) -> Array:
+    assert runs is not None
+    return luck.take(runs, axis=1)

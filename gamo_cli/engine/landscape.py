@@ -1,14 +1,20 @@
-"""A problem seen through a code. Cost is fitness with its sign set so that lower is always better."""
+"""A problem seen through a code. Cost is fitness with its sign set so that lower is always better.
+
+Genomes have shape (words, ..., runs). Where they are of only some of a block's runs, `runs` says which.
+"""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cached_property
 
 import numpy as np
 
 from gamo_cli.engine.draws import look_up
-from gamo_cli.engine.encoding import Encoding
+from gamo_cli.engine.encoding import Encoding, Luck
 from gamo_cli.engine.narrow import narrowed
+from gamo_cli.engine.native import Steps
 from gamo_cli.engine.tables import GENOME_TABLE_BITS, GeneTable, in_slices
+from gamo_cli.engine.variation import NativeVariation, Variation
 from gamo_cli.problems import Problem, SeparableProblem
 from gamo_cli.problems.base import Evaluate
 from gamo_cli.representations import Representation
@@ -16,10 +22,12 @@ from gamo_cli.support.arrays import Array
 
 
 class Landscape:
-    def __init__(self, problem: Problem, representation: Representation, evaluate: Evaluate) -> None:
+    def __init__(self, problem: Problem, representation: Representation, evaluate: Evaluate, luck: Luck) -> None:
         self.problem = problem
-        self.encoding = Encoding(problem, representation)
+        self.encoding = Encoding(problem, representation, luck)
         self.layout = self.encoding.layout
+        self.steps = Steps(problem, representation.native_step) if representation.native_step else None
+        self.variation = NativeVariation(self.layout, self.steps) if self.steps else Variation(self.layout)
         self.may_be_infeasible = problem.may_be_infeasible or self.encoding.rejects
         gene_bits = representation.gene_bits(problem.bits)
         best = problem.best_value(gene_bits)
@@ -33,55 +41,72 @@ class Landscape:
             )
         else:
             self._points = GeneTable.of(self.encoding, problem.points)
-        if problem.tabulate and not problem.noisy and self.layout.length <= GENOME_TABLE_BITS:
-            self._costs = narrowed(self.all_costs())
+        is_fixed = problem.tabulate and not problem.noisy and not self.encoding.differs_by_run
+        if is_fixed and self.layout.length <= GENOME_TABLE_BITS:
+            self._costs = narrowed(self.costs(self.all_genomes(), np.random.default_rng(0))[:, 0])
 
-    def costs(self, genomes: Array, rng: np.random.Generator) -> Array:
-        """(words, ...) to (...), as floats or small integers. An infeasible genome costs inf."""
+    def costs(self, genomes: Array, rng: np.random.Generator, runs: Array | None = None) -> Array:
+        """Floats or small integers, with the genomes' shape less the words. An infeasible genome costs inf."""
         if self._costs is not None:
             return look_up(self._costs, genomes[0])
-        return self._compute_costs(genomes.reshape(self.layout.words, -1), rng).reshape(genomes.shape[1:])
+        flat, owners = self._flattened(genomes, runs)
+        if self._terms is not None:
+            assert isinstance(self.problem, SeparableProblem)
+            values = self.problem.add_noise(self._terms.sums(flat), rng)
+        else:
+            values = in_slices(lambda part, own: self._values(part, own, rng), flat, owners, self.layout.variables)
+        return (-values if self.problem.maximise else values).reshape(genomes.shape[1:])
 
-    def all_genomes(self) -> Array:
-        return np.arange(2**self.layout.length, dtype=self.layout.dtype)[None]
+    def all_genomes(self, runs: int = 1) -> Array:
+        """Genome 0, 1, 2, ... in each run, (1, genomes, runs)."""
+        return np.arange(2**self.layout.length, dtype=self.layout.dtype).repeat(runs).reshape(1, -1, runs)
 
-    def all_costs(self) -> Array:
-        """The cost of genome 0, 1, 2, ... of a noise-free problem, as floats."""
-        return self._compute_costs(self.all_genomes(), np.random.default_rng(0))
-
-    def points(self, genomes: Array) -> Array:
+    def points(self, genomes: Array, runs: Array | None = None) -> Array:
         """(words, n) to (variables, n). A rejected variable is shown at its last level."""
-        return self.problem.points(np.minimum(self.encoding.levels(genomes), self.encoding.level_counts - 1))
+        levels = self.encoding.levels(*self._flattened(genomes, runs))
+        return self.problem.points(np.minimum(levels, self.encoding.level_counts - 1))
 
     def recoded(self, genomes: Array, target: "Landscape") -> Array:
         """The genomes that have the same phenotypes under another code."""
-        flat = genomes.reshape(self.layout.words, -1)
-        return target.encoding.genomes_of(self.encoding.phenotypes(flat)).reshape(genomes.shape)
+        phenotypes = self.encoding.phenotypes(*self._flattened(genomes))
+        return target.encoding.genomes_of(phenotypes, target._flattened(genomes)[1]).reshape(genomes.shape)
 
     @property
     def has_subproblems(self) -> bool:
         return self._solved_level is not None
 
     def solved_share(self, genomes: Array) -> Array:
-        """(words, n) to the share of subproblems that each genome solves."""
+        """The share of subproblems that each genome solves."""
 
-        def count(part: Array) -> Array:
-            return (self.encoding.levels(part) == self._solved_level).sum(axis=0, dtype=np.uint16)
+        def count(part: Array, owners: Array | None) -> Array:
+            if self._solved_genes is None:
+                return (self.encoding.levels(part, owners) == self._solved_level).sum(axis=0, dtype=np.uint16)
+            return (self.layout.genes(part) == self._solved_genes).sum(axis=0, dtype=np.uint16)
 
-        return in_slices(count, genomes, self.layout.variables) / self.layout.variables
+        counts = in_slices(count, *self._flattened(genomes), self.layout.variables)
+        return counts.reshape(genomes.shape[1:]) / self.layout.variables
 
-    def _compute_costs(self, genomes: Array, rng: np.random.Generator) -> Array:
-        if self._terms is not None:
-            assert isinstance(self.problem, SeparableProblem)
-            values = self.problem.add_noise(self._terms.sums(genomes), rng)
-        else:
-            values = in_slices(lambda part: self._values(part, rng), genomes, self.layout.variables)
-        return -values if self.problem.maximise else values
+    @cached_property
+    def _solved_genes(self) -> Array | None:
+        """Where just one gene of each variable solves it, nothing need be decoded."""
+        if self.encoding.gene_counts is None or self.problem.has_spares:
+            return None
+        return self.layout.genes(
+            self.encoding.genomes_of(np.full((self.layout.variables, 1), self._solved_level), None)
+        )
 
-    def _values(self, genomes: Array, rng: np.random.Generator) -> Array:
+    def _flattened(self, genomes: Array, runs: Array | None = None) -> tuple[Array, Array | None]:
+        """As (words, n), with the run of each if that matters."""
+        flat = genomes.reshape(len(genomes), -1)
+        if not self.encoding.differs_by_run:
+            return flat, None
+        runs = np.arange(genomes.shape[-1]) if runs is None else runs
+        return flat, np.tile(runs, flat.shape[1] // len(runs))
+
+    def _values(self, genomes: Array, owners: Array | None, rng: np.random.Generator) -> Array:
         if self._points is not None:
             return self._evaluate(self._points.look_up(genomes), rng)
-        levels = self.encoding.levels(genomes)
+        levels = self.encoding.levels(genomes, owners)
         if not self.encoding.rejects:
             return self._evaluate(self.problem.points(levels), rng)
         values = np.full(genomes.shape[1], self.problem.sign * np.inf)
@@ -92,11 +117,15 @@ class Landscape:
 
 
 def landscapes(
-    problem: Problem, representation: Representation, evaluate: Evaluate, generation: int = 0
+    problem: Problem,
+    representation: Representation,
+    evaluate: Evaluate,
+    luck_in: Callable[[Representation, int], Luck],
+    generation: int = 0,
 ) -> Iterator[tuple[Landscape, float]]:
     """Each landscape of a run from that of this generation on, with the last generation made in it."""
-    for stage, until in representation.phases():
+    for phase, (stage, until) in enumerate(representation.phases()):
         # Re-encoding would change the fitness of a problem that reads the genotype, so it never switches.
         last = math.inf if until is None or problem.counts_ones else until
         if last >= generation:
-            yield Landscape(problem, stage, evaluate), last
+            yield Landscape(problem, stage, evaluate, luck_in(stage, phase)), last

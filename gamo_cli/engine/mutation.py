@@ -1,4 +1,4 @@
-"""Mutation operators. Each returns masks of the bits to flip, shaped like genomes."""
+"""Mutation operators. Each draws masks of the bits to flip, shaped like genomes."""
 
 import math
 
@@ -13,17 +13,28 @@ _UNSETTLED = 255
 _MOST_GAPS = 2**18
 
 
-def single_flips(layout: Layout, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+class _Flips:
+    def apply(self, genomes: Array, changes: Array) -> Array:
+        return genomes ^ changes
+
+
+class SingleFlip(_Flips):
     """Flip one uniformly chosen bit."""
-    bits = random_below(layout.length, shape, rng)
-    if layout.words == 1:
-        return (layout.dtype.type(1) << bits.astype(layout.dtype, copy=False))[None]
-    masks = np.zeros((layout.words, bits.size), dtype=layout.dtype)
-    masks[layout.word_of_bit.take(bits.ravel()), np.arange(bits.size)] = layout.mask_of_bit.take(bits.ravel())
-    return masks.reshape(layout.words, *bits.shape)
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+
+    def draw(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+        layout = self._layout
+        bits = random_below(layout.length, shape, rng)
+        if layout.words == 1:
+            return (layout.dtype.type(1) << bits.astype(layout.dtype, copy=False))[None]
+        masks = np.zeros((layout.words, bits.size), dtype=layout.dtype)
+        masks[layout.word_of_bit.take(bits.ravel()), np.arange(bits.size)] = layout.mask_of_bit.take(bits.ravel())
+        return masks.reshape(layout.words, *bits.shape)
 
 
-class BitFlips:
+class BitFlips(_Flips):
     """Flip each bit independently with probability `rate`."""
 
     def __init__(self, layout: Layout, rate: float) -> None:

@@ -10,7 +10,11 @@ from gamo_cli.support.arrays import Array
 
 State = dict[str, Array]  # of a paused search, in a form that can be stored without pickle
 
-_PER_RUN = ("final_costs", "best_costs", "best_genomes", "first_hits", "_totals", "_infeasible")
+_PER_RUN = ("final_costs", "best_costs", "best_genomes", "first_hits", "_totals", "_infeasible", "late_losses")
+
+
+def first_late_generation(generations: int) -> int:
+    return generations - min(generations // 100, 50)
 
 
 class Record:
@@ -29,6 +33,8 @@ class Record:
         self.best_genomes = np.empty((landscape.layout.words, runs), dtype=landscape.layout.dtype)
         self.first_hits = np.zeros(runs, dtype=np.int64)  # the evaluation that reached the optimum, or 0
         self.improvements: list[Array] = []  # rows of (run, evaluation, cost), if tracing
+        self.late_losses = np.zeros(2)  # how many were accepted near the end, and how many were offered
+        self._late = first_late_generation(generations - 1)
         self._totals = np.zeros(runs)
         self._infeasible = np.zeros(runs, dtype=np.int64)
 
@@ -78,6 +84,11 @@ class Record:
         elif landscape.has_subproblems:
             leaders = genomes[:, 0] if len(costs) == 1 else genomes[:, best_members(costs), np.arange(runs)]
             self.curves["solved_share"][generation] = moments(landscape.solved_share(leaders))
+
+    def add_losses(self, generation: int, losses: Array, accepted: Array) -> None:
+        if generation >= self._late:
+            is_loss = (losses > 0) & (losses < np.inf)
+            self.late_losses += np.count_nonzero(is_loss & accepted), np.count_nonzero(is_loss)
 
     def repeat_generation(self, generation: int) -> None:
         for curve in self.curves.values():

@@ -30,6 +30,7 @@ class Search:
         self._landscapes = landscapes
         self.landscape, self._last_generation = next(landscapes)
         self.layout = self.landscape.layout
+        self.variation = self.landscape.variation
         self.runs = runs
         self.rng = rng
         self.record = Record(self.landscape, len(batches), runs, trace)
@@ -67,7 +68,7 @@ class Search:
         """Generation 0: uniformly random genomes, and their costs."""
         if self._paused:
             return self._resume(self._paused)
-        genomes = self.layout.random((self.batch, self.runs), self.rng)
+        genomes = self.variation.random((self.batch, self.runs), self.rng)
         costs = self.evaluate(genomes)
         self.end_generation(genomes, costs)
         return genomes, costs

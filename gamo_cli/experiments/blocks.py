@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -54,13 +55,13 @@ class Block:
         np.empty(2**24, dtype=np.uint8)
         cell = self.cell
         generation = int(self.paused["generation"]) if self.paused else 0
-        phases = landscapes(cell.problem, cell.representation, evaluate, generation)
+        phases = landscapes(cell.problem, cell.representation, evaluate, partial(cell.luck, self.number), generation)
         if cell.exact:
-            return solve(cell.algorithm, phases, cell.generations)
+            return solve(cell.fitted_algorithm, phases, cell.generations, cell.lucks)
         batches = np.diff(cell.evaluations_by_generation(), prepend=0)
         search = Search(phases, batches, len(cell.runs_of(self.number)), cell.generator(self.number), self.trace)
         search.run_for(seconds, self.paused)
-        cell.algorithm.run(search)
+        cell.fitted_algorithm.run(search)
         return self._collect(search) if search.is_finished else search.state()
 
     def _collect(self, search: Search) -> BlockResult:
@@ -68,21 +69,22 @@ class Block:
         best, online = record.best_costs.astype(float), record.online_costs()
         hits = record.first_hits[record.first_hits > 0]
 
-        def points(genomes: Array) -> Array:
-            return landscape.points(genomes).T
+        def points(runs: list[int] | slice) -> Array:
+            return landscape.points(record.best_genomes[:, runs], np.arange(search.runs)[runs]).T
 
         result: BlockResult = {f"curve_{name}": curve for name, curve in record.curves.items()}
         result["best_cost"] = np.array(moments(best[best < np.inf]))
         result["online"] = np.array(moments(online[online < np.inf]))
+        result["late_losses"] = record.late_losses
         result["champion_cost"] = best.min()
-        result["champion_x"] = points(record.best_genomes[:, [best.argmin()]])[0]
+        result["champion_x"] = points([int(best.argmin())])[0]
         if landscape.optimal_cost is not None:
             result["hit_rate"] = np.array(share_moments(len(hits), search.runs))
             result["evals_to_optimum"] = np.array(moments(hits))
         if self.save_runs or self.trace:
             result["run_cost"] = record.final_costs.astype(float)
             result["run_best_cost"] = best
-            result["run_best_x"] = points(record.best_genomes)
+            result["run_best_x"] = points(slice(None))
             result["run_online"] = online
             result["run_first_hit"] = record.first_hits
         if self.trace:

@@ -1,5 +1,6 @@
 """A cell is one algorithm, problem and representation. A block is a slice of a cell's runs."""
 
+import itertools
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from gamo_cli.algorithms import Algorithm
+from gamo_cli.engine.encoding import Luck, kinds_of_luck
 from gamo_cli.markov.chains import CHAINS
 from gamo_cli.problems import Problem
 from gamo_cli.representations import Representation
@@ -57,10 +59,38 @@ class Cell:
     def runs_of(self, block: int) -> range:
         return range(block * self.runs // self.blocks, (block + 1) * self.runs // self.blocks)
 
-    def generator(self, block: int) -> np.random.Generator:
+    @cached_property
+    def fitted_algorithm(self) -> Algorithm:
+        return self.algorithm.fitted_to(self.problem, self.generations)
+
+    def generator(self, block: int, *stream: int) -> np.random.Generator:
         """Depends on the seed and on what this cell is, so not on labels, other cells or who computes it."""
-        identity = digest([self.algorithm.identity(), self.problem.identity(), self.representation.identity()])
-        return np.random.Generator(np.random.SFC64(np.random.SeedSequence([int(identity, 16), block, self.seed])))
+        return np.random.Generator(
+            np.random.SFC64(np.random.SeedSequence([self._identity, block, self.seed], spawn_key=stream))
+        )
+
+    @cached_property
+    def _identity(self) -> int:
+        return int(digest([self.algorithm.identity(), self.problem.identity(), self.representation.identity()]), 16)
+
+    @property
+    def lucks(self) -> int:
+        """How many ways a run's luck can fall."""
+        return math.prod(math.prod(counts) for counts in kinds_of_luck(self.problem, self.representation).values())
+
+    def luck(self, block: int, stage: Representation, phase: int) -> Luck:
+        """That of each of the block's runs in a phase of its schedule. For the exact method, every luck there is."""
+        kinds = kinds_of_luck(self.problem, stage)
+        if self.exact:
+            every = np.array(list(itertools.product(*map(range, itertools.chain(*kinds.values()))))).T
+            return Luck(**dict(zip(kinds, np.split(every, len(kinds)) if kinds else (), strict=True)))
+        streams, runs = {"rotations": 0, "shifts": 1 + phase}, len(self.runs_of(block))
+        return Luck(
+            **{
+                kind: self.generator(block, streams[kind]).integers(0, np.array(counts)[:, None], (len(counts), runs))
+                for kind, counts in kinds.items()
+            }
+        )
 
     @cached_property
     def fingerprint(self) -> str:
@@ -72,12 +102,14 @@ class Cell:
     @property
     def points_at_once(self) -> int:
         """How many a block evaluates together."""
-        return 2**self.genome_bits if self.exact else len(self.runs_of(0)) * self.algorithm.batch()
+        return 2**self.genome_bits * self.lucks if self.exact else len(self.runs_of(0)) * self.algorithm.batch()
 
     def estimated_seconds(self) -> float:
         """Rough. It weights the progress bar and decides whether workers are worth starting."""
         evaluating = self.problem.seconds_for(self.points_at_once)
         if self.exact:
-            return evaluating + self.generations * CHAINS[type(self.algorithm)].seconds_for_a_step(self.genome_bits)
+            return evaluating + self.generations * self.lucks**0.8 * CHAINS[type(self.algorithm)].seconds_for_a_step(
+                self.genome_bits
+            )
         breeding = self.points_at_once * (3e-8 if self.algorithm.batch() > 1 else 0)
         return self.blocks * ((self.generations + 1) * (evaluating + breeding + 1e-4) + 1e-3)

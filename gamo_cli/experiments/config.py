@@ -1,5 +1,6 @@
 """Reading a config into an experiment. Every fault is found here, before any work."""
 
+import itertools
 import math
 import os
 from collections.abc import Mapping
@@ -31,6 +32,7 @@ SECTIONS: dict[str, Registry[Any]] = {
     "problem": PROBLEMS,
     "representations": REPRESENTATIONS,
 }
+_MOST_FITS_SHOWN = 10
 Config = str | os.PathLike[str] | Mapping[str, Any]
 
 
@@ -62,6 +64,7 @@ def load_experiment(source: Config, overrides: Mapping[str, Any] | None = None, 
     rows = sum(cell.generations + 1 for cell in experiment.cells)
     if rows > limits.CURVE_ROWS:
         raise place.error(f"cells × generations is {rows:,}, and the limit is {limits.CURVE_ROWS:,}")
+    _fit_algorithms(experiment)
     _tell_of_caveats(experiment)
     return experiment
 
@@ -78,6 +81,17 @@ def _check_widths(problems: list[Problem], representations: list[tuple[Represent
                 ) from None
     if any(own.spare_if_set() for own, _ in representations) and not any(problem.has_spares for problem in problems):
         warn("spare has no effect, since every variable's count of levels is a power of 2.")
+
+
+def _fit_algorithms(experiment: Experiment) -> None:
+    """Here, so that no worker has to."""
+    lines: dict[str, None] = {}
+    for cell in experiment.cells:
+        given, fitted = cell.algorithm.parameters(), cell.fitted_algorithm.parameters()
+        if found := [f"{key} {fitted[key]:.8g}" for key, value in given.items() if value == "auto"]:
+            lines[f"for {cell.algorithm.title} on {cell.problem.title}, auto gives {' and '.join(found)}."] = None
+    for line in itertools.islice(lines, _MOST_FITS_SHOWN):
+        note(line)
 
 
 def _tell_of_caveats(experiment: Experiment) -> None:
@@ -158,6 +172,6 @@ def _check_cell(cell: Cell, config: dict[str, Any], place: Place) -> None:
         )
     if cell.exact:
         try:
-            check_solvable(cell.algorithm, cell.problem, cell.genome_bits)
+            check_solvable(cell.algorithm, cell.problem, cell.representation, cell.genome_bits, cell.lucks)
         except InputError as error:
             raise place.inside(config, "method").error(str(error)) from None

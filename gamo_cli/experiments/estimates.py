@@ -23,6 +23,7 @@ _TOTALS = {
     "hit_rate": "hit_rate",
     "evals_to_optimum": "evals_to_optimum",
 }
+_FEWEST_LOSSES = 8
 _COSTS = {"fitness", "best_fitness", "online"}
 
 
@@ -41,6 +42,7 @@ class Estimates:
             return
         for name in {*_CURVES.values(), *_TOTALS.values()} & set(block):
             merged[name] = merge(merged[name], block[name])
+        merged["late_losses"] = merged["late_losses"] + block["late_losses"]
         if block["champion_cost"] < merged["champion_cost"]:
             merged["champion_cost"], merged["champion_x"] = block["champion_cost"], block["champion_x"]
 
@@ -75,6 +77,11 @@ class Estimates:
             return False
         best = self._merged["champion_cost"]
         return bool(problem.sign * optimum - best > max(problem.hit_tolerance(), 1e-12 * abs(optimum)))
+
+    def late_acceptance(self) -> float:
+        """The share of the losses offered near the end that were accepted; 0 if there were too few to tell."""
+        accepted, offered = self._merged["late_losses"]
+        return float(accepted / offered) if offered >= (1e-6 if self._cell.exact else _FEWEST_LOSSES) else 0.0
 
     def _means(self, names: dict[str, str]) -> dict[str, Array]:
         columns = {}

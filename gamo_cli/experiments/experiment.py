@@ -54,7 +54,8 @@ class Experiment:
     def _budget(self, algorithm: Algorithm) -> int:
         if self.settings.generations is not None:
             return (self.settings.generations + 1) * algorithm.batch()
-        return self.settings.evaluations or algorithm.default_evaluations
+        rivals = [other for other in self.algorithms if algorithm.is_baseline and not other.is_baseline]
+        return self.settings.evaluations or max(own.default_evaluations for own in rivals or [algorithm])
 
     def _sections(self) -> dict[str, Sequence[Any]]:
         return {"algorithm": self.algorithms, "problem": self.problems, "representations": self.representations}
@@ -62,10 +63,13 @@ class Experiment:
     @cached_property
     def swept(self) -> dict[str, list[str]]:
         """For each section, the parameters that get a column."""
-        return {
+        swept = {
             section: [key for key in varying_parameters(entries) if key not in LEADING_COLUMNS]
             for section, entries in self._sections().items()
         }
+        if "alignment" not in swept["problem"] and any(problem.alignment == "random" for problem in self.problems):
+            swept["problem"].append("alignment")  # what a comparison may claim depends on it
+        return swept
 
     @property
     def key_columns(self) -> list[str]:

@@ -2,6 +2,7 @@
 
 import contextlib
 import filecmp
+import itertools
 import time
 from pathlib import Path
 
@@ -22,6 +23,7 @@ from gamo_cli.support.notices import warn
 from gamo_cli.workers.dispatch import Workers
 
 CONFIG = "config.yaml"
+_MOST_WARNINGS = 5
 
 
 def run_experiment(
@@ -63,7 +65,7 @@ def _write_tables(
     experiment: Experiment, blocks: list[list[Block]], checkpoints: Checkpoints, tables: list[Table], stage: Path
 ) -> dict[str, int]:
     """Holds one block at a time. Returns each table's count of rows."""
-    beaten = set()
+    beaten, still_hot = set(), dict[str, float]()
     with contextlib.ExitStack() as files:
         writers = {
             table.file: CsvWriter(
@@ -82,8 +84,15 @@ def _write_tables(
                     writers[IMPROVEMENTS.file].write_columns(keys, _improvement_columns(block, result))
             writers[CURVES.file].write_columns(keys, estimates.curves())
             writers[SUMMARY.file].write_row(estimates.summary() | keys)
+            if estimates.late_acceptance() > 0.5:
+                still_hot.setdefault(f"{cell.algorithm.title} on {cell.problem.title}", estimates.late_acceptance())
             if estimates.beats_optimum():
                 beaten.add(cell.problem.title)
+    for title, share in itertools.islice(still_hot.items(), _MOST_WARNINGS):
+        warn(
+            f"{title} ended hot, still accepting {share:.0%} of its losses, so it was near to a random walk. "
+            "Set temperature: auto and cooling: auto, or lower them."
+        )
     for title in sorted(beaten):
         warn(f"'{title}' took a value better than its optimum. Check optimum, tolerance and goal.")
     return {file: writer.rows for file, writer in writers.items()}

@@ -11,7 +11,8 @@ from matplotlib.ticker import PercentFormatter
 from gamo_cli.figures.curves import Curve, draw_curves, fit_x_scale, spans_decades, use_log_scale
 from gamo_cli.figures.pages import draw_pages, name_rows
 from gamo_cli.figures.style import styles_for
-from gamo_cli.statistics.comparison import HITTING_TIME, Comparison
+from gamo_cli.statistics.comparison import Contest
+from gamo_cli.statistics.entrants import HITTING_TIME
 from gamo_cli.statistics.groups import Group, Series
 from gamo_cli.statistics.intervals import share_interval
 from gamo_cli.storage.columns import METRICS
@@ -28,34 +29,35 @@ def hitting_curve(series: Series, budget: int) -> Curve:
     return Curve(series.representation, series.name, x, mean, *share_interval(mean, len(series.rows)))
 
 
-def draw_comparisons(comparisons: list[Comparison], folder: Path) -> None:
-    by_title = {comparison.group.title: comparison for comparison in comparisons}
-    styles = styles_for(series.representation for comparison in comparisons for series in comparison.group.series)
+def draw_comparisons(contests: list[Contest], folder: Path) -> None:
+    contests = [contest for contest in contests if contest.runs]
+    by_title = {contest.group.title: contest for contest in contests}
+    styles = styles_for(series.representation for contest in contests for series in contest.group.series)
 
     def distribution(axes: Axes, group: Group) -> None:
-        comparison = by_title[group.title]
-        is_time, ends, note = comparison.metric == HITTING_TIME, [], ""
-        for position, entrant in enumerate(comparison.ranking):
+        contest = by_title[group.title]
+        is_time, ends, note = contest.metric == HITTING_TIME, [], ""
+        for position, entrant in enumerate(contest.ranking):
             costs = entrant.costs
             if costs[-1] == np.inf:
                 note = "\nfailed runs are drawn at the budget" if is_time else "\ninfeasible runs are left out"
-                costs = np.minimum(costs, comparison.cell["evaluations"]) if is_time else costs[costs < np.inf]
+                costs = np.minimum(costs, contest.cell["evaluations"]) if is_time else costs[costs < np.inf]
             if len(costs):
                 box = dict(
-                    zip(_PERCENTILES, np.percentile(comparison.sign * costs, [*_PERCENTILES.values()]), strict=True)
+                    zip(_PERCENTILES, np.percentile(contest.sign * costs, [*_PERCENTILES.values()]), strict=True)
                 )
                 ends += [box["whislo"], box["whishi"]]
-                face = {"facecolor": (styles[entrant.series.representation].color, 0.6)}
+                face = {"facecolor": (styles[entrant.representation].color, 0.6)}
                 axes.bxp(
                     [box], [position], widths=0.6, orientation="horizontal", patch_artist=True, showfliers=False,
                     boxprops=face, medianprops={"color": "black"}, manage_ticks=False,
                 )  # fmt: skip
-        name_rows(axes, [entrant.name for entrant in comparison.ranking])
+        name_rows(axes, [entrant.name for entrant in contest.ranking])
         fit_x_scale(axes, np.array(ends))
-        axes.set_xlabel(f"{METRICS[comparison.metric]}\nquartiles, whiskers at 5% and 95%{note}")
+        axes.set_xlabel(f"{METRICS[contest.metric]}\nquartiles, whiskers at 5% and 95%{note}")
 
     def ecdf(axes: Axes, group: Group) -> dict[str, Any]:
-        budget = by_title[group.title].cell["evaluations"]
+        budget, group = by_title[group.title].cell["evaluations"], by_title[group.title].runs or group
         curves = [hitting_curve(series, budget) for series in group.series]
         handles = draw_curves(axes, curves, styles)
         hits = group.rows[HITTING_TIME].dropna()
@@ -68,6 +70,6 @@ def draw_comparisons(comparisons: list[Comparison], folder: Path) -> None:
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         return handles
 
-    draw_pages(folder / "distribution", [comparison.group for comparison in comparisons], distribution)
-    with_optimum = [comparison.group for comparison in comparisons if pd.notna(comparison.cell["optimum"])]
+    draw_pages(folder / "distribution", [contest.group for contest in contests], distribution)
+    with_optimum = [contest.group for contest in contests if pd.notna(contest.cell["optimum"])]
     draw_pages(folder / "ecdf", with_optimum, ecdf)

@@ -40,6 +40,7 @@ _FIXED = {
     "random-gray": Style(ORANGE, _DASH_DOT_DOT, "v"),
     "shifted-gray": Style(SKY, _LONG_DASH, "P"),
     "unary": Style(BLACK, "-.", "X"),
+    "native": Style(BLACK, "-", "*"),
     "harper-min": Style(SKY, ":", "<"),
     "harper-max": Style(BLACK, _DASH_DOT_DOT, ">"),
 }

@@ -1,4 +1,4 @@
-"""SA and ES as Markov chains over genomes.
+"""SA, ES and random search as Markov chains over genomes.
 
 Costs and distributions have shape (states, batch): the batch holds independent problems, solved together.
 """
@@ -8,8 +8,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from gamo_cli.algorithms import Algorithm, EvolutionStrategy, SimulatedAnnealing
+from gamo_cli.algorithms import Algorithm, EvolutionStrategy, RandomSearch, SimulatedAnnealing
 from gamo_cli.engine.acceptance import boltzmann_chance
+from gamo_cli.engine.native import Steps
+from gamo_cli.markov.proposals import independent_changes, single_changes, turns, uniform_start
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
 
@@ -20,11 +22,17 @@ class Chain:
     max_bits: ClassVar[int]
     never_worsens: ClassVar[bool] = False
 
-    def __init__(self, algorithm: Any, costs: Array) -> None:
+    def __init__(self, algorithm: Any, costs: Array, steps: Steps | None = None) -> None:
+        """`steps` is given if there is no encoding."""
         self.algorithm = algorithm
         self.costs = costs
         self.states = np.arange(len(costs))
         self.bits = len(costs).bit_length() - 1
+
+    @staticmethod
+    def size(bits: int, steps: Steps | None) -> int:
+        """Its count of pairs of a state and where that may go."""
+        return 4**bits
 
     @staticmethod
     def seconds_for_a_step(bits: int) -> float:
@@ -45,6 +53,10 @@ class Chain:
         """For each state, the expected value at the mutant that it proposes."""
         raise NotImplementedError
 
+    def losses(self, generation: int, distribution: Array) -> Array:
+        """The chance that a step from this distribution accepts a loss, and that it is offered one."""
+        return np.zeros(2)
+
     def steps_to(self, goal: Array) -> Array | None:
         """For each state, the expected steps to a goal state with no budget, if that can be solved for."""
         return None
@@ -53,20 +65,29 @@ class Chain:
 class AnnealingChain(Chain):
     max_bits = limits.EXACT_SA_BITS
 
-    def __init__(self, algorithm: SimulatedAnnealing, costs: Array) -> None:
+    def __init__(self, algorithm: SimulatedAnnealing, costs: Array, steps: Steps | None = None) -> None:
         super().__init__(algorithm, costs)
-        self._neighbours = self.states ^ (1 << np.arange(self.bits))[:, None]  # (bits, states)
-        # Among all (bit, state) moves in one line, those that arrive at each state.
-        self._arrivals = self._neighbours + len(costs) * np.arange(self.bits)[:, None]
+        self._neighbours = single_changes(self.bits, steps)
+        reached = self._neighbours.states
+        # Among all (move, state) pairs in one line, those that arrive at each state.
+        self._arrivals = reached.argsort(axis=1) + len(costs) * np.arange(len(reached))[:, None]
         with np.errstate(invalid="ignore", over="ignore"):
-            losses = np.fmax(costs[self._neighbours] - costs, 0)
+            losses = np.fmax(costs[reached] - costs, 0)
         # Losses repeat, so exp is taken once for each distinct value.
         self._losses, index = np.unique(losses, return_inverse=True)
         self._loss_index = index.reshape(losses.shape)
 
+    @staticmethod
+    def size(bits: int, steps: Steps | None) -> int:
+        return 2**bits * (bits if steps is None else sum(len(turns(steps, variable)) for variable in steps.movable))
+
+    def _by_move(self, chances: Array) -> Array:
+        """From a chance for each distinct loss to the chance of making each move, (moves, states, batch)."""
+        moving = (chances / self._neighbours.choices).take(self._loss_index)
+        return moving if self._neighbours.weights is None else moving * self._neighbours.weights
+
     def step(self, generation: int) -> Step:
-        chances = boltzmann_chance(self._losses, self.algorithm.temperature_at(generation)) / self.bits
-        moving = chances.take(self._loss_index)  # (bits, states, batch)
+        moving = self._by_move(boltzmann_chance(self._losses, self.algorithm.temperature_at(generation)))
         staying = np.maximum(1 - moving.sum(axis=0), 0)
 
         def advance(distribution: Array) -> Array:
@@ -76,24 +97,31 @@ class AnnealingChain(Chain):
         return advance
 
     def at_mutant(self, values: Array) -> Array:
-        return values[self._neighbours].mean(axis=0)
+        at_neighbours, weights = values[self._neighbours.states], self._neighbours.weights
+        if weights is None:
+            return at_neighbours.mean(axis=0)
+        return values + (weights * (at_neighbours - values)).sum(axis=0) / self._neighbours.choices
+
+    def losses(self, generation: int, distribution: Array) -> Array:
+        is_loss = (self._losses > 0) & (self._losses < np.inf)
+        chances = boltzmann_chance(self._losses, self.algorithm.temperature_at(generation))
+        return np.array([(self._by_move(own) * distribution).sum() for own in (is_loss * chances, is_loss)])
 
 
 class StrategyChain(Chain):
     max_bits = limits.EXACT_ES_BITS
     never_worsens = True
 
-    def __init__(self, algorithm: EvolutionStrategy, costs: Array) -> None:
+    def __init__(self, algorithm: Algorithm, costs: Array, steps: Steps | None = None) -> None:
         super().__init__(algorithm, costs)
-        rate = algorithm.rate_for(self.bits)
-        flips = np.arange(self.bits + 1)
-        narrow = self.states.astype(np.uint16)
-        self._hamming = np.bitwise_count(narrow[:, None] ^ narrow)
-        self._chances = rate**flips * (1 - rate) ** (self.bits - flips)
+        self._proposals = self._propose(steps)
         by_problem = costs.T
-        self._moves = np.where(by_problem[:, None, :] < by_problem[:, :, None], self._chances[self._hamming], 0)
+        self._moves = np.where(by_problem[:, None, :] < by_problem[:, :, None], self._proposals, 0)
         self._leaving = self._moves.sum(axis=2).T  # moves are (batch, from, to)
         self._staying = np.maximum(1 - self._leaving, 0)
+
+    def _propose(self, steps: Steps | None) -> Array:
+        return independent_changes(self.bits, self.algorithm.rate_for(self.bits), steps)
 
     @staticmethod
     def seconds_for_a_step(bits: int) -> float:
@@ -119,7 +147,7 @@ class StrategyChain(Chain):
         return rows.T
 
     def at_mutant(self, values: Array) -> Array:
-        return np.einsum("ft,tb->fb", self._chances[self._hamming], values)
+        return np.einsum("ft,tb->fb", self._proposals, values)
 
     def steps_to(self, goal: Array) -> Array:
         # Every move is to a better state, so from the best up each answer needs only earlier ones.
@@ -134,4 +162,13 @@ class StrategyChain(Chain):
         return steps
 
 
-CHAINS: dict[type[Algorithm], type[Chain]] = {SimulatedAnnealing: AnnealingChain, EvolutionStrategy: StrategyChain}
+class RandomChain(StrategyChain):
+    def _propose(self, steps: Steps | None) -> Array:
+        return np.broadcast_to(uniform_start(self.bits, steps), (len(self.states),) * 2)
+
+
+CHAINS: dict[type[Algorithm], type[Chain]] = {
+    SimulatedAnnealing: AnnealingChain,
+    EvolutionStrategy: StrategyChain,
+    RandomSearch: RandomChain,
+}

@@ -8,12 +8,12 @@ import contextlib
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from typing import Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from gamo_cli.reading.definitions import Definition
-from gamo_cli.reading.fields import Bits, Variables
+from gamo_cli.reading.fields import Bits, Choice, Variables
 from gamo_cli.support.arrays import Array
 
 Evaluate = Callable[[Array, np.random.Generator], Array]  # as Problem.values
@@ -35,9 +35,11 @@ class Problem(Definition):
     may_be_infeasible: ClassVar[bool] = False
     # Its levels are counts of 1 bits, whatever the representation.
     counts_ones: ClassVar[bool] = False
+    later_keys: ClassVar[tuple[str, ...]] = ("alignment",)
 
     bits: Bits
     variables: Variables = 1
+    alignment: Annotated[str, Choice("fixed", "random")] = "fixed"
 
     @property
     def level_counts(self) -> tuple[int, ...]:
@@ -106,6 +108,13 @@ class Problem(Definition):
 
     def random_values(self) -> Array:
         return self.values(self.random_points(_RANDOM_VALUES, seed=0), np.random.default_rng(0))
+
+    @cached_property
+    def spread(self) -> float:
+        """The interquartile range of its feasible values at fixed random points, or their range if that is 0."""
+        values = self.values(self.random_points(1000 if self.tabulate else 32, seed=1), np.random.default_rng(0))
+        values = values[np.isfinite(values)]
+        return float(np.ptp(np.percentile(values, [25, 75])) or np.ptp(values)) if len(values) else 0.0
 
     def best_value(self, gene_bits: int) -> float | None:
         """The optimum, if it is known."""

@@ -74,6 +74,9 @@ class CountOnes(SeparableProblem):
     def terms(self, points: Array) -> Array:
         return points
 
+    def random_points(self, count: int, seed: int) -> Array:
+        return np.random.default_rng(seed).binomial(self.bits, 0.5, (self.variables, count))
+
     def best_value(self, gene_bits: int) -> float:
         return self.variables * gene_bits
 

@@ -89,6 +89,23 @@ class Choice(Kind):
         return {"enum": [*self.names, *self.aliases]}
 
 
+@dataclass(frozen=True)
+class WordOr(Kind):
+    """A value of another kind, or one word, such as auto."""
+
+    word: str
+    kind: Kind
+
+    def read(self, value: Any) -> Any:
+        try:
+            return self.word if plain_name(value) == self.word else self.kind.read(value)
+        except InputError as error:
+            raise InputError(str(error).replace(", got ", f", or {self.word}, got ", 1)) from None
+
+    def json_schema(self) -> dict[str, Any]:
+        return {"anyOf": [*self.kind.json_schema()["anyOf"], {"const": self.word}]}
+
+
 class Switch(Kind):
     def read(self, value: Any) -> bool:
         state = {"1": True, "0": False}.get(str(value), read_switch(value))

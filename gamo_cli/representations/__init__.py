@@ -20,6 +20,7 @@ REPRESENTATIONS.register(
     builtin.RandomGray,
     builtin.ShiftedGray,
     builtin.Unary,
+    builtin.Native,
     custom.TableFile,
     custom.InlineTable,
     schedules.Schedule,

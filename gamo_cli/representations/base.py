@@ -19,6 +19,20 @@ class Representation(Definition):
 
     spare: Annotated[str, Choice(*SPARE_RULES)] = "scale"
 
+    @property
+    def spare_rule(self) -> str:
+        return self.spare
+
+    @property
+    def native_step(self) -> str | None:
+        """How a variable steps, if there is no encoding."""
+        return None
+
+    @property
+    def has_own_shifts(self) -> bool:
+        """Whether each run shifts the phenotypes by amounts of its own."""
+        return False
+
     def spare_if_set(self) -> dict[str, str]:
         return {} if self.spare == "scale" else {"spare": self.spare}
 

@@ -2,16 +2,18 @@
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import model_validator
 
-from gamo_cli.reading.fields import Seed, Whole
+from gamo_cli.reading.fields import Choice, Seed, Whole, WordOr
 from gamo_cli.representations import hamiltonian, harper
 from gamo_cli.representations.base import Representation
 from gamo_cli.representations.codes import BinaryCode, Code, GrayCode, TableCode, UnaryCode, invert
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
+from gamo_cli.support.errors import ParameterError
 from gamo_cli.support.hashing import digest
 
 # The two 5-bit tables are from the footnotes of Shastri and Frachtenberg.
@@ -61,13 +63,17 @@ class ShiftedGray(Representation):
     name = "shifted-gray"
     max_bits = limits.BITS
 
-    shift: Annotated[int, Whole(-limits.SEED, limits.SEED)] = 1
+    shift: Annotated[Any, WordOr("random", Whole(-limits.SEED, limits.SEED))] = 1
+
+    @property
+    def has_own_shifts(self) -> bool:
+        return self.shift == "random"
 
     def code(self, bits: int) -> Code:
-        return GrayCode(bits, self.shift)
+        return GrayCode(bits, 0 if self.has_own_shifts else self.shift)
 
     def redrawn(self, draw: int) -> Representation:
-        return self.model_copy(update={"shift": _derive(self.shift, draw)})
+        return self if self.has_own_shifts else self.model_copy(update={"shift": _derive(self.shift, draw)})
 
 
 class NonGreedyGray(Representation):
@@ -163,3 +169,29 @@ class Unary(Representation):
 
     def code(self, bits: int) -> Code:
         return UnaryCode(bits)
+
+
+class Native(Representation):
+    """A baseline with no encoding: a mutation moves a variable to another level."""
+
+    name = "native"
+    max_bits = limits.BITS
+
+    step: Annotated[str, Choice("harmonic", "unit", "uniform")] = "harmonic"
+
+    @model_validator(mode="after")
+    def _check_spare(self) -> "Native":
+        if self.spare_if_set():
+            raise ParameterError("spare", "native has no encoding, and so no spare genotypes")
+        return self
+
+    @property
+    def spare_rule(self) -> str:
+        return "clamp"  # a gene is its level, and no operator makes one past the last
+
+    @property
+    def native_step(self) -> str:
+        return self.step
+
+    def code(self, bits: int) -> Code:
+        return BinaryCode(bits)

@@ -23,6 +23,8 @@ def _read_use(entry: object, info: ValidationInfo) -> Representation:
     representation = REPRESENTATIONS.parse(entry, info.context.inside(None, "use"))
     if isinstance(representation, Schedule):
         raise InputError("a schedule cannot hold another schedule")
+    if representation.native_step:
+        raise InputError("a schedule switches between codes, and native is none")
     if not representation.bijective:
         raise InputError(f"a switch re-encodes each solution, which needs a bijection: {representation.name} is not")
     return representation
@@ -93,6 +95,10 @@ class Schedule(Representation):
     def caveats(self, generations: int) -> Iterator[str]:
         if any((stage.until or -1) >= generations for stage in self.schedule):
             yield f"'{self.title}' never reaches its last stage in {generations:,} generations."
+
+    @property
+    def has_own_shifts(self) -> bool:
+        return any(stage.use.has_own_shifts for stage in self.schedule)
 
     def check_bits(self, bits: int) -> None:
         for stage in self.schedule:

@@ -1,86 +1,117 @@
 """Ranking the representations of each group, and testing each pair."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gamo_cli.statistics.groups import Group, Series, split
-from gamo_cli.statistics.rank_tests import Effect, holm, mann_whitney, vargha_delaney
-from gamo_cli.storage.columns import RUNS, SUMMARY
+from gamo_cli.algorithms import ALGORITHMS, RandomSearch
+from gamo_cli.statistics.entrants import HITTING_TIME, Entrant, entrants_of
+from gamo_cli.statistics.groups import Group, split
+from gamo_cli.statistics.rank_tests import Difference, holm
+from gamo_cli.storage.columns import METRICS, RUNS, SUMMARY
 from gamo_cli.storage.results import Results
-from gamo_cli.support.arrays import Array
-from gamo_cli.support.errors import InputError
+from gamo_cli.support.errors import InputError, brief, suggest
 
 LEVEL = 0.05
-HITTING_TIME = "evals_to_optimum"
+ALGORITHM_KEYS = {"algorithm", *(key for kind in ALGORITHMS for key in kind.model_fields)}
 _MOSTLY_STAY = 0.95
-
-
-@dataclass(frozen=True)
-class Entrant:
-    series: Series
-    costs: Array  # sorted; inf for a run that failed or found nothing feasible
-
-    @property
-    def name(self) -> str:
-        return self.series.name
 
 
 @dataclass(frozen=True)
 class Pair:
     first: Entrant  # the higher in the ranking
     second: Entrant
-    effect: Effect
-    p_value: float
+    difference: Difference
     p_holm: float
 
     @property
     def verdict(self) -> str:
         if self.p_holm >= LEVEL:
             return "indistinguishable"
-        if self.effect.size == "negligible":
+        if self.difference.size == "negligible":
             return "negligible"
-        return "better" if self.effect.a12 > 0.5 else "worse"
+        return "better" if self.difference.is_first_better else "worse"
 
 
 @dataclass(frozen=True)
-class Comparison:
-    group: Group
-    cell: "pd.Series[Any]"  # a row of the summary, for what the group shares
+class Contest:
+    """The representations under one algorithm, on one problem."""
+
+    group: Group  # of the summary
+    runs: Group | None
     metric: str
     sign: int  # turns a cost back into the metric
     ranking: list[Entrant]
     pairs: list[Pair]
+    baseline: "Contest | None" = None  # its pairs are each representation, against itself under random search
+    cell: "pd.Series[Any]" = field(init=False)  # a row of the summary, for what the group shares
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "cell", self.group.series[0].rows.iloc[0])
+
+    @property
+    def basis(self) -> str:
+        return "runs" if self.runs else "exact values" if self.cell["method"] == "exact" else "means"
 
 
-def compare(results: Results, metric: str | None = None) -> list[Comparison]:
-    if results.runs is None:
-        is_exact = (results.summary["method"] == "exact").all()
-        advice = "--method simulate --set save_runs=true" if is_exact else "--set save_runs=true"
-        raise InputError(
-            f"{results.folder} has no {RUNS.file}, and a comparison needs each run. "
-            f"Run the experiment again with {advice} --force."
-        )
-    cells = {group.title: group.rows for group in split(results.summary, SUMMARY)}
-    groups = [group for group in split(results.runs, RUNS) if len(group.series) > 1]
-    if not groups:
-        raise InputError(f"{results.folder} has one representation, so there is nothing to compare")
+def keys_without(group: Group, left_out: set[str]) -> str:
+    """The same for groups that differ only in those keys."""
+    return repr([pair for pair in group.keys.items() if pair[0] not in left_out])
+
+
+def contests_in(results: Results, metric: str | None = None) -> list[Contest]:
+    if metric is not None and metric not in METRICS:
+        raise InputError(f"unknown metric {brief(metric)}. {suggest(str(metric), METRICS)}")
+    groups = split(results.summary, SUMMARY)
+    runs = {} if results.runs is None else {group.title: group for group in split(results.runs, RUNS)}
+    if lone := runs and {group.title for group in groups} ^ set(runs):
+        raise InputError(f"{min(lone)} is in only one of {RUNS.file} and {SUMMARY.file}")
+    if metric == HITTING_TIME and not (groups := [group for group in groups if group.rows["optimum"].notna().any()]):
+        raise InputError(f"{HITTING_TIME} needs a problem with a known optimum. Choose another --metric.")
+
+    def contest(group: Group, metric: str) -> Contest:
+        return _ranked(group, runs.get(group.title), metric, results)
+
+    baselines = _baselines(groups, results)
+    groups = [group for group in groups if not any(group is other for other in baselines.values())]
+    # Both alignments of a problem get one metric, so that their verdicts can be held together.
+    twins = _by_keys(groups, {"alignment"})
+    contests = []
     for group in groups:
-        if group.title not in cells:
-            raise InputError(f"{RUNS.file} has {group.title}, and {SUMMARY.file} does not")
-    if metric == HITTING_TIME:
-        groups = [group for group in groups if cells[group.title]["optimum"].notna().any()]
-        if not groups:
-            raise InputError(f"{HITTING_TIME} needs a problem with a known optimum. Choose another --metric.")
-    return [
-        _compare_group(group, cells[group.title], metric or _natural_metric(cells[group.title])) for group in groups
-    ]
+        own = contest(
+            group, metric or _natural_metric(pd.concat([g.rows for g in twins[keys_without(group, {"alignment"})]]))
+        )
+        if baseline := baselines.get(keys_without(group, ALGORITHM_KEYS)):
+            fair = _natural_metric(pd.concat([group.rows, baseline.rows]), is_best_so_far=True)
+            ours, theirs = contest(group, fair), contest(baseline, fair)
+            rivals = {entrant.name: entrant for entrant in theirs.ranking}
+            own = replace(own, baseline=replace(theirs, pairs=_tested([(e, rivals[e.name]) for e in ours.ranking])))
+        if len(own.ranking) > 1 or own.baseline:
+            contests.append(replace(own, pairs=_tested(list(itertools.combinations(own.ranking, 2)))))
+    if not contests:
+        raise InputError(f"{results.folder or 'the experiment'} has one representation, so there is nothing to compare")
+    return contests
 
 
-def _natural_metric(cells: pd.DataFrame) -> str:
+def _by_keys(groups: list[Group], left_out: set[str]) -> dict[str, list[Group]]:
+    together: dict[str, list[Group]] = {}
+    for group in groups:
+        together.setdefault(keys_without(group, left_out), []).append(group)
+    return together
+
+
+def _baselines(groups: list[Group], results: Results) -> dict[str, Group]:
+    """Random search on each problem, if there is another algorithm to hold to it."""
+    entries = (results.manifest.get("experiment") or {}).get("algorithm") or []
+    titles = {entry.get("label") for entry in entries if entry.get("name") == RandomSearch.name} or {RandomSearch.name}
+    found = {keys_without(group, ALGORITHM_KEYS): group for group in groups if group.keys["algorithm"] in titles}
+    return found if len(found) < len(groups) else {}
+
+
+def _natural_metric(cells: pd.DataFrame, is_best_so_far: bool = False) -> str:
     """Where most runs reach the optimum, their best values tie. Then what differs is speed, or who stays there.
 
     The choice looks at all representations pooled, so it favours none and does not bias a rank test.
@@ -88,32 +119,36 @@ def _natural_metric(cells: pd.DataFrame) -> str:
     if cells["optimum"].nunique() > 1:
         return HITTING_TIME
     if not cells["hit_rate"].mean() >= 0.5:
-        return "best_fitness"
-    return HITTING_TIME if cells["at_optimum"].mean() >= _MOSTLY_STAY * cells["hit_rate"].mean() else "fitness"
+        lacks_best = cells["best_fitness"].isna().any() and (cells["method"] == "exact").all()
+        return "fitness" if lacks_best else "best_fitness"
+    stay = cells["at_optimum"].mean() >= _MOSTLY_STAY * cells["hit_rate"].mean()
+    return HITTING_TIME if stay or is_best_so_far else "fitness"
 
 
-def _compare_group(group: Group, cells: pd.DataFrame, metric: str) -> Comparison:
+def _ranked(group: Group, runs: Group | None, metric: str, results: Results) -> Contest:
+    cells = group.rows
     if metric != HITTING_TIME and cells["optimum"].nunique() > 1:
         raise InputError(
             f"{group.title}: the optimum differs between the representations, so their fitness is not on one scale. "
             f"Compare them with --metric {HITTING_TIME}."
         )
-    cell = cells.iloc[0]
-    sign = -1 if cell["goal"] == "max" and metric != HITTING_TIME else 1
-    entrants = [
-        Entrant(series, np.sort((sign * series.rows[metric].astype(float)).fillna(np.inf).to_numpy()))
-        for series in group.series
-    ]
-    pooled = np.sort(np.concatenate([entrant.costs for entrant in entrants]))
+    if metric in ("best_fitness", "online") and (cells["method"] == "exact").all() and cells[metric].isna().any():
+        raise InputError(f"{group.title}: the exact method gives no {metric} here. Use --metric fitness, or simulate.")
+    sign = -1 if cells["goal"].iloc[0] == "max" and metric != HITTING_TIME else 1
+    entrants = entrants_of(group, runs, metric, sign, results.manifest)
+    if runs is None:
+        return Contest(group, runs, metric, sign, sorted(entrants, key=lambda entrant: entrant.mean.cost), [])
+    costs = {entrant.name: entrant.costs for entrant in entrants}
 
-    def mean_rank(entrant: Entrant) -> float:
-        return float(np.mean(pooled.searchsorted(entrant.costs, "left") + pooled.searchsorted(entrant.costs, "right")))
+    def share_ahead(entrant: Entrant) -> float:
+        """As its mean rank, but with each entrant counting alike however many runs it has."""
+        own = costs[entrant.name]
+        return sum(np.mean(c.searchsorted(own, "left") + c.searchsorted(own, "right")) / len(c) for c in costs.values())
 
-    ranking = sorted(entrants, key=mean_rank)
-    matches = list(itertools.combinations(ranking, 2))
-    p_values = [mann_whitney(first.costs, second.costs) for first, second in matches]
-    pairs = [
-        Pair(first, second, vargha_delaney(first.costs, second.costs), p_value, p_holm)
-        for (first, second), p_value, p_holm in zip(matches, p_values, holm(p_values), strict=True)
-    ]
-    return Comparison(group, cell, metric, sign, ranking, pairs)
+    return Contest(group, runs, metric, sign, sorted(entrants, key=share_ahead), [])
+
+
+def _tested(matches: list[tuple[Entrant, Entrant]]) -> list[Pair]:
+    differences = [first.against(second) for first, second in matches]
+    adjusted = holm([difference.p_value for difference in differences])
+    return [Pair(*match, own, p_holm) for match, own, p_holm in zip(matches, differences, adjusted, strict=True)]

@@ -1,6 +1,6 @@
 """Splitting a table into groups (an algorithm on a problem), each with a series for each representation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -18,6 +18,7 @@ class Series:
     representation: str
     name: str  # with any swept seed or shift
     rows: pd.DataFrame
+    keys: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,8 @@ def split(frame: pd.DataFrame, table: Table) -> list[Group]:
         series = []
         for own, own_rows in _parts(rows, in_series):
             title = own.pop("representation")
-            series.append(Series(title, f"{title} ({', '.join(_named(own))})" if _named(own) else title, own_rows))
-        details = _named({key: value for key, value in keys.items() if key not in unnamed})
+            series.append(Series(title, series_name(title, own), own_rows, own))
+        details = named({key: value for key, value in keys.items() if key not in unnamed})
         groups.append(Group(keys, ", ".join([f"{keys['algorithm']} on {keys['problem']}", *details]), series))
     return groups
 
@@ -61,7 +62,11 @@ def _plain(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 2**63 else value
 
 
-def _named(values: dict[str, Any]) -> list[str]:
+def series_name(title: str, keys: dict[str, Any]) -> str:
+    return f"{title} ({', '.join(named(keys))})" if named(keys) else title
+
+
+def named(values: dict[str, Any]) -> list[str]:
     return [f"{key} {_short(value)}" for key, value in values.items() if value is not None]
 
 

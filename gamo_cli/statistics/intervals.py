@@ -17,7 +17,11 @@ def half_width(error: ArrayLike, count: float) -> Array:
 
 def share_interval(share: ArrayLike, count: float) -> tuple[Array, Array]:
     """Wilson's, which does not shrink to nothing at 0% and 100%."""
-    share, prior = np.asarray(share), Z**2 / count
+    return score_interval(share, count, Z)
+
+
+def score_interval(share: ArrayLike, count: float, quantile: float) -> tuple[Array, Array]:
+    share, prior = np.asarray(share), quantile**2 / count
     centre = (share + prior / 2) / (1 + prior)
     half = np.sqrt(prior * share * (1 - share) + prior**2 / 4) / (1 + prior)
     return np.clip(centre - half, 0, share), np.clip(centre + half, share, 1)

@@ -15,8 +15,10 @@ TEXT_COLUMNS = {
     "bounds",
     "args",
     "spare",
+    "alignment",
+    "step",
 }
-MIXED_COLUMNS = {"variables"}  # numbers, unless some value is text
+MIXED_COLUMNS = {"variables", "temperature", "cooling", "shift"}  # numbers, unless some value is text
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,7 @@ JOBS = 1024
 
 EXACT_SA_BITS = 18
 EXACT_ES_BITS = 12
+EXACT_MOVES = 2**24  # from each state, under every rotation and shift
 SURVEY_BITS = 7
 SURVEY_ALL_BITS = 3
 SURVEY_CODES = 100_000

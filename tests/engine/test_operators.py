@@ -11,8 +11,9 @@ from gamo_cli.engine.crossover import CROSSOVERS
 from gamo_cli.engine.draws import random_below
 from gamo_cli.engine.genomes import Layout
 from gamo_cli.engine.moments import mean_and_error, merge, moments
-from gamo_cli.engine.mutation import BitFlips, single_flips
+from gamo_cli.engine.mutation import BitFlips, SingleFlip
 from gamo_cli.engine.selection import roulette, tournament
+from gamo_cli.engine.variation import Variation
 
 INF = np.inf
 
@@ -88,12 +89,12 @@ def test_mutation_and_crossover_reach_each_bit_with_its_chance(widths, rng):
     flips = set_bits(layout, BitFlips(layout, 0.05).draw(shape, rng))
     assert_shares(flips.sum(axis=1), 20_000, 0.05)
     assert_shares((flips[0] & flips[1]).sum(), 20_000, 0.05**2)
-    single = set_bits(layout, single_flips(layout, shape, rng))
+    single = set_bits(layout, SingleFlip(layout).draw(shape, rng))
     assert (single.sum(axis=0) == 1).all()
     assert_shares(single.sum(axis=1), 20_000, 1 / layout.length)
     after_cut = np.arange(1, layout.length + 1) / (layout.length + 1)
     for name, chance in (("one-point", after_cut), ("two-point", 2 * after_cut * (1 - after_cut)), ("uniform", 0.5)):
-        assert_shares(set_bits(layout, CROSSOVERS[name](layout, shape, rng)).sum(axis=1), 20_000, chance)
+        assert_shares(set_bits(layout, CROSSOVERS[name](Variation(layout), shape, rng)).sum(axis=1), 20_000, chance)
 
 
 WIDTHS = st.lists(st.integers(0, 32), min_size=1, max_size=12).filter(any)
@@ -117,8 +118,8 @@ def test_operators_keep_to_the_genomes_bits_at_any_widths(widths, seed):
     layout, rng, shape = Layout(widths), np.random.default_rng(seed), (1, 40)
     everything = BitFlips(layout, 1).draw(shape, rng)
     assert (np.bitwise_count(everything).sum(axis=0) == sum(widths)).all() and set_bits(layout, everything).all()
-    genomes, single = layout.random(shape, rng), single_flips(layout, shape, rng)
-    crossings = {name: cross(layout, shape, rng) & everything for name, cross in CROSSOVERS.items()}
+    genomes, single = layout.random(shape, rng), SingleFlip(layout).draw(shape, rng)
+    crossings = {name: cross(Variation(layout), shape, rng) & everything for name, cross in CROSSOVERS.items()}
     assert not any((masks & ~everything).any() for masks in (genomes, single, BitFlips(layout, 0.3).draw(shape, rng)))
     assert (set_bits(layout, single).sum(axis=0) == 1).all()
     for name, most_edges in (("one-point", 1), ("two-point", 2)):

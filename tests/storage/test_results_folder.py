@@ -22,7 +22,7 @@ def run_command(gamo):
 
 
 def test_a_run_prints_a_table_and_writes_every_file(gamo):
-    result = gamo("run", write_config())
+    result = gamo("run", write_config(algorithm="es"))
     assert "95% intervals" in result.stdout and str(OUT) in result.stdout and result.stderr == ""
     manifest = json.loads((OUT / "manifest.json").read_text())
     figures = {
@@ -37,7 +37,7 @@ def test_a_run_prints_a_table_and_writes_every_file(gamo):
 
 
 def test_quiet_prints_nothing(run_command):
-    assert run_command("--quiet").output == ""
+    assert run_command("--quiet", algorithm="es").output == ""
 
 
 def test_the_same_experiment_again_is_fine_and_the_stored_config_repeats_it(gamo, run_command):

@@ -42,7 +42,7 @@ class UserFunction(BoundedProblem):
     keyed = True
     tabulate = False
     may_be_infeasible = True
-    later_keys = ("cache",)
+    later_keys = ("alignment", "cache")
 
     function: Annotated[Source, PlainValidator(_read_source), WithJsonSchema({"type": "string", "pattern": ".:."})]
     variables: Annotated[Any, CountOrNamed()] = 1
