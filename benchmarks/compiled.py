@@ -117,3 +117,49 @@ def genetic(runs: int, evaluations: int) -> tuple[float, Floats, Floats]:
             curves[generation, 2] += best == 0
         records[run] = best, total / evaluations
     return records[:, 1].mean(), curves, records
+
+
+@numba.njit
+def strategy(runs: int, generations: int, kept: NDArray[np.int64]) -> tuple[float, Floats, Floats]:
+    """The (1+1)-ES on f1 with 20 variables in BRG. Returns mean online performance, the curves, and each run's record.
+
+    It looks each gene's term up, and changes the parent in place.
+    """
+    variables, bits = 20, 10
+    length = variables * bits
+    terms = np.zeros(2**bits)
+    for level in range(2**bits):
+        terms[level ^ level >> 1] = ((level - 512) / 100) ** 2
+    curves, records = np.zeros((len(kept), 3)), np.zeros((runs, 3))
+    genes, flips = np.zeros(variables, np.uint16), np.zeros(length, np.int64)
+    scale, state = 1 / np.log1p(-1 / length), np.uint64(1)
+    for run in range(runs):
+        for variable in range(variables):
+            state, u = _uniform(state)
+            genes[variable] = int(u * 2**bits)
+        cost, total, first_hit, row, flip = np.inf, 0.0, 0, 0, -1
+        for generation in range(generations + 1):
+            count = 0
+            while flip < length:  # the gaps between flips are geometric, and run on into the next child
+                if flip >= 0:
+                    flips[count], count = flip, count + 1
+                    genes[flip // bits] ^= 1 << flip % bits
+                state, u = _uniform(state)
+                flip += 1 + int(np.log(1 - u) * scale)
+            flip -= length
+            value = 0.0
+            for variable in range(variables):
+                value += terms[genes[variable]]
+            total += value
+            if value < cost:
+                cost, first_hit = value, (generation + 1) * (value == 0)
+            else:
+                for index in range(count):
+                    genes[flips[index] // bits] ^= 1 << flips[index] % bits
+            if generation == kept[row]:
+                curves[row, 0] += cost
+                curves[row, 1] += cost * cost
+                curves[row, 2] += cost == 0
+                row += 1
+        records[run] = cost, total / (generations + 1), float(first_hit)
+    return records[:, 1].mean(), curves, records

@@ -14,3 +14,7 @@ def slow_bowl(x: Floats) -> float:
     while time.process_time() < until:
         pass
     return float(((x - 3) ** 2).sum())
+
+
+def rastrigin(x: Floats) -> Floats:
+    return (10 + x * x - 10 * np.cos(2 * np.pi * x)).sum(axis=1)

@@ -8,10 +8,10 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from gamo_cli.engine.acceptance import metropolis
+from gamo_cli.engine.acceptance import Metropolis
 from gamo_cli.engine.algorithm import Algorithm
-from gamo_cli.engine.narrow import keep
 from gamo_cli.engine.search import Search
+from gamo_cli.engine.walks import Walk
 from gamo_cli.problems import Problem
 from gamo_cli.reading.fields import Real, WordOr
 
@@ -37,19 +37,14 @@ class SimulatedAnnealing(Algorithm):
             update={"temperature": first, "cooling": cooling if self.cooling == "auto" else self.cooling}
         )
 
-    def temperature_at(self, generation: int) -> float:
+    def temperature_at(self, generation: Any) -> Any:
+        """For a generation, or an array of them."""
         return self.temperature * self.cooling ** (generation - 1)
 
     def run(self, search: Search) -> None:
-        mutation = search.variation.one_change()
-        genomes, costs = search.start()
-        for generation in search.generations():
-            genomes = search.follow_schedule(genomes)
-            mutants = mutation.apply(genomes, mutation.draw(costs.shape, search.rng))
-            mutant_costs = search.evaluate(mutants)
-            with np.errstate(invalid="ignore", over="ignore"):  # infeasible points cost inf
-                losses = mutant_costs - costs
-            accepted = metropolis(losses, self.temperature_at(generation), search.rng)
-            search.record.add_losses(generation, losses, accepted)
-            genomes, costs = keep(accepted, genomes, mutants), keep(accepted, costs, mutant_costs)
-            search.end_generation(genomes, costs)
+        walk, mutation = Walk(search), search.variation.one_change()
+        metropolis = Metropolis(walk, self.temperature_at)
+        for genomes, costs in walk.steps():
+            mutants = walk.mutate(genomes, mutation)
+            mutant_costs = walk.evaluate(mutants)
+            walk.move(metropolis.accepts(costs, mutant_costs), mutants, mutant_costs)

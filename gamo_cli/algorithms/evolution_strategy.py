@@ -4,9 +4,9 @@ Source: H. Mühlenbein, How genetic algorithms really work: mutation and hillcli
 """
 
 from gamo_cli.engine.algorithm import Algorithm
-from gamo_cli.engine.narrow import keep
 from gamo_cli.engine.search import Search
 from gamo_cli.engine.variation import Mutation
+from gamo_cli.engine.walks import Walk
 from gamo_cli.reading.fields import Rate
 
 
@@ -26,14 +26,8 @@ class EvolutionStrategy(Algorithm):
 
 
 def climb(search: Search, mutation: Mutation) -> None:
-    genomes, costs = search.start()
-    for _ in search.generations():
-        genomes = search.follow_schedule(genomes)
-        children = mutation.apply(genomes, mutation.draw(costs.shape, search.rng))
-        child_costs = search.evaluate(children)
-        better = child_costs < costs
-        if better.any():
-            genomes, costs = keep(better, genomes, children), keep(better, costs, child_costs)
-            search.end_generation(genomes, costs)
-        else:
-            search.end_generation_unchanged()
+    walk = Walk(search)
+    for genomes, costs in walk.steps():
+        children = walk.mutate(genomes, mutation)
+        child_costs = walk.evaluate(children)
+        walk.move(child_costs < costs, children, child_costs)

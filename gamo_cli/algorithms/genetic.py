@@ -60,35 +60,37 @@ class GeneticAlgorithm(Algorithm):
 
     def run(self, search: Search) -> None:
         mutation = search.variation.changes_at(self.mutation_rate)
-        genomes, costs = search.start()
-        for _ in search.generations():
-            members = search.follow_schedule(genomes).reshape(search.layout.words, -1)
+        for genomes, costs in search.generations():
+            members = genomes.reshape(search.layout.words, -1)
             parents = members.take(self.select_parents(costs, search), axis=1)
-            children = self.cross(parents, search)[:, : search.batch]
-            genomes = mutation.apply(children, mutation.draw(children.shape[1:], search.rng))
-            child_costs = search.evaluate(genomes)
+            children = search.mutate(self.cross(parents, search)[:, : search.batch], mutation)
+            child_costs = search.evaluate(children)
             if self.elitism:
                 best = elite(costs, self.elitism)
                 kept = members.take(best, axis=1)
-                genomes = np.concatenate([genomes, kept], axis=1)
+                children = np.concatenate([children, kept], axis=1)
                 child_costs = np.concatenate([child_costs, search.reevaluate(kept, costs.take(best))])
-            costs = child_costs
-            search.end_generation(genomes, costs)
+            search.end_generation(children, child_costs)
 
     def select_parents(self, costs: Array, search: Search) -> Array:
         """Whole pairs: for an odd number of children, the last pair's second child is dropped."""
         count = search.batch + search.batch % 2
         if self.selection == "tournament":
-            return tournament(costs, count, self.tournament_size, search.rng)
-        return roulette(costs, count, search.rng)
+            return tournament(costs, (search.drawn_members(turn, count) for turn in range(self.tournament_size)))
+        return roulette(costs, search.drawn("spins", lambda shape, rng: rng.random(shape), count))
 
     def cross(self, parents: Array, search: Search) -> Array:
         """Pair the first half of the parents with the second, and turn each pair into two children, in place."""
+
+        def draw_masks(shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+            masks = CROSSOVERS[self.crossover](search.variation, shape, rng)
+            masks *= rng.random(shape) < self.crossover_rate
+            return masks
+
         pairs = parents.shape[1] // 2
         first, second = parents[:, :pairs], parents[:, pairs:]
-        exchanged = CROSSOVERS[self.crossover](search.variation, first.shape[1:], search.rng)
-        exchanged &= first ^ second
-        exchanged *= search.rng.random(first.shape[1:]) < self.crossover_rate
+        exchanged = first ^ second
+        exchanged &= search.drawn("crossings", draw_masks, pairs)
         first ^= exchanged
         second ^= exchanged
         return parents

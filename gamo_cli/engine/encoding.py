@@ -16,6 +16,8 @@ from gamo_cli.representations.codes import BinaryCode
 from gamo_cli.representations.spares import SPARE_RULES
 from gamo_cli.support.arrays import Array
 
+GENOME_TABLE_BITS = 16  # a genome up to this long is one word, which can index a table of costs
+
 
 @dataclass(frozen=True)
 class Luck:
@@ -34,9 +36,10 @@ def kinds_of_luck(problem: Problem, representation: Representation) -> dict[str,
 
 
 class Encoding:
-    def __init__(self, problem: Problem, representation: Representation, luck: Luck) -> None:
+    def __init__(self, problem: Problem, representation: Representation, luck: Luck, loose: bool) -> None:
         codes = {bits: representation.code(bits) if bits else BinaryCode(0) for bits in set(problem.widths)}
-        self.layout = Layout([codes[bits].gene_bits for bits in problem.widths])
+        widths = [codes[bits].gene_bits for bits in problem.widths]
+        self.layout = Layout(widths, loose and representation.bijective and sum(widths) > GENOME_TABLE_BITS)
         self.level_counts, self._widths = np.array(problem.level_counts)[:, None], np.array(problem.widths)[:, None]
         self._codes = [(np.flatnonzero(self._widths == bits), code) for bits, code in codes.items()]
         self._counts_ones = problem.counts_ones or not representation.bijective

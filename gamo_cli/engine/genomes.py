@@ -17,22 +17,22 @@ class Layout:
 
     A word holds whole pieces, and its unused bits stay 0. A piece is a gene, or up to 64 bits of a longer one
     (unary). A genome that fits one word is that word, read as a standard binary number.
+
+    A `loose` layout gives each piece a word of its own, so that a gene is read without unpacking.
     """
 
-    def __init__(self, widths: Sequence[int]) -> None:
+    def __init__(self, widths: Sequence[int], loose: bool = False) -> None:
+        self.is_loose = loose
         self.variables = len(widths)
         self.length = sum(widths)
         self.gene_starts = np.cumsum([0, *widths[:-1]])
         pieces = [min(width - at, _WORD) for width in widths for at in range(0, width or 1, _WORD)]
         self._first_pieces = np.cumsum([0, *(len(range(0, width or 1, _WORD)) for width in widths[:-1])])
 
-        # The narrowest words that need no more of them, since narrow types are quicker.
-        self.words = _fill_words(pieces, _WORD)[-1] + 1
-        word_bits = bisect.bisect_left(
-            range(_WORD), True, lo=max(pieces), key=lambda bits: _fill_words(pieces, bits)[-1] < self.words
-        )
+        word_bits = max(pieces) if loose else _narrowest_word(pieces)
+        self._word_of_piece = np.array(range(len(pieces)) if loose else _fill_words(pieces, word_bits))
+        self.words = int(self._word_of_piece[-1]) + 1
         self.dtype = np.min_scalar_type(2**word_bits - 1)
-        self._word_of_piece = np.array(_fill_words(pieces, word_bits))
         self._used = np.bincount(self._word_of_piece, pieces).astype(np.int64)
         self._starts = np.cumsum(self._used) - self._used
         self._shifts = (word_bits - np.cumsum(pieces) + self._starts[self._word_of_piece])[:, None] % _WORD
@@ -61,6 +61,8 @@ class Layout:
     def genes(self, genomes: Array) -> Array:
         """(words, n) to the pieces, (pieces, n). Those are the variables' genes, if none is longer than a word."""
         wide = genomes.view(np.int64) if genomes.itemsize == 8 else genomes.astype(np.int64)
+        if self.is_loose:
+            return wide >> self._shifts
         genes = (wide if self.words == 1 else wide.take(self._word_of_piece, axis=0)) >> self._shifts
         genes &= self._masks
         return genes
@@ -76,6 +78,8 @@ class Layout:
 
     def pack(self, genes: Array) -> Array:
         """The inverse of `genes`."""
+        if self.is_loose:
+            return (genes << self._shifts).astype(self.dtype)
         firsts = np.searchsorted(self._word_of_piece, np.arange(self.words))
         words = np.empty((self.words, genes.shape[1]), dtype=self.dtype)
         for word, pieces in zip(words, np.split(genes << self._shifts, firsts[1:]), strict=True):
@@ -86,6 +90,14 @@ class Layout:
         """(words, n) to each variable's count of 1 bits, (variables, n)."""
         counts = np.bitwise_count(self.genes(genomes).view(np.uint64)).astype(np.int64)
         return counts if len(counts) == self.variables else np.add.reduceat(counts, self._first_pieces)
+
+
+def _narrowest_word(pieces: list[int]) -> int:
+    """The fewest bits that need no more words than 64 would, since narrow types are quicker."""
+    last = _fill_words(pieces, _WORD)[-1]
+    return bisect.bisect_left(
+        range(_WORD), True, lo=max(pieces), key=lambda bits: _fill_words(pieces, bits)[-1] <= last
+    )
 
 
 def _fill_words(pieces: list[int], word_bits: int) -> list[int]:

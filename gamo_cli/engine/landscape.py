@@ -6,14 +6,15 @@ Genomes have shape (words, ..., runs). Where they are of only some of a block's 
 import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from gamo_cli.engine.draws import look_up
-from gamo_cli.engine.encoding import Encoding, Luck
+from gamo_cli.engine.encoding import GENOME_TABLE_BITS, Encoding, Luck
 from gamo_cli.engine.narrow import narrowed
 from gamo_cli.engine.native import Steps
-from gamo_cli.engine.tables import GENOME_TABLE_BITS, GeneTable, in_slices
+from gamo_cli.engine.tables import GeneTable, in_slices
 from gamo_cli.engine.variation import NativeVariation, Variation
 from gamo_cli.problems import Problem, SeparableProblem
 from gamo_cli.problems.base import Evaluate
@@ -22,13 +23,18 @@ from gamo_cli.support.arrays import Array
 
 
 class Landscape:
-    def __init__(self, problem: Problem, representation: Representation, evaluate: Evaluate, luck: Luck) -> None:
+    def __init__(
+        self, problem: Problem, representation: Representation, evaluate: Evaluate, luck: Luck, loose: bool = False
+    ) -> None:
         self.problem = problem
-        self.encoding = Encoding(problem, representation, luck)
+        self.encoding = Encoding(problem, representation, luck, loose)
         self.layout = self.encoding.layout
         self.steps = Steps(problem, representation.native_step) if representation.native_step else None
         self.variation = NativeVariation(self.layout, self.steps) if self.steps else Variation(self.layout)
         self.may_be_infeasible = problem.may_be_infeasible or self.encoding.rejects
+        self.is_noisy = problem.noisy
+        self.may_evaluate_anywhere = problem.tabulate and not problem.noisy
+        self._maximise = problem.maximise
         gene_bits = representation.gene_bits(problem.bits)
         best = problem.best_value(gene_bits)
         self.optimal_cost = None if best is None else problem.sign * best + problem.hit_tolerance()
@@ -41,8 +47,7 @@ class Landscape:
             )
         else:
             self._points = GeneTable.of(self.encoding, problem.points)
-        is_fixed = problem.tabulate and not problem.noisy and not self.encoding.differs_by_run
-        if is_fixed and self.layout.length <= GENOME_TABLE_BITS:
+        if self.may_evaluate_anywhere and not self.encoding.differs_by_run and self.layout.length <= GENOME_TABLE_BITS:
             self._costs = narrowed(self.costs(self.all_genomes(), np.random.default_rng(0))[:, 0])
 
     def costs(self, genomes: Array, rng: np.random.Generator, runs: Array | None = None) -> Array:
@@ -51,11 +56,10 @@ class Landscape:
             return look_up(self._costs, genomes[0])
         flat, owners = self._flattened(genomes, runs)
         if self._terms is not None:
-            assert isinstance(self.problem, SeparableProblem)
-            values = self.problem.add_noise(self._terms.sums(flat), rng)
+            values = cast(SeparableProblem, self.problem).add_noise(self._terms.sums(flat), rng)
         else:
-            values = in_slices(lambda part, own: self._values(part, own, rng), flat, owners, self.layout.variables)
-        return (-values if self.problem.maximise else values).reshape(genomes.shape[1:])
+            values = in_slices(self._values, flat, owners, self.layout.variables, rng)
+        return (-values if self._maximise else values).reshape(genomes.shape[1:])
 
     def all_genomes(self, runs: int = 1) -> Array:
         """Genome 0, 1, 2, ... in each run, (1, genomes, runs)."""
@@ -121,11 +125,12 @@ def landscapes(
     representation: Representation,
     evaluate: Evaluate,
     luck_in: Callable[[Representation, int], Luck],
-    generation: int = 0,
+    generation: int,
+    loose: bool,
 ) -> Iterator[tuple[Landscape, float]]:
     """Each landscape of a run from that of this generation on, with the last generation made in it."""
     for phase, (stage, until) in enumerate(representation.phases()):
         # Re-encoding would change the fitness of a problem that reads the genotype, so it never switches.
         last = math.inf if until is None or problem.counts_ones else until
         if last >= generation:
-            yield Landscape(problem, stage, evaluate, luck_in(stage, phase)), last
+            yield Landscape(problem, stage, evaluate, luck_in(stage, phase), loose), last

@@ -1,31 +1,47 @@
 """Means and standard errors that can be merged. Moments are (count, mean, sum of squared deviations)."""
 
+from typing import Any
+
 import numpy as np
 
 from gamo_cli.support.arrays import Array
 
-Moments = tuple[float, float, float]
 
-
-def moments(values: Array) -> Moments:
-    count = values.size
+def moments(values: Array, included: Array | None = None) -> tuple[Any, Any, Any]:
+    """Along the last axis: three numbers for one row of values, and three arrays for several."""
+    count = values.shape[-1]
     if count == 0:
         return 0, 0.0, 0.0
     if values.dtype == np.int8 and count < 2**17:
         # Integer sums are exact and fast. At this size they fit 32 bits, and each square fits 16.
         narrow = values.astype(np.int16)
-        total, squares = int(narrow.sum(dtype=np.int32)), int((narrow * narrow).sum(dtype=np.int32))
+        total = narrow.sum(axis=-1, dtype=np.int32).astype(np.int64)
+        squares = (narrow * narrow).sum(axis=-1, dtype=np.int32).astype(np.int64)
         return count, total / count, (squares * count - total * total) / count
     with np.errstate(over="ignore", invalid="ignore"):  # a penalty such as 1e300 has no finite square
-        # Measured from one of the values, so that equal values give exactly their value and no spread.
-        deviations = values - float(values.flat[0])
-        offset = deviations.sum() / count
-        deviations -= offset
-        return count, float(values.flat[0] + offset), float(np.square(deviations, out=deviations).sum())
+        if included is None or included.all():
+            return count, *_mean_and_squares(values, values[..., :1], count, None)
+        counts = included.sum(axis=-1)
+        origins = np.take_along_axis(np.where(included, values, 0), included.argmax(axis=-1, keepdims=True), axis=-1)
+        return counts, *_mean_and_squares(values, origins, np.maximum(counts, 1), ~included)
 
 
-def share_moments(hits: int, count: int) -> Moments:
-    return count, hits / count, hits * (count - hits) / count
+def _mean_and_squares(values: Array, origins: Array, counts: Array | int, left_out: Array | None) -> tuple[Any, Any]:
+    """Measured from one of the values, so that equal values give exactly their value and no spread."""
+    deviations = np.subtract(values, origins, dtype=float, order="C")
+    if left_out is not None:
+        deviations[left_out] = 0
+    offsets = deviations.sum(axis=-1) / counts
+    deviations -= offsets[..., None]
+    if left_out is not None:
+        deviations[left_out] = 0
+    return origins[..., 0] + offsets, np.square(deviations, out=deviations).sum(axis=-1)
+
+
+def share_moments(hits: Array | int, count: int) -> Array:
+    """(..., 3)."""
+    divisor = max(count, 1)
+    return np.stack(np.broadcast_arrays(count, hits / divisor, hits * (count - hits) / divisor), axis=-1)
 
 
 def merge(first: Array, second: Array) -> Array:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import DTypeLike
 
-from gamo_cli.support.arrays import Array
+from gamo_cli.support.arrays import FEW, Array
 
 
 def narrowed(costs: Array) -> Array:
@@ -16,7 +16,7 @@ def narrowed(costs: Array) -> Array:
 
 def keep(accepted: Array, old: Array, new: Array) -> Array:
     """`new` where accepted, else `old`. For narrow integers, arithmetic is several times faster than where."""
-    if old.itemsize > 2:
+    if old.itemsize > 2 or old.size <= FEW:
         return np.where(accepted, new, old)
     return old ^ (old ^ new) * (accepted.view(old.dtype) if old.itemsize == 1 else accepted)
 
@@ -26,6 +26,6 @@ def at_most(costs: Array, limit: float) -> Array:
     return costs <= (math.floor(limit) if costs.dtype == np.int8 else limit)
 
 
-def total_type(costs: Array) -> DTypeLike:
+def total_type(costs: Array, evaluations: int) -> DTypeLike:
     """For a run's sum over all its evaluations, given one generation's."""
-    return np.int32 if costs.dtype == np.int8 and len(costs) == 1 else float
+    return np.int32 if costs.dtype == np.int8 and len(costs) == 1 and 64 * evaluations < 2**31 else float

@@ -1,55 +1,51 @@
-"""What is kept of a block of runs: a few numbers for each run, and a few for each generation."""
+"""What is kept of a block of runs: a few numbers for each run, and a few for each point of the curves."""
 
 import numpy as np
 
+from gamo_cli.engine.budget import Budget
+from gamo_cli.engine.curves import Curves
 from gamo_cli.engine.landscape import Landscape
-from gamo_cli.engine.moments import moments, share_moments
 from gamo_cli.engine.narrow import at_most, total_type
-from gamo_cli.engine.selection import best_members
+from gamo_cli.engine.piles import Pile, State
 from gamo_cli.support.arrays import Array
 
-State = dict[str, Array]  # of a paused search, in a form that can be stored without pickle
+__all__ = ["Record", "State"]
 
-_PER_RUN = ("final_costs", "best_costs", "best_genomes", "first_hits", "_totals", "_infeasible", "late_losses")
-
-
-def first_late_generation(generations: int) -> int:
-    return generations - min(generations // 100, 50)
+_PER_RUN = ("best_costs", "best_genomes", "first_hits", "_totals", "_infeasible", "late_losses")
 
 
 class Record:
-    def __init__(self, landscape: Landscape, generations: int, runs: int, trace: bool) -> None:
+    """What is added waits in piles until `take_statistics`."""
+
+    def __init__(self, landscape: Landscape, budget: Budget, runs: int, trace: bool) -> None:
         self._optimal_cost = landscape.optimal_cost
         self._may_be_infeasible = landscape.may_be_infeasible
+        self._budget = budget
         self._trace = trace
 
-        # (generations, moments). One that is not defined for this problem keeps a count of 0.
-        self.curves = {name: np.zeros((generations, 3)) for name in ("cost", "at_optimum", "solved_share")}
-        if self._may_be_infeasible:
-            self.curves["feasible"] = np.zeros((generations, 3))
+        self.curves = Curves(landscape, budget.kept_generations(), runs)
         self.evaluations = 0
-        self.final_costs = np.empty(runs)
         self.best_costs = np.empty(runs)
         self.best_genomes = np.empty((landscape.layout.words, runs), dtype=landscape.layout.dtype)
         self.first_hits = np.zeros(runs, dtype=np.int64)  # the evaluation that reached the optimum, or 0
-        self.improvements: list[Array] = []  # rows of (run, evaluation, cost), if tracing
+        self.improvements = Pile("improvements")  # rows of (run, evaluation, cost), if tracing
         self.late_losses = np.zeros(2)  # how many were accepted near the end, and how many were offered
-        self._late = first_late_generation(generations - 1)
         self._totals = np.zeros(runs)
         self._infeasible = np.zeros(runs, dtype=np.int64)
+        self._genomes, self._costs = Pile("evaluated genomes"), Pile("evaluated costs")
 
-    def state(self, generation: int) -> State:
+    def state(self) -> State:
         state = {name: getattr(self, name) for name in _PER_RUN} | {"evaluations": np.array(self.evaluations)}
-        state |= {f"{name}_so_far": curve[: generation + 1] for name, curve in self.curves.items()}
-        return state | ({"improvements": np.concatenate(self.improvements)} if self._trace else {})
+        for part in (self.curves, self.improvements, self._genomes, self._costs):
+            state |= part.state()
+        return state
 
     def restore(self, state: State) -> None:
         for name in _PER_RUN:
             setattr(self, name, state[name].copy())
-        for name, curve in self.curves.items():
-            curve[: len(state[f"{name}_so_far"])] = state[f"{name}_so_far"]
         self.evaluations = int(state["evaluations"])
-        self.improvements = [state["improvements"]] if self._trace else []
+        for part in (self.curves, self.improvements, self._genomes, self._costs):
+            part.restore(state)
 
     def online_costs(self) -> Array:
         """Each run's mean over its feasible evaluations."""
@@ -57,42 +53,33 @@ class Record:
         return np.where(feasible > 0, self._totals / np.maximum(feasible, 1), np.inf)
 
     def add_evaluations(self, genomes: Array, costs: Array) -> None:
-        is_start = self.evaluations == 0
+        """Each run's next so many, (words, n, runs) and (n, runs)."""
+        self._genomes.append(genomes)
+        self._costs.append(costs)
+
+    def add_generation(self, generation: int, genomes: Array, costs: Array) -> None:
+        if generation == self.curves.next_generation:
+            self.curves.add(1, genomes, costs)
+
+    def add_late_losses(self, costs: Array, mutant_costs: Array, accepted: Array) -> None:
+        is_loss = (mutant_costs > costs) & (mutant_costs < np.inf)
+        self.late_losses += np.count_nonzero(is_loss & accepted), np.count_nonzero(is_loss)
+
+    def take_statistics(self, landscape: Landscape) -> None:
+        self.curves.take_statistics(landscape)
+        costs, is_start = self._costs.joined(), self.evaluations == 0
         if is_start:
             self.best_costs = costs[0].copy()
-            self._totals = self._totals.astype(total_type(costs))
+            self._totals = self._totals.astype(total_type(costs, self._budget.evaluations))
         self._add_to_totals(costs)
         lowest = costs[0] if len(costs) == 1 else costs.min(axis=0)
         # Improvements soon become rare, so everything else is done for those runs alone.
         runs = np.arange(len(lowest)) if is_start else (lowest < self.best_costs).nonzero()[0]
         if runs.size:
-            self._add_improvements(runs, genomes, costs.take(runs, axis=1))
+            self._add_improvements(runs, self._genomes.joined(), costs.take(runs, axis=1))
         self.evaluations += len(costs)
-
-    def add_generation(self, generation: int, landscape: Landscape, genomes: Array, costs: Array) -> None:
-        self.final_costs = leading = costs[0] if len(costs) == 1 else costs.min(axis=0)
-        runs = len(leading)
-        if self._may_be_infeasible:
-            leading = leading[leading < np.inf]
-            self.curves["feasible"][generation] = share_moments(len(leading), runs)
-        self.curves["cost"][generation] = moments(leading)
-        if self._optimal_cost is not None:
-            hits = int(np.count_nonzero(at_most(leading, self._optimal_cost)))
-            self.curves["at_optimum"][generation] = share_moments(hits, runs)
-        if landscape.has_subproblems and landscape.layout.variables == 1:
-            self.curves["solved_share"][generation] = self.curves["at_optimum"][generation]
-        elif landscape.has_subproblems:
-            leaders = genomes[:, 0] if len(costs) == 1 else genomes[:, best_members(costs), np.arange(runs)]
-            self.curves["solved_share"][generation] = moments(landscape.solved_share(leaders))
-
-    def add_losses(self, generation: int, losses: Array, accepted: Array) -> None:
-        if generation >= self._late:
-            is_loss = (losses > 0) & (losses < np.inf)
-            self.late_losses += np.count_nonzero(is_loss & accepted), np.count_nonzero(is_loss)
-
-    def repeat_generation(self, generation: int) -> None:
-        for curve in self.curves.values():
-            curve[generation] = curve[generation - 1]
+        self._genomes.clear()
+        self._costs.clear()
 
     def _add_to_totals(self, costs: Array) -> None:
         if self._may_be_infeasible:

@@ -5,15 +5,15 @@ flattened, which is what `take` gathers fastest.
 """
 
 import itertools
+from collections.abc import Iterable
 
 import numpy as np
 
-from gamo_cli.engine.draws import random_below
-from gamo_cli.support.arrays import Array
+from gamo_cli.support.arrays import FEW, Array
 
 
-def roulette(costs: Array, count: int, rng: np.random.Generator) -> Array:
-    """Choose `count` members of each run, with replacement, in proportion to how much better than the worst each is."""
+def roulette(costs: Array, spins: Array) -> Array:
+    """Choose a member for each spin, from 0 to 1, in proportion to how much better than the worst it is."""
     size, runs = costs.shape
     depth = max((size - 1).bit_length(), 1)
     edges = np.empty((2**depth, runs))
@@ -25,12 +25,17 @@ def roulette(costs: Array, count: int, rng: np.random.Generator) -> Array:
     unusual = (~((totals > 1e-300) & (totals < np.inf))).nonzero()[0]
     if unusual.size:
         edges[:size, unusual] = _guarded_weights(costs[:, unusual]).cumsum(axis=0)
-    spins = rng.random((count, runs))
-    spins *= totals
-    # A binary search for the first edge above each spin, in every run at once.
-    index = np.min_scalar_type(edges.size).type
+    return _first_above(edges, spins * totals)
+
+
+def _first_above(edges: Array, spins: Array) -> Array:
+    """A binary search down each column of edges, in every run at once. Their count is a power of 2."""
+    size, runs = edges.shape
+    if runs == 1:
+        return edges.ravel().searchsorted(spins, side="right")
+    index = np.min_scalar_type(edges.size).type if spins.size > FEW else np.intp
     chosen = np.arange(runs, dtype=index)
-    for stride in (2**level for level in reversed(range(depth))):
+    for stride in (2**level for level in reversed(range(size.bit_length() - 1))):
         passed = edges[stride - 1 :].take(chosen) <= spins
         chosen = chosen + passed.view(np.uint8) * index(stride * runs)
     return chosen
@@ -39,7 +44,7 @@ def roulette(costs: Array, count: int, rng: np.random.Generator) -> Array:
 def _accumulate_rows(values: Array) -> None:
     """A running sum down each column, in place. The same additions as cumsum, which is slow across long rows."""
     if values.shape[1] < 256:
-        np.cumsum(values, axis=0, out=values)
+        np.add.accumulate(values, out=values)
         return
     for previous, row in itertools.pairwise(values):
         row += previous
@@ -58,16 +63,13 @@ def _guarded_weights(costs: Array) -> Array:
     return np.where(weights.any(axis=0), weights, feasible | ~feasible.any(axis=0))
 
 
-def tournament(costs: Array, count: int, size: int, rng: np.random.Generator) -> Array:
-    """Choose `count` members of each run, each the best of `size` drawn with replacement. A tie goes to the first."""
-    population, runs = costs.shape
-
-    def entrants() -> Array:
-        return random_below(population, (count, runs), rng).astype(np.intp) * runs + np.arange(runs)
-
-    winners = entrants()
-    for _ in range(size - 1):
-        rivals = entrants()
+def tournament(costs: Array, entrants: Iterable[Array]) -> Array:
+    """Choose the best of several members, each given as (count, runs) rows of `costs`. A tie goes to the first."""
+    runs = costs.shape[1]
+    columns = np.arange(runs)
+    turns = (rows.astype(np.intp) * runs + columns for rows in entrants)
+    winners = next(turns)
+    for rivals in turns:
         winners += (rivals - winners) * (costs.take(rivals) < costs.take(winners))
     return winners
 
@@ -79,7 +81,9 @@ def elite(costs: Array, count: int) -> Array:
 
 
 def best_members(costs: Array) -> Array:
-    """The row of each run's best member, as costs.argmin(axis=0), which is slow because it first transposes."""
+    """The row of each run's best member, as costs.argmin(axis=0), which is slow for many: it first transposes."""
+    if costs.size <= FEW:
+        return costs.argmin(axis=0)
     size = len(costs)
     countdown = np.arange(size, 0, -1, dtype=np.min_scalar_type(size))[:, None]
     return size - ((costs == costs.min(axis=0)) * countdown).max(axis=0).astype(np.intp)

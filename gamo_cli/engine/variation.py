@@ -22,6 +22,7 @@ class Mutation(Protocol):
 class Variation:
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
+        self.bytes_of_a_change = layout.words * layout.dtype.itemsize
 
     def random(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
         """Uniformly random genomes."""
@@ -49,6 +50,7 @@ class NativeVariation(Variation):
     def __init__(self, layout: Layout, steps: Steps) -> None:
         super().__init__(layout)
         self.steps = steps
+        self.bytes_of_a_change = 8 * layout.variables
 
     def random(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
         return self._packed(rng.integers(0, self.steps.level_counts, (self.layout.variables, np.prod(shape))), shape)
@@ -78,4 +80,4 @@ class Restart:
         self.draw = variation.random
 
     def apply(self, genomes: Array, changes: Array) -> Array:
-        return changes
+        return changes.copy()  # a walk may write to its mutants

@@ -8,9 +8,9 @@ import numpy as np
 
 from gamo_cli.engine.landscape import landscapes
 from gamo_cli.engine.moments import moments, share_moments
-from gamo_cli.engine.search import Search, State
+from gamo_cli.engine.search import Search, State, is_wide
 from gamo_cli.experiments.cells import Cell
-from gamo_cli.markov.solve import solve
+from gamo_cli.markov.solve import Solver
 from gamo_cli.problems.base import Evaluate
 from gamo_cli.support.arrays import Array
 
@@ -55,11 +55,13 @@ class Block:
         np.empty(2**24, dtype=np.uint8)
         cell = self.cell
         generation = int(self.paused["generation"]) if self.paused else 0
-        phases = landscapes(cell.problem, cell.representation, evaluate, partial(cell.luck, self.number), generation)
+        loose = not cell.exact and cell.budget.batch == 1 and not is_wide(cell.points_at_once)
+        phases = landscapes(
+            cell.problem, cell.representation, evaluate, partial(cell.luck, self.number), generation, loose
+        )
         if cell.exact:
-            return solve(cell.fitted_algorithm, phases, cell.generations, cell.lucks)
-        batches = np.diff(cell.evaluations_by_generation(), prepend=0)
-        search = Search(phases, batches, len(cell.runs_of(self.number)), cell.generator(self.number), self.trace)
+            return Solver(cell.fitted_algorithm, phases, cell.budget, cell.lucks, self.paused).run_for(seconds)
+        search = Search(phases, cell.budget, len(cell.runs_of(self.number)), cell.generator(self.number), self.trace)
         search.run_for(seconds, self.paused)
         cell.fitted_algorithm.run(search)
         return self._collect(search) if search.is_finished else search.state()
@@ -72,22 +74,22 @@ class Block:
         def points(runs: list[int] | slice) -> Array:
             return landscape.points(record.best_genomes[:, runs], np.arange(search.runs)[runs]).T
 
-        result: BlockResult = {f"curve_{name}": curve for name, curve in record.curves.items()}
+        result: BlockResult = {f"curve_{name}": curve for name, curve in record.curves.moments().items()}
         result["best_cost"] = np.array(moments(best[best < np.inf]))
         result["online"] = np.array(moments(online[online < np.inf]))
         result["late_losses"] = record.late_losses
         result["champion_cost"] = best.min()
         result["champion_x"] = points([int(best.argmin())])[0]
         if landscape.optimal_cost is not None:
-            result["hit_rate"] = np.array(share_moments(len(hits), search.runs))
+            result["hit_rate"] = share_moments(len(hits), search.runs)
             result["evals_to_optimum"] = np.array(moments(hits))
         if self.save_runs or self.trace:
-            result["run_cost"] = record.final_costs.astype(float)
+            result["run_cost"] = search.population[1].min(axis=0).astype(float)
             result["run_best_cost"] = best
             result["run_best_x"] = points(slice(None))
             result["run_online"] = online
             result["run_first_hit"] = record.first_hits
         if self.trace:
-            improvements = np.concatenate(record.improvements).astype(float)
+            improvements = record.improvements.joined().astype(float)
             result["improvements"] = improvements[np.argsort(improvements[:, 0], kind="stable")]
         return result

@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from gamo_cli.algorithms import Algorithm
+from gamo_cli.engine.budget import Budget
 from gamo_cli.engine.encoding import Luck, kinds_of_luck
 from gamo_cli.markov.chains import CHAINS
 from gamo_cli.problems import Problem
 from gamo_cli.representations import Representation
-from gamo_cli.support.arrays import Array
 from gamo_cli.support.hashing import digest
 
 # A generation's arrays should be long enough to hide the cost of a numpy call, and still fit the cache.
@@ -31,15 +31,16 @@ class Cell:
     runs: int
     seed: int
     exact: bool = False
+    curve_points: int | None = None
+
+    @cached_property
+    def budget(self) -> Budget:
+        return Budget(self.evaluations, self.algorithm.batch(), self.curve_points)
 
     @property
     def generations(self) -> int:
         """After the random start."""
-        return math.ceil(self.evaluations / self.algorithm.batch()) - 1
-
-    def evaluations_by_generation(self) -> Array:
-        """The count so far at the end of generation 0, 1, 2, ..."""
-        return np.minimum(self.algorithm.batch() * np.arange(1, self.generations + 2), self.evaluations)
+        return self.budget.generations
 
     @cached_property
     def genome_bits(self) -> int:
@@ -96,7 +97,7 @@ class Cell:
     def fingerprint(self) -> str:
         """A digest of everything that its blocks depend on."""
         parts = [part.fingerprint(strict=True) for part in (self.algorithm, self.problem, self.representation)]
-        settings = [self.evaluations, self.runs, self.blocks, self.seed, self.exact]
+        settings = [self.evaluations, self.runs, self.blocks, self.seed, self.exact, self.curve_points]
         return digest([*parts, *settings])
 
     @property
@@ -111,5 +112,5 @@ class Cell:
             return evaluating + self.generations * self.lucks**0.8 * CHAINS[type(self.algorithm)].seconds_for_a_step(
                 self.genome_bits
             )
-        breeding = self.points_at_once * (3e-8 if self.algorithm.batch() > 1 else 0)
-        return self.blocks * ((self.generations + 1) * (evaluating + breeding + 1e-4) + 1e-3)
+        breeding = 6e-5 + 3e-8 * self.points_at_once if self.algorithm.batch() > 1 else 1.5e-5
+        return self.blocks * ((self.generations + 1) * (evaluating + breeding) + 1e-3)

@@ -61,9 +61,12 @@ def load_experiment(source: Config, overrides: Mapping[str, Any] | None = None, 
     _check_widths(problems, sections[2])
     for cell in experiment.cells:
         _check_cell(cell, config, place)
-    rows = sum(cell.generations + 1 for cell in experiment.cells)
+    rows = sum(cell.budget.kept_count for cell in experiment.cells)
     if rows > limits.CURVE_ROWS:
-        raise place.error(f"cells × generations is {rows:,}, and the limit is {limits.CURVE_ROWS:,}")
+        raise place.error(
+            f"the curves would have {rows:,} rows (cells × generations), and the limit is {limits.CURVE_ROWS:,}. "
+            f"Keep fewer, as with curve_points: {min(limits.CURVE_ROWS // count, 1000)}"
+        )
     _fit_algorithms(experiment)
     _tell_of_caveats(experiment)
     return experiment
@@ -166,9 +169,15 @@ def _check_cell(cell: Cell, config: dict[str, Any], place: Place) -> None:
             f"population × genome bits is {cell.genome_bits * cell.algorithm.batch():,}, "
             f"and the limit is {limits.POPULATION_BITS:,}"
         )
-    if cell.generations > limits.GENERATIONS:
-        raise place.inside(config, "evaluations").error(
-            f"that is {cell.generations:,} generations, and the limit is {limits.GENERATIONS:,}"
+    budget = place.inside(config, "evaluations" if "evaluations" in config else "generations")
+    most = limits.EXACT_GENERATIONS if cell.exact else limits.GENERATIONS
+    if cell.generations > most:
+        method = " for the exact method" * cell.exact
+        raise budget.error(f"that is {cell.generations:,} generations, and the limit{method} is {most:,}")
+    if cell.budget.kept_count > limits.CURVE_POINTS:
+        raise budget.error(
+            f"that is {cell.generations:,} generations, and the limit is {limits.CURVE_POINTS - 1:,} while every one "
+            "is kept in the curves. Add a line such as curve_points: 1000"
         )
     if cell.exact:
         try:

@@ -47,8 +47,9 @@ class Estimates:
             merged["champion_cost"], merged["champion_x"] = block["champion_cost"], block["champion_x"]
 
     def curves(self) -> dict[str, Array]:
-        evaluations = self._cell.evaluations_by_generation()
-        return {"generation": np.arange(len(evaluations)), "evaluations": evaluations, **self._means(_CURVES)}
+        budget = self._cell.budget
+        generations = budget.kept_generations()
+        return {"generation": generations, "evaluations": budget.evaluations_by(generations), **self._means(_CURVES)}
 
     def summary(self) -> dict[str, Any]:
         cell, problem, merged = self._cell, self._cell.problem, self._merged

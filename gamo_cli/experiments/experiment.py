@@ -25,11 +25,12 @@ class Settings(Parameters):
     """The top-level keys that hold one value."""
 
     generations: Annotated[int, Whole(0, limits.GENERATIONS)] | None = None
-    evaluations: Annotated[int, Whole(1, limits.GENERATIONS * limits.POPULATION)] | None = None
+    evaluations: Annotated[int, Whole(1, limits.EVALUATIONS)] | None = None
     runs: Annotated[int, Whole(1, limits.RUNS)] = 1000
     seed: Seed = 0
     method: Annotated[str, Choice(*METHODS)] = "simulate"
     save_runs: Flag = True
+    curve_points: Annotated[int, Whole(2, limits.CURVE_POINTS)] | None = None
 
 
 @dataclass(frozen=True)
@@ -45,9 +46,9 @@ class Experiment:
 
     @cached_property
     def cells(self) -> list[Cell]:
-        runs, seed = self.settings.runs, self.settings.seed
+        runs, seed, points = self.settings.runs, self.settings.seed, self.settings.curve_points
         return [
-            Cell(algorithm, problem, representation, self._budget(algorithm), runs, seed, self.exact)
+            Cell(algorithm, problem, representation, self._budget(algorithm), runs, seed, self.exact, points)
             for algorithm, problem, representation in itertools.product(*self._sections().values())
         ]
 

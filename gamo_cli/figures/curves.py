@@ -70,11 +70,11 @@ def stretch_early_generations(axes: Axes, curves: Sequence[Curve]) -> None:
     """Make the x axis logarithmic if most of the change is over in the first twentieth of the run."""
     shares = []
     for curve in curves:
-        values = curve.mean[np.isfinite(curve.mean)]
-        if axes.get_yscale() == "log":
-            values = np.log(values[values > 0])
+        is_log = axes.get_yscale() == "log"
+        shown = np.isfinite(curve.mean) & (curve.mean > (0 if is_log else -np.inf))
+        x, values = curve.x[shown], np.log(curve.mean[shown]) if is_log else curve.mean[shown]
         if len(values) > 50 and np.ptp(values) > 0:
-            shares.append(np.ptp(values[: len(values) // 20 + 1]) / np.ptp(values))
+            shares.append(np.ptp(values[x <= x[0] + np.ptp(x) / 20]) / np.ptp(values))
     if shares and np.median(shares) > 0.6:
         use_log_generations(axes, max(curve.x[-1] for curve in curves))
 

@@ -1,13 +1,15 @@
 """Propagating a cell's state distribution, for results with no sampling error."""
 
+import time
 from collections.abc import Iterator
 
 import numpy as np
 
 from gamo_cli.algorithms import Algorithm
+from gamo_cli.engine.budget import Budget
 from gamo_cli.engine.landscape import Landscape
 from gamo_cli.engine.native import Steps
-from gamo_cli.engine.record import first_late_generation
+from gamo_cli.engine.piles import State
 from gamo_cli.markov.chains import CHAINS
 from gamo_cli.markov.proposals import uniform_start
 from gamo_cli.problems import Problem
@@ -15,6 +17,8 @@ from gamo_cli.representations import Representation
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError
+
+_CARRIED = ("everyone", "searching", "evaluated", "late_losses")
 
 
 def check_solvable(
@@ -54,65 +58,110 @@ class _Phase:
         if landscape.has_subproblems:
             self.solved = landscape.solved_share(landscape.all_genomes(costs.shape[1]))
 
+    def means(self, distribution: Array) -> tuple[float, float, float, float]:
+        """Its feasible cost, and its shares that are optimal, solved and feasible."""
+        total, feasible = distribution.sum(), (distribution * self.feasible).sum()  # the total is 1, but for rounding
+        cost = (distribution * self.feasible_costs).sum() / feasible if feasible else np.nan
+        optimal, solved = ((distribution * own).sum() / total for own in (self.optimal, self.solved))
+        return cost, optimal, solved, feasible / total
 
-def solve(
-    algorithm: Algorithm, landscapes: Iterator[tuple[Landscape, float]], generations: int, lucks: int
-) -> dict[str, Array]:
-    """Expected values under the names of a simulation's statistics; NaN where one is not defined."""
-    landscape, last = next(landscapes)
-    phase = _Phase(
-        algorithm, landscape, landscape.costs(landscape.all_genomes(lucks), np.random.default_rng(0)).astype(float)
-    )
-    everyone = np.tile(uniform_start(landscape.layout.length, landscape.steps)[:, None] / lucks, lucks)
-    searching = everyone  # the part of the distribution that has never been at the optimum
-    cost, at_optimum, solved, feasible, new_hits, unfinished = np.zeros((6, generations + 1))
-    late_losses = np.zeros(2)
-    evaluated = (everyone * phase.feasible_costs).sum()
 
-    for generation in range(generations + 1):
-        if generation > last:
-            landscape, last = next(landscapes)
-            source = landscape.recoded(landscape.all_genomes(), phase.landscape)[0, :, 0]
-            phase = _Phase(algorithm, landscape, phase.costs[source])
-            everyone, searching = everyone[source], searching[source]
+class Solver:
+    """Its results are expected values, under the names of a simulation's statistics; NaN where one is not defined."""
+
+    def __init__(
+        self,
+        algorithm: Algorithm,
+        landscapes: Iterator[tuple[Landscape, float]],
+        budget: Budget,
+        lucks: int,
+        paused: State | None,
+    ) -> None:
+        started = time.monotonic()
+        self._algorithm, self._landscapes, self._budget = algorithm, landscapes, budget
+        landscape, self._last_in_phase = next(landscapes)
+        costs = paused["costs"] if paused else landscape.costs(landscape.all_genomes(lucks), np.random.default_rng(0))
+        self._phase = _Phase(algorithm, landscape, costs.astype(float))
+        self._everyone = np.tile(uniform_start(landscape.layout.length, landscape.steps)[:, None] / lucks, lucks)
+        self._searching = self._everyone  # the part of the distribution that has never been at the optimum
+        self._evaluated = (self._everyone * self._phase.feasible_costs).sum()
+        self._late_losses = np.zeros(2)
+        self._kept = budget.kept_generations()
+        self._curves = np.zeros((4, len(self._kept)))  # the cost, and the shares optimal, solved and feasible
+        self._hitting = np.zeros((2, budget.generations + 1))  # the chance of a first hit now, and of none so far
+        self._next = self._rows = 0
+        if paused:
+            self._resume(paused)
+        self._seconds_to_set_up = time.monotonic() - started
+
+    def _state(self) -> State:
+        state = {name: np.asarray(getattr(self, f"_{name}")) for name in _CARRIED}
+        state |= {"curves": self._curves[:, : self._rows], "hitting": self._hitting[:, : self._next]}
+        return state | {"generation": np.array(self._next - 1), "costs": self._phase.costs}
+
+    def _resume(self, state: State) -> None:
+        for name in _CARRIED:
+            setattr(self, f"_{name}", state[name].copy(order="K"))
+        self._rows, self._next = state["curves"].shape[1], state["hitting"].shape[1]
+        self._curves[:, : self._rows], self._hitting[:, : self._next] = state["curves"], state["hitting"]
+
+    def run_for(self, seconds: float) -> dict[str, Array]:
+        """The results; or after about so long, the state to carry on from."""
+        deadline = time.monotonic() + seconds * (1 + min(10 * self._seconds_to_set_up, 15))
+        while True:
+            self._make(self._next)
+            self._next += 1
+            if self._next > self._budget.generations:
+                return self._results()
+            if time.monotonic() > deadline:
+                return self._state()
+
+    def _make(self, generation: int) -> None:
+        if generation > self._last_in_phase:
+            self._follow_schedule()
+        phase = self._phase
         if generation > 0:
-            evaluated += (everyone * phase.mutant_costs).sum()
-            if generation >= first_late_generation(generations):
-                late_losses += phase.chain.losses(generation, everyone)
+            self._evaluated += (self._everyone * phase.mutant_costs).sum()
+            if generation >= self._budget.first_late_generation:
+                self._late_losses += phase.chain.losses(generation, self._everyone)
             advance = phase.chain.step(generation)
-            everyone, searching = advance(everyone), advance(searching)
-        total = everyone.sum()  # 1, but for rounding
-        feasible_part = (everyone * phase.feasible).sum()
-        feasible[generation] = feasible_part / total
-        cost[generation] = (everyone * phase.feasible_costs).sum() / feasible_part if feasible_part else np.nan
-        at_optimum[generation] = (everyone * phase.optimal).sum() / total
-        solved[generation] = (everyone * phase.solved).sum() / total
-        new_hits[generation] = (searching * phase.optimal).sum()
-        searching = searching * ~phase.optimal
-        unfinished[generation] = searching.sum()
+            self._everyone, self._searching = advance(self._everyone), advance(self._searching)
+        if generation == self._kept[self._rows]:
+            self._curves[:, self._rows] = phase.means(self._everyone)
+            self._rows += 1
+        new_hits = (self._searching * phase.optimal).sum()
+        self._searching = self._searching * ~phase.optimal
+        self._hitting[:, generation] = new_hits, self._searching.sum()
 
-    results = {"curve_cost": cost, "curve_solved_share": solved, "champion_cost": phase.costs.min()}
-    state, luck = np.unravel_index([phase.costs.argmin()], phase.costs.shape)
-    results |= {
-        "champion_x": landscape.points(landscape.all_genomes()[:, state, 0], luck)[:, 0],
-        "late_losses": late_losses,
-    }
-    if landscape.may_be_infeasible:
-        results["curve_feasible"] = feasible
-    # A mean over each run's own feasible evaluations is a ratio, which the state distribution does not give.
-    if phase.feasible.all():
-        results["online"] = np.array(evaluated / (generations + 1))
-    if phase.chain.never_worsens:
-        results["best_cost"] = cost[-1]
-    if landscape.optimal_cost is not None:
-        results["curve_at_optimum"] = at_optimum
-        results |= _hitting_times(new_hits, unfinished)
-        remaining = phase.chain.steps_to(phase.optimal) if last == np.inf else None
-        if remaining is not None:
-            stuck = remaining == np.inf
-            beyond = np.inf if searching[stuck].any() else (searching[~stuck] * remaining[~stuck]).sum()
-            results["expected_evals"] = 1 + unfinished[:-1].sum() + beyond
-    return results
+    def _follow_schedule(self) -> None:
+        landscape, self._last_in_phase = next(self._landscapes)
+        source = landscape.recoded(landscape.all_genomes(), self._phase.landscape)[0, :, 0]
+        self._phase = _Phase(self._algorithm, landscape, self._phase.costs[source])
+        self._everyone, self._searching = self._everyone[source], self._searching[source]
+
+    def _results(self) -> dict[str, Array]:
+        phase, landscape, searching = self._phase, self._phase.landscape, self._searching
+        (cost, at_optimum, solved, feasible), (new_hits, unfinished) = self._curves, self._hitting
+        results = {"curve_cost": cost, "curve_solved_share": solved, "champion_cost": phase.costs.min()}
+        state, luck = np.unravel_index([phase.costs.argmin()], phase.costs.shape)
+        results["champion_x"] = landscape.points(landscape.all_genomes()[:, state, 0], luck)[:, 0]
+        results["late_losses"] = self._late_losses
+        if landscape.may_be_infeasible:
+            results["curve_feasible"] = feasible
+        # A mean over each run's own feasible evaluations is a ratio, which the state distribution does not give.
+        if phase.feasible.all():
+            results["online"] = np.array(self._evaluated / len(new_hits))
+        if phase.chain.never_worsens:
+            results["best_cost"] = cost[-1]
+        if landscape.optimal_cost is not None:
+            results["curve_at_optimum"] = at_optimum
+            results |= _hitting_times(new_hits, unfinished)
+            remaining = phase.chain.steps_to(phase.optimal) if self._last_in_phase == np.inf else None
+            if remaining is not None:
+                stuck = remaining == np.inf
+                beyond = np.inf if searching[stuck].any() else (searching[~stuck] * remaining[~stuck]).sum()
+                results["expected_evals"] = 1 + unfinished[:-1].sum() + beyond
+        return results
 
 
 def _hitting_times(new_hits: Array, unfinished: Array) -> dict[str, Array]:

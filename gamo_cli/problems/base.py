@@ -14,7 +14,7 @@ import numpy as np
 
 from gamo_cli.reading.definitions import Definition
 from gamo_cli.reading.fields import Bits, Choice, Variables
-from gamo_cli.support.arrays import Array
+from gamo_cli.support.arrays import Array, column_sums
 
 Evaluate = Callable[[Array, np.random.Generator], Array]  # as Problem.values
 
@@ -30,7 +30,7 @@ class Described(NamedTuple):
 
 
 class Problem(Definition):
-    # A cheap, harmless formula may be evaluated at points that no run visits, to fill a table.
+    # A cheap, harmless formula may be evaluated at points that no run visits, to fill a table or to look ahead.
     tabulate: ClassVar[bool] = True
     may_be_infeasible: ClassVar[bool] = False
     # Its levels are counts of 1 bits, whatever the representation.
@@ -146,4 +146,4 @@ class SeparableProblem(Problem):
         return sums
 
     def values(self, points: Array, rng: np.random.Generator) -> Array:
-        return self.add_noise(self.terms(points).sum(axis=0, dtype=float), rng)
+        return self.add_noise(column_sums(self.terms(points)), rng)

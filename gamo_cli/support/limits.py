@@ -23,11 +23,14 @@ POPULATION_BITS = 20_000_000
 
 CELLS = 10_000
 RUNS = 100_000_000
-GENERATIONS = 1_000_000
+GENERATIONS = 1_000_000_000
+EVALUATIONS = 10**11
+CURVE_POINTS = 1_000_001  # of one cell: a million generations, and the start
 CURVE_ROWS = 20_000_000
 SEED = 2**63 - 1
 JOBS = 1024
 
+EXACT_GENERATIONS = 10_000_000
 EXACT_SA_BITS = 18
 EXACT_ES_BITS = 12
 EXACT_MOVES = 2**24  # from each state, under every rotation and shift

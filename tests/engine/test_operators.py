@@ -6,7 +6,7 @@ from helpers import ERRORS
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gamo_cli.engine.acceptance import metropolis
+from gamo_cli.engine.acceptance import accept_small_losses
 from gamo_cli.engine.crossover import CROSSOVERS
 from gamo_cli.engine.draws import random_below
 from gamo_cli.engine.genomes import Layout
@@ -33,7 +33,7 @@ def set_bits(layout, masks):
     return (masks.reshape(layout.words, -1)[layout.word_of_bit] & layout.mask_of_bit[:, None]) != 0
 
 
-@pytest.mark.parametrize("runs", [3, 400])
+@pytest.mark.parametrize("runs", [1, 3, 400])
 @pytest.mark.parametrize(
     ("costs", "weights"),
     [
@@ -49,7 +49,7 @@ def set_bits(layout, masks):
     ],
 )
 def test_roulette(costs, weights, runs, rng):
-    chosen = roulette(np.tile(np.array(costs, dtype=float)[:, None], runs), 120_000 // runs, rng)
+    chosen = roulette(np.tile(np.array(costs, dtype=float)[:, None], runs), rng.random((120_000 // runs, runs)))
     assert (chosen % runs == np.arange(runs)).all()
     assert_shares(
         np.bincount(chosen.ravel() // runs, minlength=len(costs)), chosen.size, np.divide(weights, sum(weights))
@@ -58,7 +58,7 @@ def test_roulette(costs, weights, runs, rng):
 
 @pytest.mark.parametrize("size", [1, 2, 5])
 def test_tournament(size, rng):
-    chosen = tournament(np.tile(np.arange(6.0)[:, None], 100), 1000, size, rng)
+    chosen = tournament(np.tile(np.arange(6.0)[:, None], 100), rng.integers(0, 6, (size, 1000, 100)))
     assert_shares(
         np.bincount(chosen.ravel() // 100, minlength=6), chosen.size, -np.diff((np.arange(6, -1, -1) / 6) ** size)
     )
@@ -69,10 +69,9 @@ def test_random_below_is_uniform(limit, rng):
     assert_shares(np.bincount(random_below(limit, (4_000_000,), rng), minlength=limit), 4_000_000, [1 / limit] * limit)
 
 
-@pytest.mark.parametrize("dtype", [np.int8, float])
 @pytest.mark.parametrize("loss", [-3, 0, 1, 6, 9])
-def test_metropolis_does_not_round_a_small_chance(loss, dtype, rng):
-    accepted = metropolis(np.full((1, 2_000_000), loss, dtype=dtype), 1.0, rng)
+def test_metropolis_does_not_round_a_small_chance(loss, rng):
+    accepted = accept_small_losses(np.full((1, 2_000_000), loss, dtype=np.int8), 1.0, rng)
     assert_shares(accepted.sum(), accepted.size, min(1, np.exp(-loss)))
 
 

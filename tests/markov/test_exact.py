@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import gamo_cli
+from gamo_cli.experiments import cells
 
 
 def random_case(seed):
@@ -27,9 +28,18 @@ def random_case(seed):
     }
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_simulation_follows_the_chain_along_whole_curves(seed):
-    runs, config = 30_000, random_case(seed)
+@pytest.mark.parametrize(
+    ("seed", "runs", "at_once"),
+    [(seed, 30_000, 30_000) for seed in range(24)]
+    + [(seed, 2400, 30) for seed in range(8)]
+    + [(seed, 200, 1) for seed in range(4)],
+)
+def test_simulation_follows_the_chain_along_whole_curves(seed, runs, at_once, monkeypatch):
+    config = random_case(seed)
+    if at_once < runs:  # long enough for moves to become rare
+        config["generations"] = 300
+        monkeypatch.setattr(cells, "_SHORT_GENOMES_IN_BLOCK", at_once)
+        monkeypatch.setattr(cells, "_GENOMES_IN_BLOCK", at_once)
     simulated, exact = run(**config, runs=runs, save_runs=False), run(**config, method="exact")
     assert list(simulated.curves) == list(exact.curves) and list(simulated.summary) == list(exact.summary)
     hits = np.rint(simulated.curves["at_optimum"] * runs)

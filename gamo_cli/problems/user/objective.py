@@ -5,6 +5,7 @@ Points have shape (n, variables).
 
 import contextlib
 import inspect
+import math
 import sys
 import time
 import traceback
@@ -100,7 +101,8 @@ class Caller:
             values = np.array([self._call(*pair) for pair in zip(points, generators, strict=True)])
         else:
             values = np.array([self._call(point, noise) for point in points])
-        if not np.abs(values).max() <= _LARGEST:
+        size = math.hypot(*values.tolist()) if len(values) < 50 else np.abs(values).max()  # NaN if any is
+        if not size <= _LARGEST:
             self._settle_extremes(values, points)
         return values
 

@@ -196,7 +196,8 @@ class UserFunction(BoundedProblem):
     @contextlib.contextmanager
     def evaluator(self) -> Iterator[Evaluate]:
         with self.objective.loaded() as call:
-            yield lambda points, rng: call(points.T, self.noise_for(points.shape[1], rng))
+            takes_rng = self._trial.takes_rng
+            yield lambda points, rng: call(points.T, self.noise_for(points.shape[1], rng) if takes_rng else None)
 
     def values(self, points: Array, rng: np.random.Generator) -> Array:
         with self.evaluator() as evaluate:
