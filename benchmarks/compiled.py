@@ -120,10 +120,11 @@ def genetic(runs: int, evaluations: int) -> tuple[float, Floats, Floats]:
 
 
 @numba.njit
-def strategy(runs: int, generations: int, kept: NDArray[np.int64]) -> tuple[float, Floats, Floats]:
+def strategy(runs: int, generations: int, kept: NDArray[np.int64], by_gaps: bool) -> tuple[float, Floats, Floats]:
     """The (1+1)-ES on f1 with 20 variables in BRG. Returns mean online performance, the curves, and each run's record.
 
-    It looks each gene's term up, and changes the parent in place.
+    It looks each gene's term up, and changes the parent in place. It draws a number for each bit, as the textbook does,
+    or `by_gaps` one for each flip.
     """
     variables, bits = 20, 10
     length = variables * bits
@@ -140,13 +141,20 @@ def strategy(runs: int, generations: int, kept: NDArray[np.int64]) -> tuple[floa
         cost, total, first_hit, row, flip = np.inf, 0.0, 0, 0, -1
         for generation in range(generations + 1):
             count = 0
-            while flip < length:  # the gaps between flips are geometric, and run on into the next child
-                if flip >= 0:
-                    flips[count], count = flip, count + 1
-                    genes[flip // bits] ^= 1 << flip % bits
-                state, u = _uniform(state)
-                flip += 1 + int(np.log(1 - u) * scale)
-            flip -= length
+            if by_gaps:
+                while flip < length:  # the gaps between flips are geometric, and run on into the next child
+                    if flip >= 0:
+                        flips[count], count = flip, count + 1
+                    state, u = _uniform(state)
+                    flip += 1 + int(np.log(1 - u) * scale)
+                flip -= length
+            else:
+                for bit in range(length):
+                    state, u = _uniform(state)
+                    if u < 1 / length:
+                        flips[count], count = bit, count + 1
+            for index in range(count):
+                genes[flips[index] // bits] ^= 1 << flips[index] % bits
             value = 0.0
             for variable in range(variables):
                 value += terms[genes[variable]]

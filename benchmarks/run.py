@@ -1,9 +1,10 @@
 """Print gamo's speed and memory as ratios, each measured side by side. Name sections to run only those."""
 
+import logging
 import os
 import platform
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,38 +12,17 @@ from typing import Any
 import compiled
 import numpy as np
 from functions import slow_bowl
+from long_runs import by_runs, long_runs
 from measure import command_megabytes, median_seconds
 from peers import EVALUATIONS, PEERS
+from rows import Row, at_least, at_most, check_agreement, engine
 
-import gamo_cli
 from gamo_cli.experiments.examples import EXAMPLES
 from gamo_cli.reports.plain_text import aligned
-
-Row = list[str]
 
 GA = {"algorithm": "ga", "problem": "f1", "representations": "sb", "evaluations": EVALUATIONS, "runs": 3000}
 SA = {"algorithm": "sa", "problem": {"name": "onemax", "target": 15}, "representations": "sb", "runs": 100_000}
 _PEER_RUNS = 8  # about as long as gamo takes
-
-
-def engine(config: Any, jobs: int = 1, **overrides: Any) -> Callable[[], gamo_cli.Results]:
-    """All of a run but its figures: checking, computing, checkpoints, and writing and reading the tables."""
-    return partial(gamo_cli.run, config, overrides={"save_runs": False, **overrides}, jobs=jobs)
-
-
-def at_most(work: str, value: float, target: float, detail: str, unit: str = "×") -> Row:
-    return [work, f"{value:.2f} {unit}", f"at most {target:g} {unit}", "met" if value <= target else "MISSED", detail]
-
-
-def at_least(work: str, value: float, target: float, detail: str) -> Row:
-    return [work, f"{value:.2f} ×", f"at least {target:g} ×", "met" if value >= target else "MISSED", detail]
-
-
-def check_agreement(name: str, theirs: float, config: Any, column: str) -> None:
-    """A loop that computes something else is no yardstick."""
-    cell = engine(config)().summary.iloc[0]
-    if abs(theirs - cell[column]) > 5 * np.sqrt(2) * cell[f"{column}_se"]:
-        sys.exit(f"The compiled {name} gives {theirs} for {column}, and gamo {cell[column]}.")
 
 
 def peers() -> Iterator[Row]:
@@ -122,10 +102,12 @@ def slow() -> Iterator[Row]:
 
 def main(names: list[str]) -> None:
     sections = {
-        section.__name__: section for section in (peers, loops, strategy, cores, slow, reproduce, scaling, memory)
+        section.__name__: section
+        for section in (peers, loops, long_runs, by_runs, strategy, cores, slow, reproduce, scaling, memory)
     }
     if not set(names) <= set(sections):
         sys.exit(f"Expected any of: {', '.join(sections)}")
+    logging.disable(logging.WARNING)  # a short run of annealing ends hot, which is no matter here
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, numpy {np.__version__}")
     rows = [["work", "measured", "target", "", "from"]]
     for name in names or sections:
