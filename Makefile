@@ -21,6 +21,7 @@ reproduce-paper: $(VENV)/.gamo ## Recompute the paper into results/paper
 findings: $(VENV)/.gamo ## Rerun docs/findings.md and redraw its figures
 	grep '^gamo ' docs/findings.md | PATH="$(abspath $(BIN)):$$PATH" sh -e
 	cp results/survey-5/scatter_sa.png docs/figures/survey.png
+	cp results/survey-5/scatter_ga.png docs/figures/survey_ga.png
 	cp results/schedule_onemax/over_target_fitness.png docs/figures/schedule_onemax.png
 	cp results/schedule_ga/distance_to_optimum.png docs/figures/schedule_ga.png
 	cp results/ga_random_gray/over_seed_online.png docs/figures/random_gray.png

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from gamo_cli.api.codes import Code, locality, representation
     from gamo_cli.api.comparisons import Comparison, compare
     from gamo_cli.api.experiments import Results, load, run
+    from gamo_cli.api.landscapes import landscape
 
 __all__ = [
     "Code",
@@ -19,6 +20,7 @@ __all__ = [
     "Results",
     "__version__",
     "compare",
+    "landscape",
     "load",
     "locality",
     "representation",
@@ -28,6 +30,7 @@ _MODULES = {
     "codes": ("Code", "locality", "representation"),
     "comparisons": ("Comparison", "compare"),
     "experiments": ("Results", "load", "run"),
+    "landscapes": ("landscape",),
 }
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from gamo_cli.metrics.measures import measure, measure_on_levels
-from gamo_cli.reading.fields import Choice, Kind, Real, Whole
+from gamo_cli.reading.fields import Choice, Real, Whole, read_argument
 from gamo_cli.reading.places import Place
 from gamo_cli.representations import REPRESENTATIONS, Code, Representation
 from gamo_cli.representations.spares import SPARE_RULES
@@ -40,14 +40,17 @@ def locality(
 
     With `levels`, they are those of a variable of so many, whose spare genotypes follow the rule `spare`.
     """
-    levels, spare = _read("levels", Whole(2, 2**limits.TABLE_BITS), levels), _read("spare", Choice(*SPARE_RULES), spare)
+    levels, spare = (
+        read_argument("levels", Whole(2, 2**limits.TABLE_BITS), levels),
+        read_argument("spare", Choice(*SPARE_RULES), spare),
+    )
     code = entry if isinstance(entry, Code) else representation(entry, bits or (levels and (levels - 1).bit_length()))
     if bits not in (None, code.bits):
         raise InputError(f"bits: this code has {code.bits} bits, not {bits}")
     if code.bits > limits.TABLE_BITS:
         raise InputError(f"bits: locality is measured on a table, to {limits.TABLE_BITS} bits, not {code.bits}")
-    target = _read("target", Whole(0, (levels or 2**code.bits) - 1), target)
-    rate = _read("mutation rate", Real(0, 1), mutation_rate)
+    target = read_argument("target", Whole(0, (levels or 2**code.bits) - 1), target)
+    rate = read_argument("mutation rate", Real(0, 1), mutation_rate)
     if levels is None:
         if spare is not None:
             raise InputError("spare: it needs a count of levels (--levels), or there are no spare genotypes")
@@ -58,7 +61,7 @@ def locality(
 
 
 def build_code(definition: Representation, bits: int | None) -> Code:
-    bits = _read("bits", Whole(1, limits.BITS), bits) or definition.own_bits()
+    bits = read_argument("bits", Whole(1, limits.BITS), bits) or definition.own_bits()
     if bits is None:
         raise InputError(f"'{definition.title}' needs the number of bits (--bits)")
     if definition.native_step or (definition.has_own_shifts and not definition.keyed):
@@ -67,10 +70,3 @@ def build_code(definition: Representation, bits: int | None) -> Code:
     code = copy.copy(definition.code(bits))  # a drawn one is shared
     code.title, code.spare = definition.title, definition.spare
     return code
-
-
-def _read(name: str, kind: Kind, value: Any) -> Any:
-    try:
-        return None if value is None else kind.read(value)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None

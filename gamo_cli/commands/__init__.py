@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from gamo_cli.commands import compare, init, listing, locality, plot, reproduce, run, schema, survey, table
+from gamo_cli.commands import compare, init, landscape, listing, locality, plot, reproduce, run, schema, survey, table
 from gamo_cli.support.errors import GamoError
 from gamo_cli.support.version import __version__
 
@@ -58,5 +58,5 @@ def main() -> None:
     """
 
 
-for _module in (run, locality, table, compare, plot, survey, reproduce, init, listing, schema):
+for _module in (run, landscape, locality, table, compare, plot, survey, reproduce, init, listing, schema):
     main.add_command(_module.command)

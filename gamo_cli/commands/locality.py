@@ -1,5 +1,3 @@
-import json
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +23,7 @@ _MOST_LISTED = 5
 @click.option("--spare", metavar="RULE", help="With --levels: scale, clamp, wrap or reject. [default: scale]")
 @options.code_seed
 @options.shift
-@click.option("--format", "form", type=click.Choice(["table", "csv", "json"], case_sensitive=False), default="table")
+@options.form
 @click.option("--plot", type=click.Path(path_type=Path), metavar="FILE", help="Draw to a .png, .pdf or .svg file.")
 def command(
     bits: int | None,
@@ -48,7 +46,6 @@ def command(
     """
     from gamo_cli.reading.fields import split_names
     from gamo_cli.representations import PAPER_REPRESENTATIONS
-    from gamo_cli.storage.csv_writer import write_rows
 
     if plot is not None and plot.suffix.lower() not in _FIGURE_SUFFIXES:
         raise InputError(f"--plot: expected a file ending in {', '.join(_FIGURE_SUFFIXES)}, got '{plot}'")
@@ -62,12 +59,10 @@ def command(
         }
         for code in codes
     ]
-    if form == "json":
-        click.echo(json.dumps(rows, indent=2))
-    elif form == "csv":
-        write_rows(sys.stdout, rows)
-    else:
+    if form == "table":
         click.echo(_side_by_side(rows))
+    else:
+        options.print_rows(rows, form)
     if plot is not None:
         from gamo_cli.figures.codes import draw_codes
 

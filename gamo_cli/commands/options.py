@@ -1,8 +1,11 @@
 """What several commands share."""
 
+import io
+import json
+import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -17,10 +20,43 @@ FOLDER = click.Path(path_type=Path)
 jobs = click.option(
     "--jobs", "-j", type=click.IntRange(1, limits.JOBS), metavar="N", help="Worker processes. [default: all cores]"
 )
+scheduler = click.option("--scheduler", metavar="ADDRESS", help="Send the work to a Dask cluster.")
+assignments = click.option(
+    "--set", "assignments", multiple=True, metavar="KEY=VALUE", help="Override a key, as problem.target=7."
+)
+no_plots = click.option("--no-plots", is_flag=True, help="Write no figures.")
+form = click.option(
+    "--format", "form", type=click.Choice(["table", "csv", "json"], case_sensitive=False), default="table"
+)
 force = click.option("--force", is_flag=True, help="Replace the results of a different experiment in the folder.")
 bits = click.option("--bits", type=click.IntRange(1, limits.TABLE_BITS), metavar="N", help="A table gives its own.")
 code_seed = click.option("--seed", metavar="N", help="For the representations that take a seed.")
 shift = click.option("--shift", metavar="N", help="For shifted-gray.")
+
+
+def read_overrides(assignments: Iterable[str], **flags: str | None) -> dict[str, Any]:
+    """Each --set, and then the flags that stand for top-level keys."""
+    from gamo_cli.reading.overrides import read_assignments
+
+    given = [(f"{key}={value}", f"--{key}") for key, value in flags.items() if value is not None]
+    return read_assignments([*((text, f"--set {text}") for text in assignments), *given])
+
+
+def default_folder(config: str, suffix: str = "") -> Path:
+    return Path("results") / ((Path(config).stem.strip(". ") or "experiment") + suffix)
+
+
+def print_rows(rows: list[dict[str, Any]], form: str) -> None:
+    """As CSV or JSON, which are UTF-8 whatever the terminal's encoding. JSON has no infinity, so that is null."""
+    from gamo_cli.storage.csv_writer import write_rows
+
+    text = io.StringIO()
+    if form == "csv":
+        write_rows(text, rows)
+    else:
+        finite = [{key: None if value == math.inf else value for key, value in row.items()} for row in rows]
+        text.write(json.dumps(finite, indent=2) + "\n")
+    click.echo(text.getvalue().encode(errors="backslashreplace"), nl=False)
 
 
 def read_codes(written: Sequence[str], width: int | None, **flags: str | None) -> list["Code"]:

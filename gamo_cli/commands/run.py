@@ -11,11 +11,11 @@ from gamo_cli.commands import options
 @click.option("--runs", metavar="N", help="Runs of each cell.")
 @click.option("--seed", metavar="N", help="The experiment's seed.")
 @click.option("--method", metavar="simulate|exact", help="Sample runs, or solve the Markov chain.")
-@click.option("--set", "assignments", multiple=True, metavar="KEY=VALUE", help="Override a key, as problem.target=7.")
+@options.assignments
 @options.jobs
-@click.option("--scheduler", metavar="ADDRESS", help="Send the work to a Dask cluster.")
+@options.scheduler
 @click.option("--ioh", is_flag=True, help="Also write IOHprofiler's format.")
-@click.option("--no-plots", is_flag=True, help="Write no figures.")
+@options.no_plots
 @click.option("--dry-run", is_flag=True, help="List the cells and their cost and time, and stop.")
 @options.force
 @click.option("--quiet", "-q", is_flag=True, help="Print no progress and no table.")
@@ -41,13 +41,10 @@ def command(
       gamo run configs/sa_a15.yaml --runs 1000 --set problem.target=7 --out results/a7
     """
     from gamo_cli.experiments.config import load_experiment
-    from gamo_cli.reading.overrides import read_assignments
     from gamo_cli.reports.plan import plan_text, variables_text
     from gamo_cli.workers.dispatch import Workers
 
-    flags = [(f"{key}={value}", f"--{key}") for key, value in settings.items() if value is not None]
-    overrides = read_assignments([*((text, f"--set {text}") for text in assignments), *flags])
-    out = out or Path("results") / (Path(config).stem.strip(". ") or "experiment")
+    overrides, out = options.read_overrides(assignments, **settings), out or options.default_folder(config)
     experiment, workers = load_experiment(config, overrides, out), Workers(jobs, scheduler, progress=not quiet)
     if dry_run or not quiet:
         click.echo(variables_text(experiment.problems) + "\n")

@@ -17,12 +17,22 @@ _DEFAULT_SAMPLES = 1000
     "--samples", type=click.IntRange(8, limits.SURVEY_CODES), metavar="N", help=f"[default: {_DEFAULT_SAMPLES}]"
 )
 @click.option("--all", "every_code", is_flag=True, help=f"Take every code, to {limits.SURVEY_ALL_BITS} bits.")
-@click.option("--seed", type=click.IntRange(0, limits.SEED), default=0, metavar="N", help="Decides the sample.")
+@click.option("--ga", is_flag=True, help="Also simulate the GA for each code.")
+@click.option(
+    "--seed", type=click.IntRange(0, limits.SEED), default=0, metavar="N", help="Decides the sample, and the GA's runs."
+)
 @click.option("--out", type=options.FOLDER, metavar="DIR", help="[default: results/survey-<bits>]")
 @options.jobs
 @options.force
 def command(
-    bits: int, samples: int | None, every_code: bool, seed: int, out: Path | None, jobs: int | None, force: bool
+    bits: int,
+    samples: int | None,
+    every_code: bool,
+    ga: bool,
+    seed: int,
+    out: Path | None,
+    jobs: int | None,
+    force: bool,
 ) -> None:
     """Test on many codes whether locality predicts performance.
 
@@ -41,7 +51,7 @@ def command(
 
     out = out or Path("results") / f"survey-{bits}"
     count = None if every_code else samples or _DEFAULT_SAMPLES
-    text, files = survey(bits, count, seed, out, Workers(jobs, progress=True), force=force)
+    text, files = survey(bits, count, seed, out, Workers(jobs, progress=True), force=force, ga=ga)
     click.echo(text + "\n")
     options.say_written(out, files)
     click.echo(f"To save a code for --rep: gamo table --survey {out} --code N > code.csv")

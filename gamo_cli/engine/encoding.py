@@ -4,6 +4,7 @@ A run may have luck of its own: a shift of each variable's phenotypes, and a rot
 Genomes have shape (words, n), `runs` gives the run of each, and all else is (variables, n).
 """
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -19,6 +20,9 @@ from gamo_cli.support.arrays import Array
 GENOME_TABLE_BITS = 16  # a genome up to this long is one word, which can index a table of costs
 
 
+Kinds = dict[str, tuple[int, ...]]  # the fields of Luck that apply, with how many values each variable's can take
+
+
 @dataclass(frozen=True)
 class Luck:
     """Each is (variables, runs), or None if the runs have none."""
@@ -26,9 +30,19 @@ class Luck:
     shifts: Array | None = None
     rotations: Array | None = None
 
+    @classmethod
+    def every(cls, kinds: Kinds) -> "Luck":
+        """A run for each way that it can fall."""
+        every = np.array(list(itertools.product(*map(range, itertools.chain(*kinds.values()))))).T
+        return cls(**dict(zip(kinds, np.split(every, len(kinds)) if kinds else (), strict=True)))
 
-def kinds_of_luck(problem: Problem, representation: Representation) -> dict[str, tuple[int, ...]]:
-    """The fields of Luck that apply, each with how many values it can take for each variable."""
+    @classmethod
+    def drawn(cls, kinds: Kinds, runs: int, generator_for: Callable[[str], np.random.Generator]) -> "Luck":
+        sizes = {kind: np.array(counts)[:, None] for kind, counts in kinds.items()}
+        return cls(**{kind: generator_for(kind).integers(0, own, (len(own), runs)) for kind, own in sizes.items()})
+
+
+def kinds_of_luck(problem: Problem, representation: Representation) -> Kinds:
     if problem.counts_ones or representation.native_step:
         return {}
     shifts = {"shifts": tuple(2**bits for bits in problem.widths)} if representation.has_own_shifts else {}
@@ -36,7 +50,7 @@ def kinds_of_luck(problem: Problem, representation: Representation) -> dict[str,
 
 
 class Encoding:
-    def __init__(self, problem: Problem, representation: Representation, luck: Luck, loose: bool) -> None:
+    def __init__(self, problem: Problem, representation: Representation, luck: Luck, loose: bool = False) -> None:
         codes = {bits: representation.code(bits) if bits else BinaryCode(0) for bits in set(problem.widths)}
         widths = [codes[bits].gene_bits for bits in problem.widths]
         self.layout = Layout(widths, loose and representation.bijective and sum(widths) > GENOME_TABLE_BITS)
@@ -72,6 +86,12 @@ class Encoding:
 
     def genomes_of(self, phenotypes: Array, runs: Array | None) -> Array:
         return self.layout.pack(self._by_code(lambda code: code.genotypes_of, self._shifted(phenotypes, runs, -1)))
+
+    def genomes_at(self, levels: Array, runs: Array | None) -> Array:
+        """The inverse of `levels`, where there are no spare genotypes."""
+        if self._luck.rotations is not None:
+            levels = (levels - _of_runs(self._luck.rotations, runs)) % self.level_counts
+        return self.genomes_of(levels, runs)
 
     def _shifted(self, phenotypes: Array, runs: Array | None, direction: int) -> Array:
         if self._luck.shifts is None:

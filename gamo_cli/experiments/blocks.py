@@ -8,57 +8,53 @@ import numpy as np
 
 from gamo_cli.engine.landscape import landscapes
 from gamo_cli.engine.moments import moments, share_moments
-from gamo_cli.engine.search import Search, State, is_wide
+from gamo_cli.engine.search import Search, is_wide
 from gamo_cli.experiments.cells import Cell
+from gamo_cli.experiments.pieces import Piece, Result
 from gamo_cli.markov.solve import Solver
+from gamo_cli.problems import Problem
 from gamo_cli.problems.base import Evaluate
 from gamo_cli.support.arrays import Array
 
-# Named arrays, so that a block can be stored without pickle. For a simulation, `curve_*` and the other
-# statistics are moments, and `run_*` has a row for each run. The exact method gives plain expected values.
-BlockResult = dict[str, Array]
-
-_SECONDS_TO_A_PAUSE = 2.0
-_SECONDS_FOR_A_BYTE_OF_STATE = 2e-7  # so that saving a large state stays a small part of the work
-
 
 @dataclass(frozen=True)
-class Block:
+class Block(Piece):
+    """A simulation's `curve_*` and other statistics are moments, and its `run_*` have a row for each run.
+
+    The exact method gives plain expected values.
+    """
+
     cell: Cell
-    number: int
     save_runs: bool = False
     trace: bool = False
-    paused: State | None = None  # how far it has got
 
-    @staticmethod
-    def is_paused(result: BlockResult) -> bool:
-        return "generation" in result
+    @property
+    def problem(self) -> Problem:
+        return self.cell.problem
+
+    @property
+    def fingerprint(self) -> str:
+        return f"{self.cell.fingerprint} {self.save_runs} {self.trace}"
 
     @property
     def points(self) -> int:
-        """How many it evaluates."""
         cell = self.cell
         return cell.points_at_once if cell.exact else len(cell.runs_of(self.number)) * cell.evaluations
+
+    @property
+    def points_at_once(self) -> int:
+        return self.cell.points_at_once
 
     def estimated_seconds(self) -> float:
         done = int(self.paused["generation"]) if self.paused else 0
         return self.cell.estimated_seconds() / self.cell.blocks * (1 - done / (self.cell.generations + 1))
 
-    def compute(self) -> BlockResult:
-        """Its result; or after a few seconds, the state to carry on from. Where it pauses changes no result."""
-        state_bytes = sum(array.nbytes for array in (self.paused or {}).values())
-        with self.cell.problem.evaluator() as evaluate:
-            return self.compute_with(evaluate, _SECONDS_TO_A_PAUSE + state_bytes * _SECONDS_FOR_A_BYTE_OF_STATE)
-
-    def compute_with(self, evaluate: Evaluate, seconds: float = math.inf) -> BlockResult:
-        # Once glibc has freed one large array, it stops handing each temporary one back to the system.
-        np.empty(2**24, dtype=np.uint8)
+    def compute_with(self, evaluate: Evaluate, seconds: float = math.inf) -> Result:
         cell = self.cell
         generation = int(self.paused["generation"]) if self.paused else 0
         loose = not cell.exact and cell.budget.batch == 1 and not is_wide(cell.points_at_once)
-        phases = landscapes(
-            cell.problem, cell.representation, evaluate, partial(cell.luck, self.number), generation, loose
-        )
+        luck = partial(cell.luck, self.number)
+        phases = landscapes(cell.problem, cell.representation, evaluate, luck, generation, loose)
         if cell.exact:
             return Solver(cell.fitted_algorithm, phases, cell.budget, cell.lucks, self.paused).run_for(seconds)
         search = Search(phases, cell.budget, len(cell.runs_of(self.number)), cell.generator(self.number), self.trace)
@@ -66,7 +62,7 @@ class Block:
         cell.fitted_algorithm.run(search)
         return self._collect(search) if search.is_finished else search.state()
 
-    def _collect(self, search: Search) -> BlockResult:
+    def _collect(self, search: Search) -> Result:
         record, landscape = search.record, search.landscape
         best, online = record.best_costs.astype(float), record.online_costs()
         hits = record.first_hits[record.first_hits > 0]
@@ -74,7 +70,7 @@ class Block:
         def points(runs: list[int] | slice) -> Array:
             return landscape.points(record.best_genomes[:, runs], np.arange(search.runs)[runs]).T
 
-        result: BlockResult = {f"curve_{name}": curve for name, curve in record.curves.moments().items()}
+        result: Result = {f"curve_{name}": curve for name, curve in record.curves.moments().items()}
         result["best_cost"] = np.array(moments(best[best < np.inf]))
         result["online"] = np.array(moments(online[online < np.inf]))
         result["late_losses"] = record.late_losses

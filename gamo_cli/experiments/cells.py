@@ -1,6 +1,5 @@
 """A cell is one algorithm, problem and representation. A block is a slice of a cell's runs."""
 
-import itertools
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -83,15 +82,9 @@ class Cell:
         """That of each of the block's runs in a phase of its schedule. For the exact method, every luck there is."""
         kinds = kinds_of_luck(self.problem, stage)
         if self.exact:
-            every = np.array(list(itertools.product(*map(range, itertools.chain(*kinds.values()))))).T
-            return Luck(**dict(zip(kinds, np.split(every, len(kinds)) if kinds else (), strict=True)))
-        streams, runs = {"rotations": 0, "shifts": 1 + phase}, len(self.runs_of(block))
-        return Luck(
-            **{
-                kind: self.generator(block, streams[kind]).integers(0, np.array(counts)[:, None], (len(counts), runs))
-                for kind, counts in kinds.items()
-            }
-        )
+            return Luck.every(kinds)
+        streams = {"rotations": 0, "shifts": 1 + phase}
+        return Luck.drawn(kinds, len(self.runs_of(block)), lambda kind: self.generator(block, streams[kind]))
 
     @cached_property
     def fingerprint(self) -> str:

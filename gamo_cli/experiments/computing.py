@@ -1,13 +1,12 @@
-"""Computing the blocks that a job still lacks, by the route that suits each, and checking the function afterwards."""
+"""Computing the pieces that a job still lacks, by the route that suits each, and checking the function afterwards."""
 
-import logging
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from gamo_cli.experiments.blocks import Block, BlockResult
 from gamo_cli.experiments.checkpoints import Checkpoints
+from gamo_cli.experiments.pieces import Piece, Result, is_paused
 from gamo_cli.experiments.planning import Workload, time_estimate, workloads
 from gamo_cli.experiments.rechecks import Claim, advice_on_workers, champions, recheck
 from gamo_cli.experiments.slow_functions import SlowSearches
@@ -25,15 +24,11 @@ from gamo_cli.workers.progress import progress_bar
 
 _SECONDS_WORTH_A_NOTE = 600
 
-logger = logging.getLogger(__name__)
 
-
-def compute_blocks(blocks: list[Block], checkpoints: Checkpoints, workers: Workers, title: str) -> None:
+def compute_pieces(pieces: list[Piece], checkpoints: Checkpoints, workers: Workers, title: str) -> None:
     """Leaves a checkpoint for each."""
-    missing = [block for block in blocks if not checkpoints.has(block)]
-    if len(missing) < len(blocks):
-        logger.info("Carrying on: %s of %s blocks are already done.", len(blocks) - len(missing), len(blocks))
-    functions = _functions(blocks)
+    missing = checkpoints.missing(pieces)
+    functions = _functions(pieces)
     checkpoints.save_trials(functions)
     whole, slow = loads = workloads(missing)
     if not all(_can_travel(load, workers, must=load is whole and workers.jobs is not None) for load in loads):
@@ -42,20 +37,20 @@ def compute_blocks(blocks: list[Block], checkpoints: Checkpoints, workers: Worke
     _compute_whole(whole, checkpoints, workers, title)
     spot_checks = _compute_slow(slow, checkpoints.value_log(functions), checkpoints, workers, title)
     try:
-        recheck(champions(blocks, checkpoints), spot_checks)
+        recheck(champions(pieces, checkpoints), spot_checks)
     except GamoError:
         checkpoints.clear()  # or the next run would carry on from the wrong values
         raise
 
 
-def _functions(blocks: Iterable[Block]) -> list[UserFunction]:
-    problems = (block.cell.problem for block in blocks)
+def _functions(pieces: Iterable[Piece]) -> list[UserFunction]:
+    problems = (piece.problem for piece in pieces)
     return list({problem.trial_key: problem for problem in problems if isinstance(problem, UserFunction)}.values())
 
 
 def _can_travel(load: Workload, workers: Workers, must: bool) -> bool:
     """A callable may lean on what the calling process has set up, which a fresh worker lacks."""
-    for problem in _functions(load.blocks):
+    for problem in _functions(load.pieces):
         if not isinstance(problem.function, CallableSource) or workers.scheduler is not None:
             continue
         backend = workers.backend_for(load.seconds, load.width)
@@ -79,13 +74,13 @@ def _can_travel(load: Workload, workers: Workers, must: bool) -> bool:
 
 def _announce(loads: tuple[Workload, Workload], workers: Workers) -> None:
     count = workers.processes
-    if workers.scheduler is not None and any(load.blocks for load in loads):
+    if workers.scheduler is not None and any(load.pieces for load in loads):
         count = workers.backend_for(0, 1).count_workers()
     seconds = sum(load.seconds_on(count) for load in loads)
     if seconds > _SECONDS_WORTH_A_NOTE:
         note(f"this will take {time_estimate(loads, count)}. If it is stopped, the same command carries on.")
     whole = loads[0]
-    for problem in _functions(whole.blocks) if whole.width < count and whole.seconds > 60 else ():
+    for problem in _functions(whole.pieces) if whole.width < count and whole.seconds > 60 else ():
         if not problem.trial.divisible:
             note(
                 f"the values of '{problem.function.name}' depend on how a batch is cut, by noise or rounding, so its "
@@ -94,26 +89,26 @@ def _announce(loads: tuple[Workload, Workload], workers: Workers) -> None:
 
 
 def _compute_whole(load: Workload, checkpoints: Checkpoints, workers: Workers, title: str) -> None:
-    def keep(block: Block, result: BlockResult) -> Block | None:
-        checkpoints.save(block, result)
-        return replace(block, paused=result) if Block.is_paused(result) else None
+    def keep(piece: Piece, result: Result) -> Piece | None:
+        checkpoints.save(piece, result)
+        return replace(piece, paused=result) if is_paused(result) else None
 
     try:
-        workers.compute([checkpoints.resumed(block) for block in load.blocks], keep, title)
+        workers.compute([checkpoints.resumed(piece) for piece in load.pieces], keep, title)
     except FunctionError as error:
-        raise advice_on_workers(error, _functions(load.blocks), workers) from None
+        raise advice_on_workers(error, _functions(load.pieces), workers) from None
 
 
 def _compute_slow(
     load: Workload, log_path: Path, checkpoints: Checkpoints, workers: Workers, title: str
 ) -> list[Claim]:
-    if not load.blocks:
+    if not load.pieces:
         return []
-    backend, total = workers.backend_for(load.seconds, load.width), sum(block.points for block in load.blocks)
+    backend, total = workers.backend_for(load.seconds, load.width), sum(piece.points for piece in load.pieces)
     with open_log(log_path) as log, progress_bar(total, title, workers.progress) as advance:
         searches = SlowSearches(log, backend, checkpoints.save, advance)
         try:
-            searches.run(load.blocks)
+            searches.run(load.pieces)
         except FunctionError as error:
-            raise advice_on_workers(error, _functions(load.blocks), workers) from None
+            raise advice_on_workers(error, _functions(load.pieces), workers) from None
     return searches.spot_checks

@@ -38,9 +38,40 @@ Config = str | os.PathLike[str] | Mapping[str, Any]
 
 def load_experiment(source: Config, overrides: Mapping[str, Any] | None = None, out: Path | None = None) -> Experiment:
     """If a job was stopped in the folder `out`, its slow functions need not be tried again in full."""
+    config, place = _read(source, overrides, Checkpoints(out / WORK) if out else None)
+    experiment = _expand(config, place)
+    for cell in experiment.cells:
+        _check_cell(cell, config, place)
+    rows = sum(cell.budget.kept_count for cell in experiment.cells)
+    if rows > limits.CURVE_ROWS:
+        raise place.error(
+            f"the curves would have {rows:,} rows (cells × generations), and the limit is {limits.CURVE_ROWS:,}. "
+            f"Keep fewer, as with curve_points: {min(limits.CURVE_ROWS // len(experiment.cells), 1000)}"
+        )
+    _fit_algorithms(experiment)
+    _tell_of_caveats(experiment)
+    return experiment
+
+
+def load_problems(source: Config, overrides: Mapping[str, Any] | None, checkpoints: Checkpoints) -> Experiment:
+    """For a job that makes no search. One stand-in takes the place of any algorithms."""
+    config, place = _read(source, overrides, checkpoints)
+    config["algorithm"] = "es"
+    experiment = _expand(config, place)
+    for message in dict.fromkeys(message for problem in experiment.problems for message in problem.notes()):
+        note(message)
+    return experiment
+
+
+def _read(
+    source: Config, overrides: Mapping[str, Any] | None, earlier: Checkpoints | None
+) -> tuple[dict[str, Any], Place]:
     config, place = (dict(source), Place()) if isinstance(source, Mapping) else _read_file(os.fspath(source))
-    place.found[EARLIER_TRIALS] = Checkpoints(out / WORK).trials() if out else {}
-    config = apply_overrides(config, overrides or {})
+    place.found[EARLIER_TRIALS] = earlier.trials() if earlier else {}
+    return apply_overrides(config, overrides or {}), place
+
+
+def _expand(config: dict[str, Any], place: Place) -> Experiment:
     _check_keys(config, place)
     config = placed_copy(config)
     config.setdefault("representations", list(PAPER_REPRESENTATIONS))
@@ -59,16 +90,6 @@ def load_experiment(source: Config, overrides: Mapping[str, Any] | None = None, 
     algorithms, problems, representations = ([entry for entry, _ in section] for section in sections)
     experiment = Experiment(algorithms, problems, representations, settings)
     _check_widths(problems, sections[2])
-    for cell in experiment.cells:
-        _check_cell(cell, config, place)
-    rows = sum(cell.budget.kept_count for cell in experiment.cells)
-    if rows > limits.CURVE_ROWS:
-        raise place.error(
-            f"the curves would have {rows:,} rows (cells × generations), and the limit is {limits.CURVE_ROWS:,}. "
-            f"Keep fewer, as with curve_points: {min(limits.CURVE_ROWS // count, 1000)}"
-        )
-    _fit_algorithms(experiment)
-    _tell_of_caveats(experiment)
     return experiment
 
 

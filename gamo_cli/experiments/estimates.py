@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from gamo_cli.engine.moments import mean_and_error, merge
-from gamo_cli.experiments.blocks import BlockResult
 from gamo_cli.experiments.cells import Cell
+from gamo_cli.experiments.pieces import Result
 from gamo_cli.support.arrays import Array
 
 # A column, and the name of its statistic in a block.
@@ -33,9 +33,9 @@ class Estimates:
     def __init__(self, cell: Cell) -> None:
         self._cell = cell
         self._optimum = cell.problem.best_value(cell.representation.gene_bits(cell.problem.bits))
-        self._merged: BlockResult = {}
+        self._merged: Result = {}
 
-    def add(self, block: BlockResult) -> None:
+    def add(self, block: Result) -> None:
         merged = self._merged
         if not merged:
             merged.update(block)

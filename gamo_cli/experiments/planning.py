@@ -1,10 +1,11 @@
-"""How long blocks will take, roughly."""
+"""How long pieces will take, roughly."""
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gamo_cli.experiments.blocks import Block
+from gamo_cli.experiments.pieces import Piece
 from gamo_cli.experiments.slow_functions import is_cached, is_slow
 from gamo_cli.problems.user.problem import UserFunction
 
@@ -13,7 +14,7 @@ _SECONDS_WORTH_SENDING = 0.002
 
 @dataclass(frozen=True)
 class Workload:
-    blocks: list[Block]
+    pieces: list[Piece]
     seconds: float  # in one process
     width: int  # how many workers it can keep busy
     is_upper_bound: bool = False  # a cache will save an unknown share of it
@@ -22,28 +23,28 @@ class Workload:
         return self.seconds / max(min(workers, self.width), 1)
 
 
-def workloads(blocks: list[Block]) -> tuple[Workload, Workload]:
-    """The blocks that go to workers whole, and those whose points do."""
-    slow = [block for block in blocks if is_slow(block.cell)]
-    whole = [block for block in blocks if not is_slow(block.cell)]
+def workloads(pieces: Sequence[Piece]) -> tuple[Workload, Workload]:
+    """The pieces that go to workers whole, and those whose points do."""
+    slow = [piece for piece in pieces if is_slow(piece)]
+    whole = [piece for piece in pieces if not is_slow(piece)]
     seconds: dict[str, float] = defaultdict(float)
     most: dict[str, float] = {}
-    for block in slow:
-        problem = block.cell.problem
+    for piece in slow:
+        problem = piece.problem
         assert isinstance(problem, UserFunction)
-        seconds[problem.trial_key] += block.estimated_seconds()
+        seconds[problem.trial_key] += piece.estimated_seconds()
         if is_cached(problem):
             most[problem.trial_key] = min(problem.point_count, 2**64) * problem.seconds_for(1)
     slow_seconds = sum(min(own, most.get(key, math.inf)) for key, own in seconds.items())
     return (
-        Workload(whole, sum(block.estimated_seconds() for block in whole), len(whole)),
+        Workload(whole, sum(piece.estimated_seconds() for piece in whole), len(whole)),
         Workload(slow, slow_seconds, math.ceil(sum(map(_tasks_in_a_generation, slow))), bool(most)),
     )
 
 
-def _tasks_in_a_generation(block: Block) -> float:
-    points = block.cell.points_at_once
-    return min(points, block.cell.problem.seconds_for(points) / _SECONDS_WORTH_SENDING)
+def _tasks_in_a_generation(piece: Piece) -> float:
+    points = piece.points_at_once
+    return min(points, piece.problem.seconds_for(points) / _SECONDS_WORTH_SENDING)
 
 
 def time_estimate(loads: tuple[Workload, ...], workers: int) -> str:

@@ -5,8 +5,8 @@ import math
 import time
 from collections.abc import Iterator
 
-from gamo_cli.experiments.blocks import Block
 from gamo_cli.experiments.checkpoints import Checkpoints
+from gamo_cli.experiments.pieces import Piece
 from gamo_cli.problems.user.objective import FaultError, FunctionError
 from gamo_cli.problems.user.problem import UserFunction
 from gamo_cli.problems.user.trial import value_alone
@@ -19,15 +19,15 @@ Claim = tuple[UserFunction, Array, float]  # a point, and the value that it had 
 _SECONDS_FOR_SPOT_CHECKS = 5.0
 
 
-def champions(blocks: list[Block], checkpoints: Checkpoints) -> list[Claim]:
+def champions(pieces: list[Piece], checkpoints: Checkpoints) -> list[Claim]:
     """The best point of each cell that has a user's function."""
-    best: dict[int, tuple[float, Claim]] = {}
-    for block in blocks:
-        if isinstance(problem := block.cell.problem, UserFunction):
-            result = checkpoints.load(block)
+    best: dict[str, tuple[float, Claim]] = {}
+    for piece in pieces:
+        if isinstance(problem := piece.problem, UserFunction):
+            result = checkpoints.load(piece)
             cost = float(result["champion_cost"])
-            if id(block.cell) not in best or cost < best[id(block.cell)][0]:
-                best[id(block.cell)] = cost, (problem, result["champion_x"], problem.sign * cost)
+            if piece.fingerprint not in best or cost < best[piece.fingerprint][0]:
+                best[piece.fingerprint] = cost, (problem, result["champion_x"], problem.sign * cost)
     return [claim for _, claim in best.values()]
 
 

@@ -8,11 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from gamo_cli.experiments.blocks import Block, BlockResult
+from gamo_cli.experiments.blocks import Block
 from gamo_cli.experiments.checkpoints import Checkpoints
-from gamo_cli.experiments.computing import compute_blocks
+from gamo_cli.experiments.computing import compute_pieces
 from gamo_cli.experiments.estimates import Estimates
 from gamo_cli.experiments.experiment import Experiment
+from gamo_cli.experiments.pieces import Result
 from gamo_cli.reading.yaml_writer import yaml_text
 from gamo_cli.storage.columns import CURVES, IMPROVEMENTS, RUNS, SUMMARY, Table
 from gamo_cli.storage.csv_writer import CsvWriter, open_text, write_text
@@ -36,8 +37,8 @@ def run_experiment(
     folder.claim(experiment.fingerprint(), [CONFIG, *(table.file for table in tables)], force)
 
     checkpoints = Checkpoints(folder.work)
-    blocks = [[Block(cell, number, save_runs, trace) for number in range(cell.blocks)] for cell in experiment.cells]
-    compute_blocks([block for of_cell in blocks for block in of_cell], checkpoints, workers, folder.path.name)
+    blocks = [[Block(number, cell, save_runs, trace) for number in range(cell.blocks)] for cell in experiment.cells]
+    compute_pieces([block for of_cell in blocks for block in of_cell], checkpoints, workers, folder.path.name)
 
     with folder.staging() as stage:
         rows = _write_tables(experiment, blocks, checkpoints, tables, stage)
@@ -98,7 +99,7 @@ def _write_tables(
     return {file: writer.rows for file, writer in writers.items()}
 
 
-def _run_columns(block: Block, result: BlockResult) -> dict[str, Array]:
+def _run_columns(block: Block, result: Result) -> dict[str, Array]:
     sign, runs, hits = block.cell.problem.sign, block.cell.runs_of(block.number), result["run_first_hit"]
     return {
         "run": np.arange(runs.start, runs.stop),
@@ -110,7 +111,7 @@ def _run_columns(block: Block, result: BlockResult) -> dict[str, Array]:
     }
 
 
-def _improvement_columns(block: Block, result: BlockResult) -> dict[str, Array]:
+def _improvement_columns(block: Block, result: Result) -> dict[str, Array]:
     runs, evaluations, costs = result["improvements"].T
     return {
         "run": runs.astype(np.int64) + block.cell.runs_of(block.number).start,

@@ -1,4 +1,4 @@
-"""Running blocks whose function is slow: the searches stay here, and only new points go to the workers.
+"""Running pieces whose function is slow: the searches stay here, and only new points go to the workers.
 
 Each search runs in a thread, and waits there for the values that it asks for. The calling thread does all else.
 A search is a pure function of its seed and those values, so after a kill it replays from the log of values.
@@ -19,8 +19,7 @@ from typing import Any
 
 import numpy as np
 
-from gamo_cli.experiments.blocks import Block, BlockResult
-from gamo_cli.experiments.cells import Cell
+from gamo_cli.experiments.pieces import Piece, Result
 from gamo_cli.experiments.value_log import ValueLog
 from gamo_cli.problems.user.problem import UserFunction
 from gamo_cli.support.arrays import Array
@@ -34,12 +33,12 @@ _MOST_SEARCHES = 256
 _SPOT_CHECKS = 8
 
 
-def is_slow(cell: Cell) -> bool:
+def is_slow(piece: Piece) -> bool:
     """Whether it goes this way. That follows measured time, so it is allowed only where it changes no value."""
-    problem = cell.problem
+    problem = piece.problem
     if not isinstance(problem, UserFunction) or not problem.trial.divisible:
         return False
-    return problem.seconds_for(cell.points_at_once) / cell.points_at_once >= _SLOW_SECONDS
+    return problem.seconds_for(piece.points_at_once) / piece.points_at_once >= _SLOW_SECONDS
 
 
 def is_cached(problem: UserFunction) -> bool:
@@ -75,7 +74,7 @@ class SlowSearches:
         self,
         log: ValueLog,
         backend: Backend,
-        on_result: Callable[[Block, BlockResult], object],
+        on_result: Callable[[Piece, Result], object],
         advance: Callable[[float], object],
     ) -> None:
         self._log, self._backend, self._on_result, self._advance = log, backend, on_result, advance
@@ -88,8 +87,8 @@ class SlowSearches:
         self._is_over = False
         self.spot_checks: list[tuple[UserFunction, Array, float]] = []  # a random few of the values computed
 
-    def run(self, blocks: list[Block]) -> None:
-        waiting = deque(blocks)
+    def run(self, pieces: list[Piece]) -> None:
+        waiting = deque(pieces)
         try:
             while waiting or self._searches:
                 has_room = len(self._in_flight) < self._backend.room()
@@ -105,8 +104,8 @@ class SlowSearches:
         finally:
             self._is_over = True
 
-    def _search(self, block: Block) -> None:
-        problem, calls = block.cell.problem, itertools.count()
+    def _search(self, piece: Piece) -> None:
+        problem, calls = piece.problem, itertools.count()
         assert isinstance(problem, UserFunction)
 
         def evaluate(columns: Array, rng: np.random.Generator) -> Array:
@@ -116,7 +115,7 @@ class SlowSearches:
             if is_cached(problem):
                 keys = _keys(problem.cache_name, (point.tobytes() for point in points))
             else:  # each evaluation is its own, and is known by its place in the search
-                place = digest([block.cell.fingerprint, block.number, next(calls)])
+                place = digest([piece.fingerprint, piece.number, next(calls)])
                 keys = _keys(place, (b"%d " % row + point.tobytes() for row, point in enumerate(points)))
             request = _Request(problem, points, seeds, keys)
             self._inbox.put(partial(self._take, request))
@@ -126,13 +125,13 @@ class SlowSearches:
             return np.array([request.values[key] for key in keys], dtype=float)
 
         try:
-            self._inbox.put(partial(self._finish, block, block.compute_with(evaluate)))
+            self._inbox.put(partial(self._finish, piece, piece.compute_with(evaluate)))
         except BaseException as error:
             self._inbox.put(partial(_raise, error))
 
-    def _finish(self, block: Block, result: BlockResult) -> None:
+    def _finish(self, piece: Piece, result: Result) -> None:
         self._searches, self._thinking = self._searches - 1, self._thinking - 1
-        self._on_result(block, result)
+        self._on_result(piece, result)
 
     def _take(self, request: _Request) -> None:
         self._thinking -= 1

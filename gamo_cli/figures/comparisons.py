@@ -9,13 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from gamo_cli.figures.curves import Curve, draw_curves, fit_x_scale, spans_decades, use_log_scale
-from gamo_cli.figures.pages import draw_pages, name_rows
+from gamo_cli.figures.pages import draw_groups, name_rows
 from gamo_cli.figures.style import styles_for
 from gamo_cli.statistics.comparison import Contest
 from gamo_cli.statistics.entrants import HITTING_TIME
 from gamo_cli.statistics.groups import Group, Series
-from gamo_cli.statistics.intervals import share_interval
 from gamo_cli.storage.columns import METRICS
+from gamo_cli.support.intervals import share_interval
 
 _PERCENTILES = {"whislo": 5, "q1": 25, "med": 50, "q3": 75, "whishi": 95}
 
@@ -70,6 +70,6 @@ def draw_comparisons(contests: list[Contest], folder: Path) -> None:
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         return handles
 
-    draw_pages(folder / "distribution", [contest.group for contest in contests], distribution)
+    draw_groups(folder / "distribution", [contest.group for contest in contests], distribution)
     with_optimum = [contest.group for contest in contests if pd.notna(contest.cell["optimum"])]
-    draw_pages(folder / "ecdf", with_optimum, ecdf)
+    draw_groups(folder / "ecdf", with_optimum, ecdf)

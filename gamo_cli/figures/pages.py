@@ -1,37 +1,45 @@
 """A panel for each group, on as many pages as that takes."""
 
-import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from matplotlib.axes import Axes
 
 from gamo_cli.figures.style import add_legend, literal, panels
 from gamo_cli.statistics.groups import Group
+from gamo_cli.support.notices import warn
 
 _PANELS_ON_A_PAGE = 12
 _MOST_PAGES = 3
 
-logger = logging.getLogger(__name__)
 
-DrawPanel = Callable[[Axes, Group], dict[str, Any] | None]  # returns its entries for the legend
+T = TypeVar("T")
 
 
-def draw_pages(stem: Path, groups: Sequence[Group], draw: DrawPanel) -> None:
-    """The second page is stem-2, and so on."""
-    shown = groups[: _PANELS_ON_A_PAGE * _MOST_PAGES]
-    if len(shown) < len(groups):
-        logger.warning("The %s figures show the first %s of %s panels.", stem.name, len(shown), len(groups))
+def draw_pages(
+    stem: Path,
+    subjects: Mapping[str, T],
+    draw: Callable[[Axes, T], dict[str, Any] | None],
+    columns: int | None = None,
+) -> None:
+    """Subjects are by title, and `draw` returns its entries for the legend. The second page is stem-2, and so on."""
+    shown = list(subjects)[: _PANELS_ON_A_PAGE * _MOST_PAGES]
+    if len(shown) < len(subjects):
+        warn(f"the {stem.name} figures show the first {len(shown)} of {len(subjects)} panels.")
     for page, start in enumerate(range(0, len(shown), _PANELS_ON_A_PAGE), start=1):
-        on_page = shown[start : start + _PANELS_ON_A_PAGE]
-        with panels(stem if page == 1 else stem.with_name(f"{stem.name}-{page}"), len(on_page)) as (figure, grid):
+        titles, name = shown[start : start + _PANELS_ON_A_PAGE], stem.name + f"-{page}" * (page > 1)
+        with panels(stem.with_name(name), len(titles), columns=columns) as (figure, grid):
             handles: dict[str, Any] = {}
-            for axes, group in zip(grid, on_page, strict=True):
-                axes.set_title(literal(group.title))
-                handles |= draw(axes, group) or {}
+            for axes, title in zip(grid, titles, strict=True):
+                axes.set_title(literal(title))
+                handles |= draw(axes, subjects[title]) or {}
             if handles:
                 add_legend(figure, handles)
+
+
+def draw_groups(stem: Path, groups: Sequence[Group], draw: Callable[[Axes, Group], dict[str, Any] | None]) -> None:
+    draw_pages(stem, {group.title: group for group in groups}, draw)
 
 
 def name_rows(axes: Axes, names: Sequence[str]) -> None:

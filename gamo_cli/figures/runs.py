@@ -17,12 +17,12 @@ from gamo_cli.figures.curves import (
     stretch_early_generations,
     use_log_scale,
 )
-from gamo_cli.figures.pages import draw_pages, name_rows
+from gamo_cli.figures.pages import draw_groups, name_rows
 from gamo_cli.figures.style import styles_for
 from gamo_cli.statistics.groups import Group, Series, split
-from gamo_cli.statistics.intervals import half_width, interval
 from gamo_cli.storage.columns import CURVES, SUMMARY
 from gamo_cli.support.errors import InputError
+from gamo_cli.support.intervals import half_width, interval
 
 _SHARE_LABELS = {
     "at_optimum": "runs at the optimum",
@@ -57,13 +57,13 @@ class RunFigures:
         self._styles = styles_for(summary["representation"])
 
     def draw(self, folder: Path, prefix: str = "") -> None:
-        draw_pages(folder / f"{prefix}fitness", self._groups, self._fitness)
+        draw_groups(folder / f"{prefix}fitness", self._groups, self._fitness)
         with_optimum = [group for group in self._groups if any(np.any(c.mean > 0) for c in self._distances(group))]
-        draw_pages(folder / f"{prefix}distance_to_optimum", with_optimum, self._distance)
+        draw_groups(folder / f"{prefix}distance_to_optimum", with_optimum, self._distance)
         for column in _SHARE_LABELS:
             telling = [group for group in self._groups if _is_telling(group.rows, column)]
-            draw_pages(folder / f"{prefix}{column}", telling, partial(self._share, column=column))
-        draw_pages(folder / f"{prefix}online", self._summaries, self._online)
+            draw_groups(folder / f"{prefix}{column}", telling, partial(self._share, column=column))
+        draw_groups(folder / f"{prefix}online", self._summaries, self._online)
 
     def _cell(self, group: Group, series: Series) -> "pd.Series[Any]":
         return self._cells[group.title, series.name]

@@ -16,20 +16,24 @@ _METRICS = {
     "reverse_mean": "mean flips to the next phenotype",
     "local_optima": "mean count of local optima",
 }
+_GA_METRICS = {
+    "point_locality": _METRICS["point_locality"],
+    "crossover_drift": "drift under crossover",
+    "crossover_drift_near": "drift of consecutive phenotypes",
+    "local_optima": _METRICS["local_optima"],
+}
 _PERFORMANCE = {"early_fitness": "early mean fitness", "final_fitness": "final mean fitness"}
 
 
 def draw_scatters(survey: pd.DataFrame, correlations: pd.DataFrame, folder: Path) -> None:
     rho = correlations[correlations["subset"] == "all"].set_index(["algorithm", "metric", "performance"])["spearman"]
-    pairs = list(itertools.product(_PERFORMANCE, _METRICS))
     for algorithm, codes in survey.groupby("algorithm"):
-        with panels(folder / f"scatter_{algorithm}", len(pairs), columns=len(_METRICS), size=(3, 2.6)) as (
-            figure,
-            grid,
-        ):
+        metrics, stem = _GA_METRICS if algorithm == "ga" else _METRICS, folder / f"scatter_{algorithm}"
+        pairs = list(itertools.product(_PERFORMANCE, metrics))
+        with panels(stem, len(pairs), columns=len(metrics), size=(3, 2.6)) as (figure, grid):
             for axes, (measure, metric) in zip(grid, pairs, strict=True):
                 handles = _scatter(axes, codes, metric, measure)
-                axes.set(xlabel=_METRICS[metric], ylabel=_PERFORMANCE[measure])
+                axes.set(xlabel=metrics[metric], ylabel=_PERFORMANCE[measure])
                 value = rho[algorithm, metric, measure]
                 shown = "is undefined" if pd.isna(value) else f"{value:+.2f}"
                 axes.set_title(f"{algorithm}: Spearman's rho {shown}")

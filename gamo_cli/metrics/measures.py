@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from gamo_cli.metrics import bounds, locality
+from gamo_cli.metrics.crossover import crossover_drift, crossover_drift_near
 from gamo_cli.metrics.mutation_jump import mutation_jump, unary_mutation_jump
 from gamo_cli.metrics.optima import local_optima
 from gamo_cli.metrics.redundant import coverage, redundant_measures
@@ -32,6 +33,8 @@ MEASURES = {
     "reverse_max": "  greatest",
     "mutation_jump": "jump under per-bit mutation",
     "mutation_rate": "  at the rate",
+    "crossover_drift": "drift under crossover",
+    "crossover_drift_near": "  of consecutive phenotypes",
 }
 TARGET_MEASURES = {
     "target": "onemax target",
@@ -111,6 +114,8 @@ def _table_measures(code: Code) -> dict[str, Any]:
         "jump_by_bit": [float(jumps.mean()) for jumps in locality.jumps_by_bit(table)],
         "reverse_mean": float(reverse.mean()),
         "reverse_max": int(reverse.max()),
+        "crossover_drift": crossover_drift(table),
+        "crossover_drift_near": crossover_drift_near(table),
     }
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from gamo_cli.metrics.crossover import crossover_drift
 from gamo_cli.metrics.locality import bits_of
 from gamo_cli.support.arrays import Array
 
@@ -57,6 +58,8 @@ def redundant_measures(table: Array, levels: int, rate: float, target: int | Non
         "jump_by_bit": [float(own.mean()) if len(own) else None for own in by_bit],
         "note": "the metrics left empty need one genotype for each level",
     }
+    if table.max() < levels:
+        values["crossover_drift"] = crossover_drift(table)
     if bits_of(table) <= _MUTATION_JUMP_BITS:
         values |= {"mutation_jump": _mutation_jump(table, levels, rate), "mutation_rate": rate}
     else:

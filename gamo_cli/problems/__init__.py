@@ -1,6 +1,6 @@
 """Objective functions over integer phenotypes."""
 
-from gamo_cli.problems import bbob, dejong, onemax
+from gamo_cli.problems import bbob, dejong, multimodal, onemax
 from gamo_cli.problems.base import Problem, SeparableProblem
 from gamo_cli.problems.user.problem import UserFunction
 from gamo_cli.reading.definitions import Registry
@@ -16,6 +16,9 @@ PROBLEMS.register(
     dejong.Step,
     dejong.NoisyQuartic,
     dejong.Foxholes,
+    multimodal.Rastrigin,
+    multimodal.Schwefel,
+    multimodal.Griewank,
     bbob.Bbob,
     UserFunction,
 )

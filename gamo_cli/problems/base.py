@@ -6,6 +6,7 @@ Levels and points have shape (variables, n).
 
 import contextlib
 import math
+from collections import Counter
 from collections.abc import Callable
 from functools import cached_property
 from typing import Annotated, Any, ClassVar, NamedTuple
@@ -68,6 +69,15 @@ class Problem(Definition):
     def choices(self) -> dict[int, list[Any]]:
         """For each variable that is a choice, by its place: what there is to choose from."""
         return {}
+
+    @property
+    def log_scaled(self) -> list[int]:
+        """The places of the variables whose levels are in equal ratios."""
+        return []
+
+    def parts(self) -> list[tuple["Problem", int]]:
+        """Problems whose sum it is, over variables of their own, each with its count of copies."""
+        return [(self, 1)]
 
     def described(self) -> list[Described]:
         return [
@@ -141,6 +151,15 @@ class SeparableProblem(Problem):
 
     def terms(self, points: Array) -> Array:
         raise NotImplementedError
+
+    def alone(self) -> list[dict[str, Any]]:
+        """For each variable, the parameters that it does not share with the others."""
+        return [{}] * self.variables
+
+    def parts(self) -> list[tuple[Problem, int]]:
+        own = self.alone()
+        shared, distinct = self.parameters() | {"variables": 1}, {repr(each): each for each in own}
+        return [(type(self)(**shared | distinct[key]), copies) for key, copies in Counter(map(repr, own)).items()]
 
     def add_noise(self, sums: Array, rng: np.random.Generator) -> Array:
         return sums

@@ -8,26 +8,14 @@ from functools import cached_property
 from typing import Annotated, ClassVar
 
 import numpy as np
-from pydantic import model_validator
 
 from gamo_cli.problems.base import SeparableProblem
-from gamo_cli.problems.grid import BoundedProblem, Bounds, Tolerance
+from gamo_cli.problems.grid import Bounds, Formula, Tolerance
 from gamo_cli.reading.fields import Bits, Real, Variables, Whole
 from gamo_cli.support.arrays import Array
-from gamo_cli.support.errors import ParameterError
-
-_LARGEST_BOUND = 1e12  # far from overflowing a sixth power
 
 
-class DeJong(BoundedProblem):
-    @model_validator(mode="after")
-    def _check_size(self) -> "DeJong":
-        if np.abs(self.bounds).max() > _LARGEST_BOUND:
-            raise ParameterError("bounds", f"expected bounds from {-_LARGEST_BOUND:g} to {_LARGEST_BOUND:g}")
-        return self
-
-
-class Sphere(DeJong, SeparableProblem):
+class Sphere(Formula, SeparableProblem):
     """De Jong's sphere: the sum of squares."""
 
     name = "f1"
@@ -43,7 +31,7 @@ class Sphere(DeJong, SeparableProblem):
         return float(self.terms(self.points(self.grid.nearest(0))).sum())
 
 
-class Step(DeJong, SeparableProblem):
+class Step(Formula, SeparableProblem):
     """De Jong's step function: the sum of floors."""
 
     name = "f3"
@@ -59,7 +47,7 @@ class Step(DeJong, SeparableProblem):
         return float(np.floor(self.grid.low).sum())
 
 
-class NoisyQuartic(DeJong, SeparableProblem):
+class NoisyQuartic(Formula, SeparableProblem):
     """De Jong's weighted quartic, plus standard normal noise."""
 
     name = "f4"
@@ -81,7 +69,7 @@ class NoisyQuartic(DeJong, SeparableProblem):
         return sums + rng.standard_normal(sums.shape)
 
 
-class Surface(DeJong):
+class Surface(Formula):
     """A function of exactly two variables."""
 
     minimiser: ClassVar[float]  # the true minimum is at or near (minimiser, minimiser)

@@ -17,6 +17,7 @@ from gamo_cli.support.errors import InputError, ParameterError, brief
 from gamo_cli.support.notices import warn
 
 _TOO_OFTEN = 0.1  # for random points to count as optimal
+_LARGEST_BOUND = 1e12  # far from overflowing a sixth power
 
 
 class Intervals(Kind):
@@ -144,3 +145,16 @@ class BoundedProblem(GridProblem):
 
     def interval(self) -> list[Any]:
         return self.bounds
+
+
+class Formula(BoundedProblem):
+    """A built-in one."""
+
+    @model_validator(mode="after")
+    def _check_size(self) -> "Formula":
+        if np.abs(self.bounds).max() > _LARGEST_BOUND:
+            raise ParameterError("bounds", f"expected bounds from {-_LARGEST_BOUND:g} to {_LARGEST_BOUND:g}")
+        return self
+
+    def alone(self) -> list[dict[str, Any]]:
+        return [{"bounds": pair} for pair in np.broadcast_to(self.bounds, (self.variables, 2)).tolist()]

@@ -157,3 +157,11 @@ Seed = Annotated[int, Whole(0, limits.SEED)]
 Rate = Annotated[float, Real(0, 1)]
 Flag = Annotated[bool, Switch()]
 Label = Annotated[str, Text(limits.LABEL_LENGTH)]
+
+
+def read_argument(name: str, kind: Kind, value: Any) -> Any:
+    """Of a public function, or a flag. None stays None."""
+    try:
+        return None if value is None else kind.read(value)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None

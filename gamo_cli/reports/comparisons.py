@@ -12,10 +12,10 @@ from gamo_cli.reports.plain_text import aligned
 from gamo_cli.reports.verdicts import closing_lines, conclusion, metric_name
 from gamo_cli.statistics.comparison import Contest, Pair
 from gamo_cli.statistics.entrants import HITTING_TIME, Entrant
-from gamo_cli.statistics.intervals import half_width, share_interval
 from gamo_cli.statistics.rank_tests import median_interval
 from gamo_cli.storage.columns import LEADING_COLUMNS
 from gamo_cli.storage.csv_writer import write_csv, write_text
+from gamo_cli.support.intervals import half_width, share_interval
 
 _MOST_PAIRS_SHOWN = 28
 _BASES = {

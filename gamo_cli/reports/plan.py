@@ -48,5 +48,5 @@ def plan_text(experiment: Experiment, workers: int) -> str:
     total = sum(cell.runs * cell.evaluations for cell in experiment.cells)
     work = "solved exactly" if experiment.exact else f"{total:,} evaluations"
     cells = f"{len(experiment.cells):,} cell" + "s" * (len(experiment.cells) > 1)
-    blocks = [Block(cell, number) for cell in experiment.cells for number in range(cell.blocks)]
+    blocks = [Block(number, cell) for cell in experiment.cells for number in range(cell.blocks)]
     return f"{aligned(rows, text_columns=3)}\n\n{cells}, {work}: {time_estimate(workloads(blocks), workers)}."

@@ -11,8 +11,8 @@ from gamo_cli.problems.variables import shown_value
 from gamo_cli.reports.estimates import format_mean, format_number, format_share
 from gamo_cli.reports.plain_text import aligned
 from gamo_cli.statistics.groups import Group, split
-from gamo_cli.statistics.intervals import SHARES, half_width, interval
 from gamo_cli.storage.columns import SUMMARY
+from gamo_cli.support.intervals import SHARES, half_width, interval
 
 _HEADINGS = {
     "fitness": "final fitness",

@@ -12,8 +12,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import stats
 
-from gamo_cli.statistics.intervals import score_interval
 from gamo_cli.support.arrays import Array
+from gamo_cli.support.intervals import score_interval
 
 _A12_SIZES = ((0.71, "large"), (0.64, "medium"), (0.56, "small"))  # Vargha and Delaney's
 _MOST_RUNS_PERMUTED = 100  # in the two samples together

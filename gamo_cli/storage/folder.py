@@ -56,7 +56,7 @@ class Folder:
 
     def claim(self, experiment: dict[str, Any], names: Iterable[str], force: bool) -> None:
         """Before any work: refuse a folder that holds another experiment, or other people's files of these names."""
-        self._refuse_foreign([*names, MANIFEST])
+        self.refuse_foreign([*names, MANIFEST])
         held = (self.manifest or {}).get("experiment")
         changes = differences(held, json.loads(json.dumps(experiment))) if held and not force else []
         if changes:
@@ -78,9 +78,10 @@ class Folder:
         finally:
             shutil.rmtree(stage, ignore_errors=True)
 
-    def add(self, stage: Path) -> list[str]:
-        """Move the staged files in, beside what is there."""
-        return self._publish(stage, self.manifest or new_manifest(), kept=self.own_files)
+    def add(self, stage: Path, in_place_of: str | None = None) -> list[str]:
+        """Move the staged files in, beside what is there but for gamo's files whose names start with `in_place_of`."""
+        kept = {name for name in self.own_files if not (in_place_of and name.startswith(in_place_of))}
+        return self._publish(stage, self.manifest or new_manifest(), kept)
 
     def replace(self, stage: Path, manifest: Manifest, *, keep_others: bool = False) -> list[str]:
         """Move the staged files in, in place of all that gamo wrote before."""
@@ -88,7 +89,7 @@ class Folder:
 
     def _publish(self, stage: Path, manifest: Manifest, kept: set[str]) -> list[str]:
         names = sorted(path.relative_to(stage).as_posix() for path in stage.rglob("*") if path.is_file())
-        self._refuse_foreign([*names, MANIFEST])
+        self.refuse_foreign([*names, MANIFEST])
         for name in names:
             _flush(stage / name)
         old = self.own_files - {MANIFEST}
@@ -103,7 +104,7 @@ class Folder:
         self._write_manifest(manifest | {"complete": True, "files": sorted({*(old & kept), *names})})
         return names
 
-    def _refuse_foreign(self, names: Iterable[str]) -> None:
+    def refuse_foreign(self, names: Iterable[str]) -> None:
         own = self.own_files
         foreign = [name for name in names if name not in own and os.path.lexists(self.path / name)]
         if foreign:

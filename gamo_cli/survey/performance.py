@@ -1,4 +1,4 @@
-"""Each code's metrics, and its exact performance on onemax averaged over every target."""
+"""Each code's metrics, and its performance on onemax averaged over every target."""
 
 import math
 from dataclasses import dataclass
@@ -7,15 +7,19 @@ from typing import Any
 import numpy as np
 
 from gamo_cli.algorithms import Algorithm, EvolutionStrategy, SimulatedAnnealing
+from gamo_cli.experiments.pieces import Result
 from gamo_cli.markov.chains import CHAINS
 from gamo_cli.metrics.measures import measure
 from gamo_cli.metrics.optima import mean_local_optima
 from gamo_cli.representations.codes import TableCode
 from gamo_cli.support.arrays import Array
+from gamo_cli.support.hashing import digest
+from gamo_cli.survey.genetic import SECONDS_FOR_A_TARGET, genetic_performance
 
 METRICS = (
     *("point_locality", "general_locality", "rothlauf_dm", "jump_min", "jump_max", "jump_sd"),
     *("reverse_mean", "reverse_max", "mutation_jump", "local_optima", "local_optima_with_ties"),
+    *("crossover_drift", "crossover_drift_near"),
 )
 PERFORMANCE = ("early_fitness", "final_fitness", "final_at_optimum")
 # With the paper's settings and budgets. "Early" is the mean over so many generations, since ES is far quicker.
@@ -27,27 +31,47 @@ _STATES_IN_CACHE = 2**13
 
 @dataclass(frozen=True)
 class Batch:
-    first: int  # the number of its first code
+    number: int  # of its first code
     tables: Array  # (codes, genotypes)
+    ga_seed: int | None  # if the GA is simulated too
+
+    @property
+    def fingerprint(self) -> str:
+        return digest(["survey", self.tables.tolist(), self.ga_seed])
 
     def estimated_seconds(self) -> float:
-        return 7e-5 * self.tables.size * self.tables.shape[1]
+        return self.tables.size * (7e-5 * self.tables.shape[1] + SECONDS_FOR_A_TARGET * (self.ga_seed is not None))
 
-    def compute(self) -> list[list[dict[str, Any]]]:
-        """For each code, a row for each algorithm."""
-        solved = {kind.name: exact_performance(kind(), self.tables) for kind in EARLY_GENERATIONS}
-        return [
-            [
-                {"algorithm": name, **metrics, **dict(zip(PERFORMANCE, values[index].tolist(), strict=True))}
-                for name, values in solved.items()
+    def compute(self) -> Result:
+        """Each column under the name "algorithm column", with an entry for each code."""
+        metrics, performance = [_metrics(table) for table in self.tables], {}
+        for kind in EARLY_GENERATIONS:
+            solved = exact_performance(kind(), self.tables).tolist()
+            performance[kind.name] = [
+                dict(zip(PERFORMANCE, row, strict=True)) | {"final_fitness_se": 0.0} for row in solved
             ]
-            for index, metrics in enumerate(map(_metrics, self.tables))
-        ]
+        if self.ga_seed is not None:
+            performance["ga"] = [genetic_performance(table, self.ga_seed) for table in self.tables]
+        return {
+            f"{algorithm} {column}": np.array([row[column] for row in rows])
+            for algorithm, own in performance.items()
+            for rows in (metrics, own)
+            for column in rows[0]
+        }
 
 
-def batches(tables: Array) -> list[Batch]:
+def rows_of(result: Result, index: int) -> list[dict[str, Any]]:
+    """For one of a batch's codes, a row for each algorithm."""
+    rows: dict[str, dict[str, Any]] = {}
+    for name, values in result.items():
+        algorithm, column = name.split()
+        rows.setdefault(algorithm, {"algorithm": algorithm})[column] = values[index].item()
+    return list(rows.values())
+
+
+def batches(tables: Array, ga_seed: int | None) -> list[Batch]:
     size = math.ceil(_STATES_IN_CACHE / tables.shape[1] ** 2)
-    return [Batch(first, tables[first : first + size]) for first in range(0, len(tables), size)]
+    return [Batch(first, tables[first : first + size], ga_seed) for first in range(0, len(tables), size)]
 
 
 def _metrics(table: Array) -> dict[str, Any]:

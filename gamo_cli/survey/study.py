@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gamo_cli.experiments.checkpoints import Checkpoints
 from gamo_cli.figures.survey import draw_scatters
 from gamo_cli.reports.plain_text import aligned
 from gamo_cli.storage.csv_writer import write_csv
 from gamo_cli.storage.folder import open_folder
 from gamo_cli.storage.manifest import new_manifest
 from gamo_cli.survey.correlations import correlations
-from gamo_cli.survey.performance import METRICS, Batch, batches
+from gamo_cli.survey.performance import METRICS, batches, rows_of
 from gamo_cli.survey.sampling import SAMPLING_NOTE, Specimen, every_code, sample_codes
 from gamo_cli.survey.saved_codes import SURVEY
 from gamo_cli.workers.dispatch import Workers
@@ -26,15 +27,17 @@ _SHOWN = ("early_fitness", "final_fitness")
 
 
 def survey(
-    bits: int, samples: int | None, seed: int, out: Path, workers: Workers, *, force: bool
+    bits: int, samples: int | None, seed: int, out: Path, workers: Workers, *, force: bool, ga: bool
 ) -> tuple[str, list[str]]:
     """With no count of samples it takes every code. Returns a summary to print, and the files written."""
     started = time.perf_counter()
     specimens = every_code(bits) if samples is None else sample_codes(bits, samples, seed)
     experiment = {"name": "survey", "label": "a survey", "bits": bits, "samples": samples or "all", "seed": seed}
+    experiment |= {"ga": True} if ga else {}
     with open_folder(out) as folder, workers:
         folder.claim(experiment, [SURVEY, _CORRELATIONS], force)
-        rows = _measure(specimens, bits, workers)
+        checkpoints = Checkpoints(folder.work)
+        rows = _measure(specimens, bits, seed if ga else None, checkpoints, workers)
         frame = pd.DataFrame(rows)
         correlated = correlations(frame, samples is not None, seed)
         sampling = _sampling(specimens, bits, samples is not None)
@@ -46,26 +49,27 @@ def survey(
             files = folder.replace(
                 stage, new_manifest(seed=seed, seconds=seconds, sampling=sampling, experiment=experiment)
             )
+        checkpoints.clear()
     return f"{textwrap.fill(sampling, 100)}\n\n{_correlation_text(frame, correlated)}", files
 
 
-def _measure(specimens: list[Specimen], bits: int, workers: Workers) -> list[dict[str, Any]]:
-    measured: dict[int, list[dict[str, Any]]] = {}
-
-    def keep(batch: Batch, rows: list[list[dict[str, Any]]]) -> None:
-        measured.update(enumerate(rows, start=batch.first))
-
-    workers.compute(batches(np.array([specimen.table for specimen in specimens])), keep, "survey")
-    return [
-        {"code": number, "family": specimen.family, "bits": bits, **row, "table": specimen.table}
-        for number, specimen in enumerate(specimens)
-        for row in measured[number]
-    ]
+def _measure(
+    specimens: list[Specimen], bits: int, ga_seed: int | None, checkpoints: Checkpoints, workers: Workers
+) -> list[dict[str, Any]]:
+    every = batches(np.array([specimen.table for specimen in specimens]), ga_seed)
+    workers.compute(checkpoints.missing(every), checkpoints.save, "survey")
+    rows = []
+    for batch in every:
+        result = checkpoints.load(batch)
+        for number, table in enumerate(batch.tables, start=batch.number):
+            keys = {"code": number, "family": specimens[number].family, "bits": bits}
+            rows += [keys | row | {"table": table} for row in rows_of(result, number - batch.number)]
+    return rows
 
 
 def _sampling(specimens: list[Specimen], bits: int, is_sample: bool) -> str:
     if not is_sample:
-        return f"All {len(specimens):,} codes of {bits} bits, so the correlations have no sampling error."
+        return f"All {len(specimens):,} codes of {bits} bits, so no sample of codes blurs the correlations."
     families = ", ".join(f"{count} {name}" for name, count in Counter(s.family for s in specimens).most_common())
     return f"{len(specimens):,} distinct codes of {bits} bits: {families}. {SAMPLING_NOTE}"
 

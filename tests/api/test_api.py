@@ -9,7 +9,18 @@ import gamo_cli
 
 
 def test_the_public_names():
-    names = {"run", "load", "representation", "locality", "Results", "Code", "GamoError", "InputError", "__version__"}
+    names = {
+        "run",
+        "load",
+        "representation",
+        "landscape",
+        "locality",
+        "Results",
+        "Code",
+        "GamoError",
+        "InputError",
+        "__version__",
+    }
     names |= {"compare", "Comparison"}
     assert set(gamo_cli.__all__) == names and all(getattr(gamo_cli, name) for name in names)
     assert Path(gamo_cli.__file__).with_name("py.typed").exists()

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from gamo_cli.engine import walks
 from gamo_cli.engine.budget import Budget
 from gamo_cli.engine.look_ahead import Window
-from gamo_cli.experiments import blocks
+from gamo_cli.experiments import blocks, pieces
 
 COLD = {"name": "sa", "temperature": 2, "cooling": 0.98}
 SCHEDULE = {
@@ -119,6 +119,6 @@ def test_pauses_change_no_byte_of_thinned_curves(gamo, monkeypatch, flags):
         algorithm=[COLD, "es"], problem=problem, representations=[schedule], generations=80, curve_points=20
     )
     gamo("run", config, "--no-plots", *flags, "--out", "whole")
-    monkeypatch.setattr(blocks, "_SECONDS_TO_A_PAUSE", -1)
+    monkeypatch.setattr(pieces, "_SECONDS_TO_A_PAUSE", -1)
     gamo("run", config, "--no-plots", *flags, "--out", "paused")
     assert table_bytes("paused") == table_bytes("whole")

@@ -12,7 +12,7 @@ import psutil
 import pytest
 from helpers import GAMO, table_bytes, wait_until, write_config
 
-from gamo_cli.experiments import blocks
+from gamo_cli.experiments import pieces
 from gamo_cli.experiments.blocks import Block
 from gamo_cli.workers import dispatch
 from gamo_cli.workers.pool import usable_cores
@@ -171,14 +171,14 @@ def test_pausing_after_every_generation_changes_no_byte(gamo, computed, monkeypa
     schedule = {"schedule": [{"use": "random", "every": 3, "until": 10}, {"use": "brg"}]}
     config = write_config(algorithm=algorithm, problem=problem, representations=[schedule], runs=3)
     gamo("run", config, "--no-plots", "--ioh", "--out", "whole")
-    monkeypatch.setattr(blocks, "_SECONDS_TO_A_PAUSE", -1)
+    monkeypatch.setattr(pieces, "_SECONDS_TO_A_PAUSE", -1)
     gamo("run", config, "--no-plots", "--ioh", "--out", "paused")
     assert len(computed) == 1 + 30 and table_bytes("paused") == table_bytes("whole")
 
 
 def test_a_stopped_block_carries_on_from_its_pause(gamo, computed, monkeypatch, fill_the_disk):
     gamo("run", write_config(representations="sb"), "--no-plots", "--out", "whole")
-    monkeypatch.setattr(blocks, "_SECONDS_TO_A_PAUSE", -1)
+    monkeypatch.setattr(pieces, "_SECONDS_TO_A_PAUSE", -1)
     fill_the_disk(after=20)
     computed.clear()
     gamo(*COMMAND)

@@ -1,4 +1,5 @@
 import json
+import math
 import random
 
 import ioh
@@ -67,3 +68,31 @@ def test_bbob_hits_count_within_the_tolerance():
         cell(algorithm="es", problem={"name": "bbob", "tolerance": 0.01}, representations="brg", runs=20)["hit_rate"]
         == 1
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "formula"),
+    [
+        ("rastrigin", lambda xs: sum(10 + x * x - 10 * math.cos(2 * math.pi * x) for x in xs)),
+        ("schwefel", lambda xs: sum(-x * math.sin(abs(x) ** 0.5) for x in xs)),
+        (
+            "griewank",
+            lambda xs: (
+                1 + sum(x * x for x in xs) / 4000 - math.prod(math.cos(x / i**0.5) for i, x in enumerate(xs, start=1))
+            ),
+        ),
+    ],
+)
+def test_multimodal_functions_equal_their_formulas_and_know_their_optima(name, formula):
+    function = problem(name)
+    levels = np.random.default_rng(0).integers(0, 1024, (function.variables, 200))
+    points = (levels.T - 512) / (100 if name == "rastrigin" else 1)
+    assert values(function, levels, None).tolist() == pytest.approx(list(map(formula, points)), rel=1e-12)
+    small = problem({"name": name, "variables": 2})
+    assert small.best_value(10) == pytest.approx(values(small, np.indices((1024, 1024)).reshape(2, -1), None).min())
+
+
+def test_schwefels_optimum():
+    found = cell(algorithm="random-search", problem={"name": "schwefel", "variables": 1}, evaluations=5000, runs=5)
+    assert found["optimum"] == pytest.approx(-418.98276, abs=5e-6) and json.loads(found["best_x"]) == [421]
+    assert problem({"name": "schwefel", "bits": 30}).best_value(30) == pytest.approx(-4189.828873, abs=1e-6)

@@ -13,8 +13,8 @@ import gamo_cli
 from gamo_cli.figures.comparisons import hitting_curve
 from gamo_cli.reports.verdicts import verdict
 from gamo_cli.statistics.comparison import contests_in
-from gamo_cli.statistics.intervals import share_interval
 from gamo_cli.statistics.rank_tests import holm, median_interval, rank_test
+from gamo_cli.support.intervals import share_interval
 
 SAMPLES = st.lists(st.sampled_from([0, 1, 2, 5, np.inf]), min_size=1, max_size=12).map(np.sort)
 TRAP = {"algorithm": "es", "problem": {"name": "onemax", "target": 15}, "generations": 200}

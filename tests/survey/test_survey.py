@@ -9,6 +9,7 @@ from scipy import stats
 from gamo_cli import locality, representation
 from gamo_cli.algorithms import EvolutionStrategy
 from gamo_cli.markov.chains import Chain, StrategyChain
+from gamo_cli.survey.performance import Batch
 from gamo_cli.survey.sampling import every_code, sample_codes
 
 
@@ -71,3 +72,33 @@ def test_every_2_bit_code_repeatably(gamo):
 )
 def test_limits(gamo, flags, cause):
     assert cause in gamo("survey", *flags, exits=2).stderr
+
+
+def test_the_ga_in_a_survey_is_that_of_gamo_run(gamo):
+    assert "ga final_fitness" in gamo("survey", "--bits", 3, "--samples", 8, "--ga", "--seed", 4, "--out", "s").stdout
+    row = read("s/survey.csv").query("algorithm == 'ga' and family == 'ubl'").iloc[0]
+    problem = {"name": "onemax", "bits": 3, "variables": 4, "target": range(8)}
+    results = run(algorithm="ga", problem=problem, representations=row["table"], generations=40, runs=80, seed=4)
+    early = results.curves.query("1 <= generation <= 5")["fitness"].mean()
+    assert [4 * row.early_fitness, 4 * row.final_fitness, row.final_at_optimum] == pytest.approx(
+        [early, *results.summary[["fitness", "at_optimum"]].mean()]
+    )
+    assert row.crossover_drift == locality("ubl", 3)["crossover_drift"] and Path("s/scatter_ga.png").exists()
+
+
+def test_an_interrupted_survey_computes_no_batch_twice(gamo, monkeypatch):
+    done, compute = [], Batch.compute
+
+    def interrupt_the_third(batch):
+        done.append(batch.number)
+        if len(done) == 3:
+            raise KeyboardInterrupt
+        return compute(batch)
+
+    flags = ["survey", "--bits", 4, "--samples", 100, "--jobs", 1, "--out"]
+    gamo(*flags, "whole")
+    monkeypatch.setattr(Batch, "compute", interrupt_the_third)
+    gamo(*flags, "resumed", exits=130)
+    gamo(*flags, "resumed")
+    assert done == [0, 32, 64, 64, 96] and not Path("resumed/.gamo-work").exists()
+    assert Path("resumed/survey.csv").read_bytes() == Path("whole/survey.csv").read_bytes()

@@ -127,6 +127,10 @@ class UserFunction(BoundedProblem):
     def choices(self) -> dict[int, list[Any]]:
         return {index: own.choice for index, own in enumerate(self.named.values()) if own.choice}
 
+    @property
+    def log_scaled(self) -> list[int]:
+        return [index for index, own in enumerate(self.named.values()) if own.log]
+
     def points(self, levels: Array) -> Array:
         if not self.named:
             return super().points(levels)

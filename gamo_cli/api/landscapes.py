@@ -1,0 +1,98 @@
+"""Measuring the landscape that each representation makes of a config's problems."""
+
+import os
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gamo_cli.experiments.checkpoints import Checkpoints
+from gamo_cli.experiments.config import Config, load_problems
+from gamo_cli.experiments.landscapes.study import Study
+from gamo_cli.experiments.landscapes.terrain import Terrain
+from gamo_cli.experiments.planning import time_estimate, workloads
+from gamo_cli.reading.fields import Whole, read_argument
+from gamo_cli.reports.landscapes import landscape_text, sentences
+from gamo_cli.statistics.groups import named, series_name
+from gamo_cli.storage.csv_writer import write_csv
+from gamo_cli.storage.folder import WORK, open_folder
+from gamo_cli.support import limits
+from gamo_cli.workers.dispatch import Workers
+
+__all__ = ["landscape"]
+
+_STEM = "landscape"  # of its files, and of its part of the work folder, so that it can share a folder with a run
+
+
+def landscape(
+    config: Config,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    descents: int | None = None,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    plots: bool = True,
+    progress: bool = False,
+) -> pd.DataFrame:
+    """A row for each problem and representation, with the columns of landscape.csv. Any algorithm is ignored.
+
+    Its `attrs["sentences"]` say what they show. With `out` it also writes what `gamo landscape` does.
+    """
+    workers = Workers(jobs, scheduler, progress)
+    with tempfile.TemporaryDirectory(prefix="gamo-") as scratch:
+        job = LandscapeJob(config, overrides, descents, Path(scratch if out is None else out).expanduser())
+        job.run(workers, plots and out is not None)
+    frame = pd.DataFrame(job.rows)
+    frame.attrs["sentences"] = sentences(job.problems)
+    return frame
+
+
+class LandscapeJob:
+    def __init__(self, config: Config, overrides: Mapping[str, Any] | None, descents: int | None, out: Path) -> None:
+        self._out, self._checkpoints = out, Checkpoints(out / WORK / _STEM)
+        descents = read_argument("descents", Whole(20, limits.DESCENTS), descents)
+        self.experiment = load_problems(config, overrides, self._checkpoints)
+        self._study = Study(self.experiment, descents)
+        self.rows: list[dict[str, Any]] = []
+        self.problems: dict[str, dict[str, Terrain]] = {}  # by title, and then by the name of the representation
+
+    def plan(self, workers: Workers) -> str:
+        points = sum(piece.points for piece in self._study.pieces)
+        return f"Up to about {points:,} evaluations: {time_estimate(workloads(self._study.pieces), workers.processes)}."
+
+    def text(self) -> str:
+        return landscape_text(self.problems)
+
+    def run(self, workers: Workers, plots: bool) -> list[str]:
+        """Returns the files written."""
+        with open_folder(self._out) as folder:
+            folder.refuse_foreign([f"{_STEM}.csv"])
+            with workers:
+                measured = self._study.measure(self._checkpoints, workers)
+            cells, backdrops = iter(self.experiment.cells), {}
+            for own in measured:
+                for terrain in own.terrains:
+                    backdrops[self._add(self.experiment.keys_of(next(cells)), terrain)] = own.backdrop
+            with folder.staging() as stage:
+                write_csv(stage / f"{_STEM}.csv", self.rows)
+                if plots:
+                    from gamo_cli.figures.landscapes import draw_landscapes
+
+                    draw_landscapes({title: (own, backdrops[title]) for title, own in self.problems.items()}, stage)
+                files = folder.add(stage, in_place_of=_STEM)
+            self._checkpoints.clear()
+        return files
+
+    def _add(self, keys: dict[str, Any], terrain: Terrain) -> str:
+        """Returns the title of its problem."""
+        swept = self.experiment.swept
+        self.rows.append({key: value for key, value in keys.items() if key != "algorithm"} | terrain.columns())
+        namesakes = [problem for problem in self.experiment.problems if problem.title == keys["problem"]]
+        shown = [*["bits"] * (len({problem.bits for problem in namesakes}) > 1), "target", *swept["problem"]]
+        title = ", ".join([keys["problem"], *named({key: keys[key] for key in shown})])
+        name = series_name(keys["representation"], {key: keys[key] for key in swept["representations"]})
+        self.problems.setdefault(title, {})[name] = terrain
+        return title

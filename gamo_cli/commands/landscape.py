@@ -1,0 +1,52 @@
+from pathlib import Path
+
+import click
+
+from gamo_cli.commands import options
+
+
+@click.command("landscape")
+@click.argument("config")
+@click.option("--out", type=options.FOLDER, metavar="DIR", help="[default: results/<config name>-landscape]")
+@options.form
+@click.option("--descents", metavar="N", help="Estimate from so many. [default: exact if it can be, else 1000]")
+@click.option("--seed", metavar="N", help="Decides the descents.")
+@options.assignments
+@options.jobs
+@options.scheduler
+@options.no_plots
+@click.option("--dry-run", is_flag=True, help="Estimate the cost and the time, and stop.")
+def command(
+    config: str,
+    out: Path | None,
+    form: str,
+    descents: int | None,
+    seed: str | None,
+    assignments: tuple[str, ...],
+    jobs: int | None,
+    scheduler: str | None,
+    no_plots: bool,
+    dry_run: bool,
+) -> None:
+    """Count the traps that each representation leaves in a config's problems.
+
+    \b
+    Example:
+      gamo landscape configs/multimodal.yaml --set problem.variables=1
+    """
+    from gamo_cli.api.landscapes import LandscapeJob
+    from gamo_cli.reports.plan import variables_text
+    from gamo_cli.workers.dispatch import Workers
+
+    out = out or options.default_folder(config, "-landscape")
+    job = LandscapeJob(config, options.read_overrides(assignments, seed=seed), descents, out.expanduser())
+    workers = Workers(jobs, scheduler, progress=True)
+    if dry_run:
+        click.echo(f"{variables_text(job.experiment.problems)}\n\n{job.plan(workers)} Results would go to {out}.")
+        return
+    files = job.run(workers, plots=not no_plots)
+    if form == "table":
+        options.say_written(out, files)
+        click.echo(f"\n{job.text()}")
+    else:
+        options.print_rows(job.rows, form)

@@ -1,0 +1,1 @@
+"""Measuring the landscape that each code makes of a problem."""

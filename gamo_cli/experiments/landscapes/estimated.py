@@ -1,0 +1,184 @@
+"""The measures of a landscape, estimated from where random descents end."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from gamo_cli.engine.encoding import Encoding, kinds_of_luck
+from gamo_cli.experiments.landscapes.descents import Descents
+from gamo_cli.experiments.landscapes.terrain import COUNTS, Estimate, Terrain, gathered, in_fitness
+from gamo_cli.experiments.pieces import Result
+from gamo_cli.metrics.census import optimal_cost
+from gamo_cli.support.arrays import Array
+from gamo_cli.support.intervals import Z, half_width, share_interval
+
+_LEAST_COVERAGE = 0.5  # the share of descents whose end another shares. Below it, there are too many ends to count
+_FEWEST_STARTS = 20  # that are optima, for their share to give the count
+_MOST_BEST_POINTS = 16
+_POOLED = ("end", "end_cost", "start_cost", "is_strict")
+
+Groups = list[tuple[Descents, Result]]
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What counts as a global optimum, under every code."""
+
+    cost: float
+    levels: Array  # (variables, n): the points found that are that good
+    is_known: bool
+
+
+def find_goal(groups: Groups, least_cost: float | None) -> Goal:
+    """`least_cost` is given if every point has been evaluated for another code."""
+    piece = groups[0][0]
+    known = (
+        piece.landscape(piece.problem.values).optimal_cost
+        if least_cost is None
+        else optimal_cost(np.array([least_cost]))
+    )
+    cost = optimal_cost(np.concatenate([result["end_cost"] for _, result in groups])) if known is None else known
+    found = [_levels(piece, result["end"][:, result["end_cost"] <= cost]) for piece, result in groups]
+    return Goal(cost, np.unique(np.hstack(found), axis=1), known is not None)
+
+
+def _encoding(piece: Descents) -> Encoding:
+    return piece.landscape(piece.problem.values).encoding
+
+
+def _levels(piece: Descents, genomes: Array) -> Array:
+    return _encoding(piece).levels(genomes, np.zeros(genomes.shape[1], dtype=np.intp))
+
+
+def estimate(terrain: Terrain, groups: Groups, goal: Goal, with_basins: bool) -> None:
+    results, count = [result for _, result in groups], sum(piece.count for piece, _ in groups)
+    costs = np.concatenate([result["end_cost"] for result in results])
+    feasible = costs < np.inf
+    if not feasible.any():
+        terrain.notes.append("no descent found a feasible point")
+        return
+    # Descents that share a luck are not independent, so then a group is the unit.
+    has_luck = bool(kinds_of_luck(terrain.problem, terrain.representation))
+    pools = results if has_luck else [{key: np.concatenate([own[key] for own in results], axis=-1) for key in _POOLED}]
+    terrain.method, terrain.end_costs = "estimated", costs[feasible]
+    terrain.notes.append(f"from {count:,} descents" + f" under {len(groups)} random alignments" * has_luck)
+    if not goal.is_known:
+        terrain.notes.append("the best point that any descent found stands for the global optimum")
+    kinds, genomes = [_kinds_of_end(pool, goal) for pool in pools], 2.0 ** min(groups[0][0].bits, 1023)
+    terrain.measures = {name: _count(pools, [own[name] for own in kinds], genomes) for name in COUNTS}
+    terrain.measures["traps_met"] = _met([_visits(pool, own["traps"]) for pool, own in zip(pools, kinds, strict=True)])
+    if terrain.measures["local_optima_with_ties"].value is None:
+        terrain.notes.append("too few descents meet for the optima to be counted")
+    ends = [pool["end_cost"][pool["start_cost"] < np.inf] for pool in pools]
+    terrain.measures |= {
+        "basin_share": _share([pool["end_cost"] <= goal.cost for pool in pools]),
+        "end_fitness": in_fitness(
+            _mean([own.mean() for own in ends if len(own)] if has_luck else ends[0]), terrain.problem
+        ),
+        "fitness_distance_correlation": _correlation(terrain, groups, goal),
+    }
+    if with_basins:
+        points = np.hstack(
+            [piece.landscape(piece.problem.values).points(own["end"][..., None]) for piece, own in groups]
+        )
+        terrain.basins = gathered(points[:, feasible], costs[feasible], np.full(feasible.sum(), 1 / count))
+
+
+def _mean(values: Array | list[float]) -> Estimate:
+    if len(values) < 2:
+        return Estimate(float(values[0]) if len(values) else None)
+    unit = float(np.abs(values).max()) or 1.0
+    mean, error = np.mean(np.divide(values, unit)), np.std(np.divide(values, unit), ddof=1) / math.sqrt(len(values))
+    half = half_width(error, len(values))
+    return Estimate(*(float(unit * end) for end in (mean, mean - half, mean + half)))
+
+
+def _share(pools: list[Array]) -> Estimate:
+    """Wilson's interval, widened to Student's over the pools if there are several."""
+    hits = np.concatenate(pools)
+    share = float(hits.mean())
+    ends = [*map(float, share_interval(share, len(hits))), *filter(None, _mean([pool.mean() for pool in pools])[1:])]
+    return Estimate(share, max(min(ends), 0.0), min(max(ends), 1.0))
+
+
+def _kinds_of_end(pool: Result, goal: Goal) -> dict[str, Array]:
+    feasible = pool["end_cost"] < np.inf
+    return dict(zip(COUNTS, (pool["is_strict"], feasible, feasible & (pool["end_cost"] > goal.cost)), strict=True))
+
+
+def _visits(pool: Result, chosen: Array) -> Array:
+    """For each distinct end of the chosen descents, how many arrived."""
+    return np.unique(pool["end"][:, chosen], axis=1, return_counts=True)[1]
+
+
+def _met(visits: list[Array]) -> Estimate:
+    """A count of distinct ends. Its variance is at most the mean count of those met once (Efron and Stein)."""
+    if len(visits) > 1:
+        return _mean([float(len(own)) for own in visits])
+    met, half = len(visits[0]), Z * math.sqrt(np.count_nonzero(visits[0] == 1) + 1)
+    return Estimate(met, max(met - half, 0), met + half)
+
+
+def _count(pools: list[Result], chosen: list[Array], genomes: float) -> Estimate:
+    """How many such ends there are.
+
+    The share of random starts that already are one has no bias, but is mostly too small to see. So it gives the upper
+    limit, and the ends give the rest. They cannot give an upper limit, since they miss those with tiny basins.
+    """
+    at_start = [own & (pool["start_cost"] == pool["end_cost"]) for pool, own in zip(pools, chosen, strict=True)]
+    direct, low, high = (genomes * (share or 0) for share in _share(at_start))
+    values, lows = zip(*map(_richness, map(_visits, pools, chosen)), strict=True)
+    least = _mean(list(lows)).low if len(lows) > 1 else lows[0]
+    if sum(map(np.count_nonzero, at_start)) >= _FEWEST_STARTS:
+        return Estimate(*(max(own, least or 0) for own in (direct, low, high)))
+    low = max(least or 0, 0)
+    value = None if None in values else max(float(np.mean(values)), low)
+    return Estimate(value, low, max(high, value or low) if genomes < 2.0**1023 else None)
+
+
+def _richness(visits: Array) -> tuple[float | None, float]:
+    """The count of ends, seen or not, from those seen once and twice; and its lower limit. It tends to fall short.
+
+    Source: A. Chao, Estimating the population size for capture-recapture data with unequal catchability, 1987.
+    """
+    seen, once, twice = len(visits), int((visits == 1).sum()), int((visits == 2).sum())
+    if once > (1 - _LEAST_COVERAGE) * visits.sum():
+        return None, seen
+    unseen = once * (once - 1) / (2 * (twice + 1))
+    if unseen == 0:
+        return seen, seen
+    spread = (2 * once - 1) ** 2 + once * twice * (once - 1) ** 2 / (twice + 1) ** 2
+    variance = unseen + once * spread / (4 * (twice + 1) ** 2)
+    return seen + unseen, seen + math.floor(unseen / math.exp(Z * math.sqrt(math.log1p(variance / unseen**2))))
+
+
+def _correlation(terrain: Terrain, groups: Groups, goal: Goal) -> Estimate:
+    """Over the random starts, with a jackknife over the groups for its interval."""
+    is_one_genome = (
+        terrain.representation.bijective and not terrain.problem.has_spares and not terrain.problem.counts_ones
+    )
+    if not (is_one_genome and 0 < goal.levels.shape[1] <= _MOST_BEST_POINTS):
+        terrain.notes.append("the correlation needs the genomes of all global optima, which are not known")
+        return Estimate()
+    pairs = []
+    for piece, result in groups:
+        best, feasible = (
+            _encoding(piece).genomes_at(goal.levels, np.zeros(goal.levels.shape[1], dtype=np.intp)),
+            result["start_cost"] < np.inf,
+        )
+        distances = np.bitwise_count(result["start"][:, :, None] ^ best[:, None]).sum(axis=0).min(axis=1)
+        pairs.append(np.array([result["start_cost"][feasible], distances[feasible]]))
+    whole, *others = (
+        _pearson(np.hstack([own for n, own in enumerate(pairs) if n != left_out])) for left_out in range(-1, len(pairs))
+    )
+    if not np.isfinite([whole, *others]).all():
+        return Estimate()
+    half = float(half_width(np.std(others) * math.sqrt(len(others) - 1), len(others)))
+    return Estimate(whole, max(whole - half, -1), min(whole + half, 1))
+
+
+def _pearson(pairs: Array) -> float:
+    if pairs.shape[1] < 3 or np.ptp(pairs, axis=1).min() == 0:
+        return math.nan
+    return float(np.corrcoef(pairs / np.abs(pairs).max(axis=1, keepdims=True))[0, 1])

@@ -1,0 +1,129 @@
+"""Choosing how each problem is measured under each code, evaluating what that needs, and taking the measures."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gamo_cli.experiments.checkpoints import Checkpoints
+from gamo_cli.experiments.computing import compute_pieces
+from gamo_cli.experiments.experiment import Experiment
+from gamo_cli.experiments.landscapes.descents import GROUPS, Descents
+from gamo_cli.experiments.landscapes.estimated import estimate, find_goal
+from gamo_cli.experiments.landscapes.exact import Part, measure_exactly
+from gamo_cli.experiments.landscapes.grids import Lattice
+from gamo_cli.experiments.landscapes.terrain import Terrain
+from gamo_cli.experiments.pieces import Piece
+from gamo_cli.problems import Problem
+from gamo_cli.representations import Representation
+from gamo_cli.representations.schedules import Schedule
+from gamo_cli.support import limits
+from gamo_cli.support.arrays import Array
+from gamo_cli.support.errors import InputError
+from gamo_cli.workers.dispatch import Workers
+from gamo_cli.workers.progress import progress_bar
+
+DESCENTS = 1000
+_LEVELS_DRAWN = {1: 2048, 2: 128}  # of each variable, by the count that are not fixed
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A problem under every code."""
+
+    terrains: list[Terrain]
+    backdrop: tuple[Lattice, Array] | None  # its costs, if it has few enough variables to draw
+
+
+class Plan:
+    """For one problem."""
+
+    def __init__(
+        self, problem: Problem, representations: list[Representation], descents: int | None, seed: int
+    ) -> None:
+        if problem.noisy:
+            raise InputError(
+                f"'{problem.title}' is noisy, so a point has no one value, and there are no local optima to count. "
+                "Measure it with its noise turned off."
+            )
+        self._problem, self._seed = problem, seed
+        self._terrains = [Terrain(problem, representation) for representation in representations]
+        self._exact: list[Terrain] = []
+        self._sampled: list[tuple[Terrain, list[Descents]]] = []
+        for terrain in self._terrains:
+            self._choose_method(terrain, descents)
+
+    def _choose_method(self, terrain: Terrain, descents: int | None) -> None:
+        code = terrain.representation
+
+        def bits(problem: Problem) -> int:
+            return sum(map(code.gene_bits, problem.widths))
+
+        if code.native_step or isinstance(code, Schedule):
+            terrain.notes.append("it has no bits to flip" if code.native_step else "a schedule has several landscapes")
+        elif descents is None and max(bits(part.problem) for part in self._parts) <= limits.EXACT_LANDSCAPE_BITS:
+            self._exact.append(terrain)
+        elif bits(self._problem) > limits.DESCENT_BITS:
+            raise InputError(
+                f"'{self._problem.title}' has {bits(self._problem):,} bits under {code.title}, "
+                f"and descents work to {limits.DESCENT_BITS:,}"
+            )
+        else:
+            count = descents or DESCENTS
+            sizes = np.diff(np.arange(GROUPS + 1) * count // GROUPS).tolist()
+            self._sampled.append(
+                (terrain, [Descents(n, self._problem, code, size, self._seed) for n, size in enumerate(sizes)])
+            )
+
+    @cached_property
+    def _parts(self) -> dict[Lattice, int]:
+        """Each that differs, with its count of copies."""
+        return {Lattice(part, part.level_counts): copies for part, copies in self._problem.parts()}
+
+    @cached_property
+    def _backdrop(self) -> Lattice | None:
+        problem = self._problem
+        most = _LEVELS_DRAWN.get(int(np.count_nonzero(problem.widths)))
+        if most is None or problem.counts_ones or not (self._exact or self._sampled):
+            return None
+        is_evaluated = self._exact and sum(self._parts.values()) == 1
+        return Lattice(problem, tuple(count if is_evaluated else min(count, most) for count in problem.level_counts))
+
+    def pieces(self) -> list[Piece]:
+        lattices = [*(self._parts if self._exact else ()), *filter(None, [self._backdrop])]
+        descents = (piece for _, own in self._sampled for piece in own)
+        return [*(piece for lattice in lattices for piece in lattice.pieces()), *descents]
+
+    def measure(self, checkpoints: Checkpoints) -> Measured:
+        def costs(lattice: Lattice) -> Array:
+            return np.concatenate([checkpoints.load(piece)["costs"] for piece in lattice.pieces()])
+
+        backdrop = self._backdrop
+        parts = [Part(lattice, costs(lattice), copies) for lattice, copies in self._parts.items() if self._exact]
+        for terrain in self._exact:
+            measure_exactly(terrain, parts, self._seed, backdrop is not None)
+        sampled = [(terrain, [(piece, checkpoints.load(piece)) for piece in own]) for terrain, own in self._sampled]
+        if sampled:
+            least = sum(part.copies * part.costs.min() for part in parts) if parts else None
+            goal = find_goal([group for _, groups in sampled for group in groups], least)
+            for terrain, groups in sampled:
+                estimate(terrain, groups, goal, backdrop is not None)
+        return Measured(self._terrains, (backdrop, costs(backdrop)) if backdrop else None)
+
+
+class Study:
+    def __init__(self, experiment: Experiment, descents: int | None) -> None:
+        """Given a count of `descents`, it estimates even what it could work out exactly."""
+        codes, seed = experiment.representations, experiment.settings.seed
+        self._plans = [Plan(problem, codes, descents, seed) for problem in experiment.problems]
+        wanted = (piece for plan in self._plans for piece in plan.pieces())
+        self.pieces = list({(piece.fingerprint, piece.number): piece for piece in wanted}.values())
+
+    def measure(self, checkpoints: Checkpoints, workers: Workers) -> list[Measured]:
+        compute_pieces(self.pieces, checkpoints, workers, "evaluating")
+        measured = []
+        with progress_bar(len(self._plans), "measuring", workers.progress) as advance:
+            for plan in self._plans:
+                measured.append(plan.measure(checkpoints))
+                advance(1)
+        return measured
