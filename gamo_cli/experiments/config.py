@@ -3,7 +3,7 @@
 import itertools
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -133,12 +133,22 @@ def _tell_of_caveats(experiment: Experiment) -> None:
 def _read_file(written: str) -> tuple[dict[str, Any], Place]:
     path = find_file(written, Path())
     place = Place(str(path), folder=path.parent)
-    config = read_yaml(without_fences(read_text(path, limits.CONFIG_BYTES)), lambda line: f"{path}, line {line}")
+    text = read_text(path, limits.CONFIG_BYTES)
+    config = read_yaml(without_fences(text), lambda line: f"{path}, line {line}")
+    text.warn_if_guessed(_keys_and_values(config))
     if config is None:
         raise place.error("the file is empty. It needs at least an algorithm and a problem: see gamo init.")
     if not isinstance(config, dict):
         raise place.error(f"expected lines of 'key: value', such as 'algorithm: sa', got {brief(config)}")
     return config, place
+
+
+def _keys_and_values(config: object) -> Iterator[object]:
+    if isinstance(config, dict | list):
+        for part in [*config, *config.values()] if isinstance(config, dict) else config:
+            yield from _keys_and_values(part)
+    else:
+        yield config
 
 
 def _check_keys(config: dict[str, Any], place: Place) -> None:

@@ -20,7 +20,10 @@ def config_schema() -> dict[str, Any]:
     return schema | {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "gamo config",
-        "description": "An experiment for gamo run.",
+        "description": (
+            "An experiment for gamo run. This schema is stricter than gamo, which also takes keys and choices in any "
+            "letter case, yes and no for a switch, and a list with no brackets."
+        ),
         "properties": sections | schema["properties"],
         "required": ["algorithm", "problem"],
         "not": {"required": ["generations", "evaluations"]},

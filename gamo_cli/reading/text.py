@@ -4,9 +4,11 @@ import codecs
 import os
 import re
 import unicodedata
+from collections.abc import Iterable
 from pathlib import Path
 
-from gamo_cli.support.errors import InputError
+from gamo_cli.support.errors import InputError, brief
+from gamo_cli.support.notices import warn
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 _MARKS = [
@@ -17,6 +19,23 @@ _MARKS = [
 ]
 _WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 _TYPOGRAPHY = str.maketrans({"\ufeff": "", "\u200b": "", "\x1a": "", "\xa0": " ", "\u202f": " ", "\u2212": "-"})
+
+
+class FileText(str):
+    """It remembers which characters came from bytes that were not Unicode."""
+
+    path: Path
+    guessed: frozenset[str]
+
+    def warn_if_guessed(self, values: Iterable[object]) -> None:
+        """`values` are what was read from it. A guess within a comment or a title is no matter."""
+        for value in values if self.guessed else ():
+            if isinstance(value, str) and not self.guessed.isdisjoint(value):
+                warn(
+                    f"{self.path} is not Unicode, so it is read as Windows-1252, which gives {brief(str(value))}. "
+                    "If that is wrong, save the file as UTF-8."
+                )
+                return
 
 
 def find_file(written: str, folder: Path) -> Path:
@@ -41,7 +60,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return content
 
 
-def read_text(path: Path, limit: int) -> str:
+def read_text(path: Path, limit: int) -> FileText:
     """The file's text, with plain spaces, minus signs and line ends."""
     content = read_bytes(path, limit)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
@@ -53,7 +72,11 @@ def read_text(path: Path, limit: int) -> str:
     text = text.rstrip("\0")
     if "\0" in text:
         raise InputError(f"{path} is not a text file")
-    return text.translate(_TYPOGRAPHY).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    guessed = "".join(set(re.findall("[\udc80-\udcff]", text))).translate(_WINDOWS_1252)
+    text = text.translate(_WINDOWS_1252).translate(_TYPOGRAPHY)
+    read = FileText(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
+    read.path, read.guessed = path, frozenset(guessed)
+    return read
 
 
 def without_fences(text: str) -> str:
@@ -70,4 +93,4 @@ def _decode(content: bytes) -> str:
         if zeros.count(0) > 0.8 * len(zeros):
             return content.decode(encoding)
     # Byte by byte, since a UTF-8 file may have had one line added in Windows-1252.
-    return content.decode("utf-8", errors="surrogateescape").translate(_WINDOWS_1252)
+    return content.decode("utf-8", errors="surrogateescape")

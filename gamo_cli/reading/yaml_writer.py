@@ -19,3 +19,9 @@ _Dumper.add_representer(str, _Dumper.represent_text)
 
 def yaml_text(config: dict[str, Any]) -> str:
     return yaml.dump(config, Dumper=_Dumper, sort_keys=False, default_flow_style=None, allow_unicode=True)
+
+
+def yaml_line(entry: dict[str, Any]) -> str:
+    return yaml.dump(entry, Dumper=_Dumper, sort_keys=False, default_flow_style=True, allow_unicode=True, width=10**6)[
+        :-1
+    ]

@@ -72,7 +72,9 @@ class RepresentationRegistry(Registry[Representation]):
     def shorthand(self, entry: object) -> object:
         if isinstance(entry, Code):
             spare: dict[str, object] = {} if entry.spare == "scale" else {"spare": entry.spare}
-            return ({"table": entry.table, "label": entry.title} if entry.bijective else {"name": "unary"}) | spare
+            if not entry.bijective:
+                return {"name": "unary"} | spare
+            return {"table": entry.table, "lists": "phenotypes", "label": entry.title} | spare
         if is_list(entry) or (isinstance(entry, str) and entry.lstrip().startswith("[")):
             return {"table": entry}
         if isinstance(entry, os.PathLike):

@@ -15,6 +15,7 @@ class Code:
 
     bijective = True
     title = "table"
+    kind = "table"  # the name of its representation, whatever its label
     spare = "scale"  # as the entry that it was built from says
 
     def __init__(self, bits: int) -> None:

@@ -82,7 +82,8 @@ def _read_as_written(path: Path, required: Sequence[str], text_columns: Collecti
 
 
 def _read_resaved(path: Path, required: Sequence[str], text_columns: Collection[str]) -> pd.DataFrame:
-    lines = read_text(path, limits.RESAVED_RESULTS_BYTES).split("\n")
+    text = read_text(path, limits.RESAVED_RESULTS_BYTES)
+    lines = text.split("\n")
     start = next((n for n, line in enumerate(lines[:50]) if all(name in line.lower() for name in required[:2])), None)
     if start is None:
         raise InputError(f"{path}: found no header with the columns {', '.join(required[:2])}")
@@ -93,6 +94,9 @@ def _read_resaved(path: Path, required: Sequence[str], text_columns: Collection[
     if frame.columns.has_duplicates:
         raise InputError(f"{path}: the header names a column twice")
     frame = frame.apply(lambda column: column.str.strip().replace("", None)).dropna(how="all")
+    text.warn_if_guessed(
+        own for column in frame.columns.intersection(list(text_columns)) for own in frame[column].unique()
+    )
     for column in frame.columns.difference(list(text_columns)):
         try:
             frame[column] = _numbers(frame[column], path)

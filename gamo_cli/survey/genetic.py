@@ -19,7 +19,7 @@ SECONDS_FOR_A_TARGET = 0.01
 
 def genetic_performance(table: Array, seed: int) -> dict[str, float]:
     """Fitness is for one variable, as under SA and ES. Each cell is the very one that `gamo run` would make."""
-    algorithm, code, targets = GeneticAlgorithm(), InlineTable(table=table.tolist()), len(table)
+    algorithm, code, targets = GeneticAlgorithm(), InlineTable(table=table, lists="phenotypes"), len(table)
     by_target = []
     for target in range(targets):
         problem = OneMax(bits=code.own_bits(), variables=VARIABLES, target=target)

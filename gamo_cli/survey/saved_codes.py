@@ -9,9 +9,9 @@ SURVEY = "survey.csv"
 
 
 def read_saved_code(folder: Path, number: int) -> str:
-    """Its table, as a list that --rep reads."""
+    """Its table, as an entry that --rep reads."""
     codes = read_csv(folder / SURVEY, ["code", "table"], {"family", "algorithm", "table"})
     tables = codes.loc[codes["code"] == number, "table"].dropna()
     if tables.empty:
         raise InputError(f"{folder / SURVEY} has no code {number}: they run from 0 to {codes['code'].max():.0f}")
-    return tables.iloc[0]
+    return f"{{table: {tables.iloc[0]}, lists: phenotypes}}"

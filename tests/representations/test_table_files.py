@@ -96,7 +96,7 @@ def test_any_table_reads_back(table, form):
         ("1\n2\n3\n4\n", "outside 0 to 3, and 0 is missing"),
         ("0\n1\n2\n", "this has 3"),
         (lines("{n},{p}"), "no header says which is which"),
-        (lines("{g}"), "genotypes or phenotypes"),
+        ("a = [0, 1, 2, 3]\nb = [1, 2, 3, 0]\n", "found 2 lists"),
         (CLEAN.replace(",7", ",7.5"), "line 4: expected a whole number"),
         ("", "empty"),
         (b"PK\x03\x04zip", "spreadsheet"),

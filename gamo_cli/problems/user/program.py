@@ -1,6 +1,7 @@
 """Reading a user's Python file, and following its imports to their other files."""
 
 import ast
+import contextlib
 import importlib.util
 import os
 import sys
@@ -86,4 +87,9 @@ def _python_text(path: Path) -> bytes:
             return content
     except (SyntaxError, UnicodeDecodeError):
         pass
-    return read_text(path, limits.PYTHON_FILE_BYTES).encode()
+    text = read_text(path, limits.PYTHON_FILE_BYTES)
+    with contextlib.suppress(SyntaxError, ValueError, RecursionError):  # the import will say what is wrong
+        nodes = list(ast.walk(ast.parse(text)))
+        docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
+        text.warn_if_guessed(node.value for node in nodes if isinstance(node, ast.Constant) and node not in docstrings)
+    return text.encode()
