@@ -39,6 +39,10 @@ class Bbob(GridProblem):
     def _function(self) -> Any:
         return _ioh_function(self.id, self.instance, self.variables, threading.get_ident())
 
+    @property
+    def ioh_name(self) -> str:
+        return str(self._function().meta_data.name)
+
     def default_title(self) -> str:
         return f"bbob-f{self.id}"
 
