@@ -1,53 +1,172 @@
-"""The workers of a Dask scheduler. They need gamo installed, and none of the user's files."""
+"""The workers of a Dask scheduler. They need gamo installed, and none of the user's files.
 
+All talk with the scheduler is on a thread of its own, so the command never waits on one that has stalled.
+"""
+
+import asyncio
 import contextlib
 import logging
 import multiprocessing
 import os
+import pickle
 import signal
+import threading
 import time
-from collections.abc import Callable, Iterator
-from functools import cache, lru_cache, partial
+import uuid
+import warnings
+from collections.abc import Callable, Coroutine, Iterator
+from concurrent.futures import Future
+from functools import cache, partial
 from types import ModuleType
 from typing import Any
 
-from gamo_cli.support.errors import GamoError, InputError, import_extra
+import cloudpickle
+
+from gamo_cli.support.errors import GamoError, import_extra
+from gamo_cli.support.notices import warn
 from gamo_cli.workers.backend import Backend
+from gamo_cli.workers.scheduler import CONNECT_SECONDS, Scheduler, address_of, connect, disconnect
 
-_CONNECT_SECONDS = 4
-
-logger = logging.getLogger(__name__)
+_SECONDS_BETWEEN_COUNTS = 0.5
+_SILENCE_WORTH_A_WARNING = 10
+_LONGEST_SILENCE = 120
+_CLOSING_SECONDS = 1
+_CARRY_ON = "The same command carries on from the finished work."
 
 
 @contextlib.contextmanager
-def dask_cluster(address: str) -> Iterator[Backend]:
+def dask_cluster(scheduler: Scheduler) -> Iterator[Backend]:
     distributed = import_extra("distributed", "dask", "--scheduler")
-    client = _connect(distributed, address)
+    address = address_of(scheduler)
+    with warnings.catch_warnings(), _quiet_loop() as start:
+        # Dask prints a table of any library that differs. gamo tells of those that matter.
+        warnings.simplefilter("ignore", distributed.versions.VersionMismatchWarning)
+        client = start(connect(distributed, address, getattr(scheduler, "security", None))).result()
+        link = _Link(distributed, client, address)
+        try:
+            start(link.watch())
+            yield Backend(lambda *call: start(link.call(*call)), link.count_threads)
+        finally:
+            with contextlib.suppress(Exception):
+                start(disconnect(client, _CLOSING_SECONDS)).result(2 * _CLOSING_SECONDS)
 
-    @lru_cache(maxsize=1)
-    def threads_at(second: int) -> int:
-        return sum(client.nthreads().values())
 
-    def count_threads() -> int:
-        if client.status != "running":
-            raise ConnectionError("the connection to the scheduler was lost")
-        return threads_at(int(time.monotonic()))
+@contextlib.contextmanager
+def _quiet_loop() -> Iterator[Callable[[Coroutine[Any, Any, Any]], "Future[Any]"]]:
+    """Starts coroutines. What Dask logs from them is dropped: it is tracebacks of faults that gamo reports itself."""
+    loop = asyncio.new_event_loop()
+    loop.set_exception_handler(lambda *_: None)
 
+    def serve() -> None:
+        loop.run_forever()
+        if tasks := asyncio.all_tasks(loop):
+            for task in tasks:
+                task.cancel()
+            loop.run_until_complete(asyncio.wait(tasks, timeout=_CLOSING_SECONDS / 2))
+        loop.close()
+
+    def is_from_elsewhere(record: logging.LogRecord) -> bool:
+        return record.thread != thread.ident
+
+    thread = threading.Thread(target=serve, daemon=True)
+    handlers = [*logging.getLogger("distributed").handlers, *logging.root.handlers, *filter(None, [logging.lastResort])]
+    for handler in handlers:
+        handler.addFilter(is_from_elsewhere)
+    thread.start()
     try:
-        if count_threads() == 0:
-            logger.warning("The scheduler at %s has no workers yet. Waiting for one.", address)
-        yield Backend(partial(client.submit, _call_as_parent, pure=False), count_threads)
-    except GamoError:
-        raise
-    except Exception as error:
-        if isinstance(error, OSError) and error.filename is not None:  # this machine's disk
-            raise
-        raise GamoError(
-            f"the cluster at {address} failed: {type(error).__name__}: {error}\n"
-            "Each worker needs the same gamo installed. The same command carries on from the finished blocks."
-        ) from error
+        yield lambda coroutine: asyncio.run_coroutine_threadsafe(coroutine, loop)
     finally:
-        client.close()
+        loop.call_soon_threadsafe(loop.stop)
+        thread.join(_CLOSING_SECONDS)
+        for handler in handlers:
+            handler.removeFilter(is_from_elsewhere)
+
+
+class _Link:
+    """Its coroutines run on the loop, and the rest in the command's thread."""
+
+    def __init__(self, distributed: ModuleType, client: Any, address: str) -> None:
+        self._distributed, self._client, self._address = distributed, client, address
+        self._threads, self._heard, self._has_counted = 0, time.monotonic(), threading.Event()
+        self._has_had_workers = self._is_lost = False
+        self._trouble: str | None = None
+        self._other_dask: str | None = None
+        self._has_told_of_dask = False
+
+    async def watch(self) -> None:
+        known = None
+        try:
+            while self._client.status == "running":
+                threads = await self._client.nthreads()
+                if known is None or not known.issuperset(threads):
+                    known = set(threads)
+                    await self._compare_dasks()
+                self._threads, self._heard = sum(threads.values()), time.monotonic()
+                self._has_counted.set()
+                await asyncio.sleep(_SECONDS_BETWEEN_COUNTS)
+        finally:
+            self._is_lost = True
+            self._has_counted.set()
+
+    async def _compare_dasks(self) -> None:
+        with contextlib.suppress(Exception):  # a worker may leave as it is asked
+            found = await asyncio.wait_for(self._client.get_versions(), CONNECT_SECONDS)
+            for who, own in [
+                ("the scheduler", found["scheduler"]),
+                *(("a worker", w) for w in found["workers"].values()),
+            ]:
+                if (version := own["packages"]["distributed"]) != self._distributed.__version__:
+                    self._other_dask = self._other_dask or (
+                        f"{who} has Dask {version}, and this command has {self._distributed.__version__}. "
+                        "If the cluster fails, install the same one on every machine."
+                    )
+
+    async def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        try:
+            return await self._client.submit(_sealed(function, *arguments), key=f"gamo-{uuid.uuid4().hex}")
+        except (Exception, asyncio.CancelledError) as error:
+            raise error if isinstance(error, GamoError) else self._explained(error) from None
+
+    def count_threads(self) -> int:
+        self._has_counted.wait(_SILENCE_WORTH_A_WARNING)
+        silence, trouble = time.monotonic() - self._heard, None
+        if self._other_dask and not self._has_told_of_dask:
+            self._has_told_of_dask = True
+            warn(self._other_dask)
+        if self._is_lost:
+            raise self._lost()
+        if silence > _LONGEST_SILENCE:
+            raise GamoError(f"the scheduler at {self._address} has not answered for {_LONGEST_SILENCE} s. {_CARRY_ON}")
+        if silence > _SILENCE_WORTH_A_WARNING:
+            trouble = f"has stopped answering. Waiting for it, up to {_LONGEST_SILENCE} s."
+        elif self._threads == 0:
+            trouble = f"has no workers {'left' if self._has_had_workers else 'yet'}. Waiting for one."
+        if trouble and trouble != self._trouble:
+            warn(f"the scheduler at {self._address} {trouble}")
+        self._trouble, self._has_had_workers = trouble, self._has_had_workers or self._threads > 0
+        return self._threads
+
+    def _lost(self) -> GamoError:
+        return GamoError(f"the connection to the scheduler at {self._address} was lost. {_CARRY_ON}")
+
+    def _explained(self, error: BaseException) -> GamoError:
+        if self._is_lost or self._client.status != "running" or "Cancelled" in type(error).__name__:
+            return self._lost()
+        if isinstance(error, self._distributed.KilledWorker):
+            return GamoError(
+                f"{error.allowed_failures + 1} workers in turn died during the same task. The objective function may "
+                f"crash its process or run out of memory, or the workers' jobs may have ended. {_CARRY_ON}"
+            )
+        text = f"{type(error).__name__}: {error}".strip()
+        if isinstance(error, ImportError | AttributeError) and "gamo_cli" in text:
+            return GamoError(f"a worker lacks this version of gamo ({text}). Install it on every worker.")
+        return GamoError(f"the cluster at {self._address} failed: {text}\n{_CARRY_ON}")
+
+
+def _sealed(function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
+    """A task made of the standard library alone. A Dask worker that cannot unpickle a task dies without a word."""
+    content = cloudpickle.dumps(partial(_call_as_parent, function, *arguments))
+    return partial(eval, "loads(content)()", {"loads": pickle.loads, "content": content})
 
 
 def _call_as_parent(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -66,14 +185,3 @@ def _allow_children() -> None:
     multiprocessing.current_process().daemon = False
     if hasattr(os, "register_at_fork"):
         os.register_at_fork(after_in_child=restore_signals)
-
-
-def _connect(distributed: ModuleType, address: str) -> Any:
-    if not address.strip():  # Dask would start a cluster of its own
-        raise InputError("--scheduler: expected an address such as tcp://host:8786, got nothing")
-    try:
-        return distributed.Client(address, timeout=_CONNECT_SECONDS)
-    except (OSError, TimeoutError) as error:
-        raise GamoError(f"cannot reach a Dask scheduler at {address} within {_CONNECT_SECONDS} s") from error
-    except (ValueError, TypeError, OverflowError) as error:
-        raise InputError(f"--scheduler: expected an address such as tcp://host:8786 ({error})") from error

@@ -14,6 +14,7 @@ from gamo_cli.workers.cluster import dask_cluster
 from gamo_cli.workers.parcels import call_packed, pack
 from gamo_cli.workers.pool import process_pool, usable_cores
 from gamo_cli.workers.progress import progress_bar
+from gamo_cli.workers.scheduler import Scheduler
 
 _SECONDS_WORTH_A_POOL = 1.0
 
@@ -42,7 +43,7 @@ class Call:
 class Workers(contextlib.ExitStack):
     """Use it in a `with` block. A pool or a cluster's connection starts when first needed, and lasts to the end."""
 
-    def __init__(self, jobs: int | None = None, scheduler: str | None = None, progress: bool = False) -> None:
+    def __init__(self, jobs: int | None = None, scheduler: Scheduler = None, progress: bool = False) -> None:
         """With no `jobs`, it takes every core that this process may use."""
         if jobs is not None and not (isinstance(jobs, int) and 1 <= jobs <= limits.JOBS):
             raise InputError(f"jobs: expected a whole number from 1 to {limits.JOBS}, got {brief(jobs)}")

@@ -1,11 +1,13 @@
 """Sending a function to a worker."""
 
 import pickle
+import sys
 import uuid
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import cloudpickle
+import numpy as np
 
 from gamo_cli.support.errors import GamoError, InputError
 from gamo_cli.support.version import __version__
@@ -20,8 +22,16 @@ class CannotSendError(InputError):
 
 class Parcel(NamedTuple):
     name: str
-    version: str
+    versions: dict[str, str]  # of what results depend on
     content: bytes
+
+
+def _versions() -> dict[str, str]:
+    return {
+        "gamo": __version__,
+        "Python": f"{sys.version_info.major}.{sys.version_info.minor}",
+        "numpy": np.__version__,
+    }
 
 
 def pack(function: Callable[..., Any]) -> Parcel:
@@ -29,14 +39,16 @@ def pack(function: Callable[..., Any]) -> Parcel:
         content = cloudpickle.dumps(function)  # unlike pickle, it can send a function defined in a notebook
     except (pickle.PicklingError, TypeError, ValueError, AttributeError, RuntimeError) as error:
         raise CannotSendError(f"the function cannot be sent to a worker ({error}). Run it with jobs=1.") from error
-    return Parcel(uuid.uuid4().hex, __version__, content)
+    return Parcel(uuid.uuid4().hex, _versions(), content)
 
 
 def _unpack(parcel: Parcel) -> Callable[..., Any]:
-    if parcel.version != __version__:
-        raise GamoError(
-            f"a worker has gamo {__version__}, and this command is gamo {parcel.version}. Install the same one."
-        )
+    for name, version in _versions().items():
+        if version != (wanted := parcel.versions[name]):
+            raise GamoError(
+                f"a worker has {name} {version}, and this command has {name} {wanted}, so results could differ. "
+                "Install the same one on every machine."
+            )
     return pickle.loads(parcel.content)
 
 

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -10,11 +11,15 @@ from collections import deque
 from concurrent.futures import Future
 from pathlib import Path
 
+import numpy as np
 import pytest
-from helpers import GAMO, table_bytes, wait_until, write_config
+from helpers import GAMO, SMALL, table_bytes, wait_until, write_config
 
+import gamo_cli
+from gamo_cli.workers import cluster as link
 from gamo_cli.workers.backend import Backend
 from gamo_cli.workers.dispatch import share_out
+from gamo_cli.workers.parcels import call_packed, pack
 
 # Each worker has its own folder. One with a file named "hold" stops in mid-block, and says so.
 MODEL = """
@@ -43,12 +48,14 @@ JOB = {
     "representations": ["sb", {"file": "code.txt"}],
     "generations": 3,
 }
+LOOPBACK = {"host": "127.0.0.1", "threads_per_worker": 1, "dashboard_address": None}
+WORKERS = ("first", "second")
 COMMAND = ["run", "job/c.yaml", "--no-plots"]
 
 
 @pytest.fixture
 def cluster(tmp_path):
-    """The scheduler's address, and the workers by the name of their folder."""
+    """The scheduler's address, and it and the workers by the name of their folder."""
     with contextlib.ExitStack() as running:
 
         def start(kind, home, *arguments):
@@ -60,11 +67,11 @@ def cluster(tmp_path):
             return process
 
         info = tmp_path / "scheduler.json"
-        start("scheduler", "scheduler", "--port", "0", "--scheduler-file", info)
+        scheduler = start("scheduler", "scheduler", "--port", "0", "--scheduler-file", info)
         wait_until(lambda: info.exists() and info.read_text().rstrip().endswith("}"))
         address = json.loads(info.read_text())["address"]
         alone = ["--nthreads", "1", "--no-nanny", "--local-directory", "."]
-        yield address, {home: start("worker", home, address, *alone) for home in ("first", "second")}
+        yield address, {"scheduler": scheduler} | {home: start("worker", home, address, *alone) for home in WORKERS}
 
 
 def test_a_cluster_gives_the_local_bytes_even_when_a_worker_is_killed(gamo, cluster):
@@ -85,17 +92,17 @@ def test_a_cluster_gives_the_local_bytes_even_when_a_worker_is_killed(gamo, clus
         assert job.communicate(timeout=120) and job.returncode == 0
     assert table_bytes("whole") == table_bytes("local")
 
-    for home in workers:
+    for home in WORKERS:
         Path(home, "fail").touch()
     with on_cluster("failed") as job:
         errors = job.communicate(timeout=120)[1]
     assert job.returncode == 2 and "model.py, line 10" in errors and "Traceback" not in errors
 
-    for home in workers:
+    for home in WORKERS:
         Path(home, "fail").rename(Path(home, "hold"))
     with on_cluster("killed") as job:
         try:
-            wait_until(lambda: all(Path(home, "held").exists() for home in workers))
+            wait_until(lambda: all(Path(home, "held").exists() for home in WORKERS))
             shutil.rmtree("job")  # the workers never needed these files
             workers["first"].kill()
         finally:
@@ -116,7 +123,116 @@ def test_one_cell_of_a_slow_function_uses_every_worker(gamo, cluster):
     write_config("job/c.yaml", algorithm="es", problem=problem, representations="brg", generations=1, runs=30)
     gamo(*COMMAND, "--out", "local", "--jobs", 1)
     subprocess.run([*GAMO, *COMMAND, "--scheduler", cluster[0], "--out", "remote"], check=True, capture_output=True)
-    assert table_bytes("remote") == table_bytes("local") and all(Path(home, "called").exists() for home in cluster[1])
+    assert table_bytes("remote") == table_bytes("local") and all(Path(home, "called").exists() for home in WORKERS)
+
+
+def start_held_job(address):
+    """Returns once both workers are in the middle of a task."""
+    Path("job").mkdir()
+    for name, text in (("model.py", MODEL), ("helper.py", "SCALE = 3"), ("code.txt", "[0, 3, 1, 2]")):
+        Path("job", name).write_text(text)
+    write_config("job/c.yaml", **JOB)
+    for home in WORKERS:
+        Path(home, "hold").touch()
+    job = subprocess.Popen([*GAMO, *COMMAND, "--scheduler", address], stderr=subprocess.PIPE, text=True)
+    wait_until(lambda: all(Path(home, "held").exists() for home in WORKERS))
+    return job
+
+
+def test_it_says_when_the_workers_are_gone_and_when_the_scheduler_is(cluster):
+    address, processes = cluster
+    with start_held_job("scheduler.json") as job:
+        for home in WORKERS:
+            processes[home].kill()
+        first = job.stderr.readline()
+        processes["scheduler"].kill()
+        rest = job.stderr.read()
+    assert first == f"Warning: the scheduler at {address} has no workers left. Waiting for one.\n"
+    assert rest.startswith(f"Error: the connection to the scheduler at {address} was lost.") and rest.count("\n") == 1
+    assert job.returncode == 1
+
+
+def test_a_stalled_scheduler(gamo, cluster, monkeypatch):
+    address, processes = cluster
+    monkeypatch.setattr(link, "_LONGEST_SILENCE", 3)
+    with pytest.raises(gamo_cli.GamoError, match="has not answered for 3 s"), link.dask_cluster(address) as backend:
+        backend.count_workers()
+        processes["scheduler"].send_signal(signal.SIGSTOP)
+        wait_until(lambda: backend.count_workers() < 0)
+    result = subprocess.run([*GAMO, "run", write_config(), "--scheduler", address], capture_output=True, text=True)
+    assert result.returncode == 1 and "did not answer within 4 s" in result.stderr and result.stderr.count("\n") == 1
+
+
+def test_a_function_that_crashes_its_workers():
+    Path("crash.py").write_text(
+        "import os\ndef cost(x, rng):\n    if os.environ.get('ON_A_WORKER'):\n        os._exit(1)\n    return x[:, 0]"
+    )
+    script = (
+        "import dask, distributed, gamo_cli\n"
+        "dask.config.set({'distributed.scheduler.allowed-failures': 1})\n"
+        f"with distributed.LocalCluster(n_workers=1, env={{'ON_A_WORKER': '1'}}, **{LOOPBACK}) as cluster:\n"
+        "    gamo_cli.run('c.yaml', scheduler=cluster)\n"
+    )
+    write_config(problem={"function": "crash.py:cost", "bounds": [0, 1]}, representations="sb")
+    errors = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr
+    assert "GamoError: 2 workers in turn died during the same task. The objective function may crash" in errors
+
+
+def test_a_client_or_a_cluster_stays_open_and_may_use_tls():
+    script = (
+        "import distributed, gamo_cli, subprocess, sys\n"
+        f"with distributed.LocalCluster(n_workers=1, security=True, **{LOOPBACK}) as cluster:\n"
+        "  with distributed.Client(cluster) as client:\n"
+        "    for name, scheduler in (('client', client), ('cluster', cluster)):\n"
+        "        gamo_cli.run('c.yaml', out=name, scheduler=scheduler, plots=False)\n"
+        "    assert client.submit(abs, -1).result() == 1\n"
+        "    for address in (cluster.scheduler_address, cluster.scheduler_address.replace('tls', 'tcp')):\n"
+        f"        subprocess.run([*{GAMO}, 'run', 'c.yaml', '-q', '--scheduler', address], stderr=sys.stdout)\n"
+    )
+    gamo_cli.run(write_config(), out="local", plots=False)
+    printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
+    assert table_bytes("client") == table_bytes("cluster") == table_bytes("local")
+    assert [line.startswith("Error: ") and "uses TLS" in line for line in printed.splitlines()] == [True, True]
+
+
+def test_a_worker_without_gamo_and_with_another_dask(gamo, cluster, monkeypatch):
+    address, processes = cluster
+    processes["second"].kill()
+    script = (
+        "import distributed, sys\n"
+        "def spoil():\n"
+        "    sys.modules['gamo_cli'] = None\n"
+        f"with distributed.Client({address!r}) as client:\n"
+        "    client.wait_for_workers(1)\n"
+        "    client.run(spoil, on_error='ignore')\n"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)
+    monkeypatch.setattr("distributed.__version__", "2020.1")
+    printed = gamo("run", write_config(), "--scheduler", address, exits=1).stderr
+    assert "and this command has 2020.1" in printed and "Error: a worker lacks this version of gamo" in printed
+
+
+def test_a_worker_with_another_numpy_is_refused(monkeypatch):
+    parcel = pack(dict)
+    monkeypatch.setattr(np, "__version__", "2.0.0rc1")
+    with pytest.raises(gamo_cli.GamoError, match=r"a worker has numpy 2\.0\.0rc1, and this command has numpy"):
+        call_packed(parcel)
+
+
+@pytest.mark.parametrize(
+    ("scheduler", "cause"),
+    [
+        ("missing.json", "no such file"),
+        ("c.yaml", "has no address"),
+        ("tcp://127.0.0.1:99999", "expected an address"),
+        ("bad://127.0.0.1:1", "expected an address"),
+        (3, "an open Client or cluster"),
+    ],
+)
+def test_what_is_no_scheduler(scheduler, cause):
+    write_config()
+    with pytest.raises(gamo_cli.InputError, match=cause):
+        gamo_cli.run(SMALL, scheduler=scheduler)
 
 
 def test_an_unreachable_scheduler(gamo):
