@@ -68,5 +68,5 @@ def build_code(definition: Representation, bits: int | None) -> Code:
         raise InputError(f"'{definition.title}' is no single code here, so it has no table and no locality")
     definition.check_bits(bits)
     code = copy.copy(definition.code(bits))  # a drawn one is shared
-    code.title, code.spare = definition.title, definition.spare
+    code.title, code.kind, code.spare = definition.title, definition.name, definition.spare
     return code

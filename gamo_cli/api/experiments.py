@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from gamo_cli.experiments.checkpoints import Checkpoints
 from gamo_cli.experiments.config import Config, load_experiment
 from gamo_cli.experiments.experiment import Experiment
 from gamo_cli.experiments.runner import run_experiment
@@ -13,7 +14,9 @@ from gamo_cli.reports.ioh_export import export_ioh
 from gamo_cli.storage.folder import open_folder
 from gamo_cli.storage.results import Results
 from gamo_cli.support.errors import InputError
+from gamo_cli.support.notices import warn
 from gamo_cli.workers.dispatch import Workers
+from gamo_cli.workers.scheduler import Scheduler
 
 __all__ = ["Results", "load", "run"]
 
@@ -24,7 +27,7 @@ def run(
     out: str | os.PathLike[str] | None = None,
     overrides: Mapping[str, Any] | None = None,
     jobs: int | None = None,
-    scheduler: str | None = None,
+    scheduler: Scheduler = None,
     plots: bool = True,
     ioh: bool = False,
     force: bool = False,
@@ -33,7 +36,8 @@ def run(
     """Run a config file, or a dict of the same shape, in which a function may be a plain callable.
 
     With `out` it writes a results folder as `gamo run` does. Without, it leaves nothing on disk.
-    `overrides` has dotted keys: {"problem.target": 15}.
+    `overrides` has dotted keys: {"problem.target": 15}. `scheduler` is Dask's: an address, a scheduler file, a
+    Client or a cluster.
     """
     path = None if out is None else Path(out).expanduser()
     experiment = load_experiment(config, overrides, path)
@@ -64,7 +68,8 @@ def load(folder: str | os.PathLike[str]) -> Results:
 def _run_into(path: Path, experiment: Experiment, workers: Workers, plots: bool, ioh: bool, force: bool) -> Results:
     with open_folder(path) as folder:
         with workers:
-            run_experiment(experiment, folder, workers, force=force, trace=ioh)
+            for warning in run_experiment(experiment, folder, workers, force=force, trace=ioh):
+                warn(warning)
         results = Results(path)
         with folder.staging() as stage:
             if ioh:
@@ -72,7 +77,8 @@ def _run_into(path: Path, experiment: Experiment, workers: Workers, plots: bool,
             if plots:
                 from gamo_cli.figures.runs import RunFigures
 
-                RunFigures(results.summary, results.curves).draw(stage)
+                RunFigures(results.summary, results.curves, results.manifest).draw(stage)
             folder.add(stage)
+        Checkpoints(folder.work).clear()
     results.manifest = folder.manifest or {}
     return results

@@ -20,6 +20,7 @@ from gamo_cli.storage.csv_writer import write_csv
 from gamo_cli.storage.folder import WORK, open_folder
 from gamo_cli.support import limits
 from gamo_cli.workers.dispatch import Workers
+from gamo_cli.workers.scheduler import Scheduler
 
 __all__ = ["landscape"]
 
@@ -33,7 +34,7 @@ def landscape(
     overrides: Mapping[str, Any] | None = None,
     descents: int | None = None,
     jobs: int | None = None,
-    scheduler: Any = None,
+    scheduler: Scheduler = None,
     plots: bool = True,
     progress: bool = False,
 ) -> pd.DataFrame:

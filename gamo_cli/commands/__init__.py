@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from gamo_cli.commands import compare, init, landscape, listing, locality, plot, reproduce, run, schema, survey, table
+from gamo_cli.storage.files import cannot_write
 from gamo_cli.support.errors import GamoError
 from gamo_cli.support.version import __version__
 
@@ -17,10 +18,18 @@ _INTERRUPTED = 130
 
 
 class _Gamo(click.Group):
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        _prepare_streams()
+        try:
+            return super().main(*arguments, **options)
+        except OSError as error:  # from any file that gamo writes itself, it would be a GamoError by now
+            message = f"{error.filename}: {error.strerror}" if error.filename else cannot_write("the output", error)
+            click.echo(f"Error: {message}", err=True)
+            with contextlib.suppress(OSError):
+                sys.stdout.close()  # or Python would try the rest again as it exits
+            sys.exit(1)
+
     def invoke(self, ctx: click.Context) -> Any:
-        for stream in (sys.stdout, sys.stderr):
-            if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="replace")  # a label may not fit the terminal's encoding
         try:
             with _notices_on_stderr():
                 return super().invoke(ctx)
@@ -33,6 +42,16 @@ class _Gamo(click.Group):
         except KeyboardInterrupt:
             click.echo("\nInterrupted.", err=True)
             ctx.exit(_INTERRUPTED)
+
+
+def _prepare_streams() -> None:
+    if isinstance(raw := getattr(sys.stdout, "buffer", None), io.FileIO):
+        # Under python -u, text that the disk takes only a part of would be cut short in silence.
+        buffered = io.BufferedWriter(io.FileIO(raw.fileno(), "w", closefd=False))
+        sys.stdout = io.TextIOWrapper(buffered, sys.stdout.encoding, line_buffering=True)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a label may not fit the terminal's encoding
 
 
 @contextlib.contextmanager

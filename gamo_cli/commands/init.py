@@ -3,6 +3,7 @@ from pathlib import Path
 import click
 
 from gamo_cli.experiments.examples import example_files
+from gamo_cli.storage.files import write_whole
 from gamo_cli.support.errors import InputError
 
 
@@ -16,12 +17,9 @@ def command(example: str) -> None:
       gamo init my_model
     """
     sources = example_files(example)
-    try:
-        for source in sources:
-            if Path(source.name).exists() and Path(source.name).read_bytes() != source.read_bytes():
-                raise InputError(f"{source.name} is already here, and differs from the example. Move it first.")
-        for source in sources:
-            Path(source.name).write_bytes(source.read_bytes())
-    except OSError as error:
-        raise InputError(f"cannot write {error.filename}: {error.strerror}") from error
+    for source in sources:
+        copy = Path(source.name)
+        if copy.is_dir() or (copy.exists() and copy.read_bytes() not in (b"", source.read_bytes())):
+            raise InputError(f"{source.name} is already here, and differs from the example. Move it first.")
+    write_whole({Path(source.name): source.read_bytes() for source in sources})
     click.echo(f"Wrote {' and '.join(source.name for source in sources)}. Next: gamo run {sources[0].name}")

@@ -66,11 +66,7 @@ def command(
     if plot is not None:
         from gamo_cli.figures.codes import draw_codes
 
-        try:
-            plot.parent.mkdir(parents=True, exist_ok=True)
-            draw_codes(codes, plot, levels, spare and rows[0]["spare"])
-        except OSError as error:
-            raise InputError(f"--plot: cannot write {plot}: {error.strerror}") from error
+        draw_codes(codes, plot, levels, spare and rows[0]["spare"])
         click.echo(f"Wrote {plot}", err=form != "table")
 
 

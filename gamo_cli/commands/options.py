@@ -20,7 +20,7 @@ FOLDER = click.Path(path_type=Path)
 jobs = click.option(
     "--jobs", "-j", type=click.IntRange(1, limits.JOBS), metavar="N", help="Worker processes. [default: all cores]"
 )
-scheduler = click.option("--scheduler", metavar="ADDRESS", help="Send the work to a Dask cluster.")
+scheduler = click.option("--scheduler", metavar="ADDRESS", help="Send the work to Dask. A scheduler file will do too.")
 assignments = click.option(
     "--set", "assignments", multiple=True, metavar="KEY=VALUE", help="Override a key, as problem.target=7."
 )

@@ -32,6 +32,8 @@ def command(directory: Path, average: str | None) -> None:
             prefix = f"over_{slug(average)}_"
             for frame, table in ((summary, SUMMARY), (curves, CURVES)):
                 write_csv(stage / f"{prefix}{table.file}", frame.to_dict("records"))  # type: ignore[arg-type]
-            click.echo(f"Averaged over {average}.\n\n{summary_text(summary)}\n")
-        RunFigures(summary, curves).draw(stage, prefix)
-        options.say_written(directory, folder.add(stage))
+        RunFigures(summary, curves, results.manifest).draw(stage, prefix)
+        files = folder.add(stage)
+    if average is not None:
+        click.echo(f"Averaged over {average}.\n\n{summary_text(summary)}\n")
+    options.say_written(directory, files)

@@ -20,7 +20,6 @@ from gamo_cli.storage.csv_writer import CsvWriter, open_text, write_text
 from gamo_cli.storage.folder import Folder
 from gamo_cli.storage.manifest import new_manifest
 from gamo_cli.support.arrays import Array
-from gamo_cli.support.notices import warn
 from gamo_cli.workers.dispatch import Workers
 
 CONFIG = "config.yaml"
@@ -29,8 +28,11 @@ _MOST_WARNINGS = 5
 
 def run_experiment(
     experiment: Experiment, folder: Folder, workers: Workers, *, force: bool = False, trace: bool = False
-) -> None:
-    """`trace` also records each run's improvements."""
+) -> list[str]:
+    """Returns warnings about the results. `trace` also records each run's improvements.
+
+    The caller clears the checkpoints, once it has written all else.
+    """
     started = time.perf_counter()
     save_runs = (experiment.settings.save_runs or trace) and not experiment.exact
     tables = [SUMMARY, CURVES, *[RUNS] * save_runs, *[IMPROVEMENTS] * trace]
@@ -41,7 +43,7 @@ def run_experiment(
     compute_pieces([block for of_cell in blocks for block in of_cell], checkpoints, workers, folder.path.name)
 
     with folder.staging() as stage:
-        rows = _write_tables(experiment, blocks, checkpoints, tables, stage)
+        rows, warnings = _write_tables(experiment, blocks, checkpoints, tables, stage)
         config = experiment.as_config(folder.path)
         write_text(stage / CONFIG, yaml_text(config))
         seconds = round(time.perf_counter() - started, 3)
@@ -55,7 +57,7 @@ def run_experiment(
         # Figures and comparisons made from the very same tables are still good.
         is_repeat = all(_is_same(stage / name, folder.path / name) for name in (CONFIG, SUMMARY.file))
         folder.replace(stage, manifest, keep_others=is_repeat)
-    checkpoints.clear()
+    return warnings
 
 
 def _is_same(new: Path, old: Path) -> bool:
@@ -64,8 +66,8 @@ def _is_same(new: Path, old: Path) -> bool:
 
 def _write_tables(
     experiment: Experiment, blocks: list[list[Block]], checkpoints: Checkpoints, tables: list[Table], stage: Path
-) -> dict[str, int]:
-    """Holds one block at a time. Returns each table's count of rows."""
+) -> tuple[dict[str, int], list[str]]:
+    """Holds one block at a time. Returns each table's count of rows, and any warnings."""
     beaten, still_hot = set(), dict[str, float]()
     with contextlib.ExitStack() as files:
         writers = {
@@ -89,14 +91,16 @@ def _write_tables(
                 still_hot.setdefault(f"{cell.algorithm.title} on {cell.problem.title}", estimates.late_acceptance())
             if estimates.beats_optimum():
                 beaten.add(cell.problem.title)
-    for title, share in itertools.islice(still_hot.items(), _MOST_WARNINGS):
-        warn(
-            f"{title} ended hot, still accepting {share:.0%} of its losses, so it was near to a random walk. "
-            "Set temperature: auto and cooling: auto, or lower them."
-        )
-    for title in sorted(beaten):
-        warn(f"'{title}' took a value better than its optimum. Check optimum, tolerance and goal.")
-    return {file: writer.rows for file, writer in writers.items()}
+    warnings = [
+        f"{title} ended hot, still accepting {share:.0%} of its losses, so it was near to a random walk. "
+        "Set temperature: auto and cooling: auto, or lower them."
+        for title, share in itertools.islice(still_hot.items(), _MOST_WARNINGS)
+    ]
+    warnings += [
+        f"'{title}' took a value better than its optimum. Check optimum, tolerance and goal."
+        for title in sorted(beaten)
+    ]
+    return {file: writer.rows for file, writer in writers.items()}, warnings
 
 
 def _run_columns(block: Block, result: Result) -> dict[str, Array]:

@@ -6,11 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from gamo_cli.figures.style import literal, panels, styles_for
+from gamo_cli.figures.style import literal, panels, share_limits, styles_for
 from gamo_cli.metrics.measures import jump_shares, level_table
 from gamo_cli.metrics.redundant import level_jump_shares
 from gamo_cli.representations import Code
 from gamo_cli.representations.spares import SPARE_RULES
+from gamo_cli.storage.files import write_whole
 from gamo_cli.support.arrays import Array
 
 _MOST_POINTS = 2**12
@@ -18,11 +19,19 @@ _MOST_BARS = 64
 
 
 def draw_codes(codes: list[Code], path: Path, levels: int | None = None, spare: str | None = None) -> None:
-    styles = styles_for(code.title for code in codes)
+    styles = styles_for((code.title for code in codes), {code.title: code.kind for code in codes})
     across = min(len(codes), 4)
     bands = -(-len(codes) // across)
     count = 2 * across * bands
-    with panels(path.with_suffix(""), count, columns=across, size=(3.0, 2.4), suffixes=[path.suffix]) as (_, grid):
+    jump_panels = []
+    with panels(
+        path.with_suffix(""),
+        count,
+        columns=across,
+        size=(3.0, 2.4),
+        suffixes=[path.suffix],
+        save=lambda file, content: write_whole({file: content}),
+    ) as (_, grid):
         for index, code in enumerate(codes):
             top = index + across * (index // across)
             grid[top].set_title(literal(code.title, 32))
@@ -30,6 +39,8 @@ def draw_codes(codes: list[Code], path: Path, levels: int | None = None, spare: 
             _draw_mapping(grid[top], code, styles[code.title].color, levels, spare or code.spare)
             shares = jump_shares(code) if table is None else level_jump_shares(table, levels or 0)
             _draw_jumps(grid[top + across], shares, styles[code.title].color)
+            jump_panels.append(grid[top + across])
+        share_limits(jump_panels)
         for axes in grid:
             axes.set_visible(axes.has_data())
 

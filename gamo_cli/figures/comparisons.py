@@ -1,5 +1,6 @@
 """The figures of a comparison: how the metric is distributed, and how soon runs reach the optimum."""
 
+from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +10,14 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from gamo_cli.figures.curves import Curve, draw_curves, fit_x_scale, spans_decades, use_log_scale
-from gamo_cli.figures.pages import draw_groups, name_rows
+from gamo_cli.figures.pages import draw_pages, name_rows, problem_of
+from gamo_cli.figures.recorded import recorded_in
 from gamo_cli.figures.style import styles_for
 from gamo_cli.statistics.comparison import Contest
 from gamo_cli.statistics.entrants import HITTING_TIME
-from gamo_cli.statistics.groups import Group, Series
+from gamo_cli.statistics.groups import Series
 from gamo_cli.storage.columns import METRICS
+from gamo_cli.storage.manifest import Manifest
 from gamo_cli.support.intervals import share_interval
 
 _PERCENTILES = {"whislo": 5, "q1": 25, "med": 50, "q3": 75, "whishi": 95}
@@ -29,38 +32,37 @@ def hitting_curve(series: Series, budget: int) -> Curve:
     return Curve(series.representation, series.name, x, mean, *share_interval(mean, len(series.rows)))
 
 
-def draw_comparisons(contests: list[Contest], folder: Path) -> None:
+def draw_comparisons(contests: list[Contest], folder: Path, manifest: Manifest) -> None:
     contests = [contest for contest in contests if contest.runs]
-    by_title = {contest.group.title: contest for contest in contests}
-    styles = styles_for(series.representation for contest in contests for series in contest.group.series)
+    names = (series.representation for contest in contests for series in contest.group.series)
+    styles = styles_for(names, recorded_in(manifest).kinds)
 
-    def distribution(axes: Axes, group: Group) -> None:
-        contest = by_title[group.title]
-        is_time, ends, note = contest.metric == HITTING_TIME, [], ""
-        for position, entrant in enumerate(contest.ranking):
-            costs = entrant.costs
-            if costs[-1] == np.inf:
-                note = "\nfailed runs are drawn at the budget" if is_time else "\ninfeasible runs are left out"
-                costs = np.minimum(costs, contest.cell["evaluations"]) if is_time else costs[costs < np.inf]
-            if len(costs):
-                box = dict(
-                    zip(_PERCENTILES, np.percentile(contest.sign * costs, [*_PERCENTILES.values()]), strict=True)
-                )
-                ends += [box["whislo"], box["whishi"]]
-                face = {"facecolor": (styles[entrant.representation].color, 0.6)}
+    def family(contest: Contest) -> Hashable:
+        return problem_of(contest.group), contest.metric
+
+    def distribution(axes: Axes, contest: Contest) -> None:
+        for position, (entrant, box) in enumerate(zip(contest.ranking, _boxes(contest), strict=True)):
+            face = {"facecolor": (styles[entrant.representation].color, 0.6)}
+            if box:
                 axes.bxp(
                     [box], [position], widths=0.6, orientation="horizontal", patch_artist=True, showfliers=False,
                     boxprops=face, medianprops={"color": "black"}, manage_ticks=False,
                 )  # fmt: skip
         name_rows(axes, [entrant.name for entrant in contest.ranking])
-        fit_x_scale(axes, np.array(ends))
+        boxes = (box for own in contests if family(own) == family(contest) for box in _boxes(own))
+        fit_x_scale(axes, np.array([value for box in boxes for value in box.values()]))
+        note = ""
+        if any(entrant.costs[-1] == np.inf for entrant in contest.ranking):
+            is_time = contest.metric == HITTING_TIME
+            note = "\nfailed runs are drawn at the budget" if is_time else "\ninfeasible runs are left out"
         axes.set_xlabel(f"{METRICS[contest.metric]}\nquartiles, whiskers at 5% and 95%{note}")
 
-    def ecdf(axes: Axes, group: Group) -> dict[str, Any]:
-        budget, group = by_title[group.title].cell["evaluations"], by_title[group.title].runs or group
-        curves = [hitting_curve(series, budget) for series in group.series]
+    def ecdf(axes: Axes, contest: Contest) -> dict[str, Any]:
+        curves = [hitting_curve(own, contest.cell["evaluations"]) for own in (contest.runs or contest.group).series]
         handles = draw_curves(axes, curves, styles)
-        hits = group.rows[HITTING_TIME].dropna()
+        kin = [own for own in contests if problem_of(own.group) == problem_of(contest.group)]
+        hits = pd.concat([own.runs.rows[HITTING_TIME] for own in kin if own.runs]).dropna()
+        budget = max(own.cell["evaluations"] for own in kin)
         first_rise = max(hits.quantile(0.01) / 1.5, 1) if len(hits) else 1
         if spans_decades(np.array([first_rise, budget])):
             use_log_scale(axes, "x")
@@ -70,6 +72,19 @@ def draw_comparisons(contests: list[Contest], folder: Path) -> None:
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         return handles
 
-    draw_groups(folder / "distribution", [contest.group for contest in contests], distribution)
-    with_optimum = [contest.group for contest in contests if pd.notna(contest.cell["optimum"])]
-    draw_groups(folder / "ecdf", with_optimum, ecdf)
+    draw_pages(folder / "distribution", {own.group.title: own for own in contests}, distribution, family, shared="x")
+    with_optimum = {own.group.title: own for own in contests if pd.notna(own.cell["optimum"])}
+    draw_pages(folder / "ecdf", with_optimum, ecdf, lambda contest: problem_of(contest.group))
+
+
+def _boxes(contest: Contest) -> list[dict[str, float]]:
+    """For each in the ranking. One that found nothing feasible has an empty box."""
+    boxes = []
+    for entrant in contest.ranking:
+        costs = entrant.costs
+        costs = (
+            np.minimum(costs, contest.cell["evaluations"]) if contest.metric == HITTING_TIME else costs[costs < np.inf]
+        )
+        values = np.percentile(contest.sign * costs, [*_PERCENTILES.values()]).tolist() if len(costs) else ()
+        boxes.append(dict(zip(_PERCENTILES, values, strict=False)))
+    return boxes

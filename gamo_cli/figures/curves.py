@@ -7,9 +7,10 @@ from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from gamo_cli.figures.style import LINES, Style
+from gamo_cli.figures.style import CURVE, GREY, Style, variant
 from gamo_cli.support.arrays import Array
 
 _MOST_POINTS = 2500
@@ -25,32 +26,51 @@ class Curve:
     mean: Array
     low: Array
     high: Array
+    switches: Sequence[float] = ()  # where a schedule changes code
+    ends_at_zero: bool = False  # on a log axis, which cannot show it
 
 
-def draw_curves(axes: Axes, curves: Sequence[Curve], styles: dict[str, Style]) -> dict[str, Any]:
+def draw_curves(
+    axes: Axes, curves: Sequence[Curve], styles: dict[str, Style], along: str = "generation"
+) -> dict[str, Any]:
     """Variants of one representation share its colour. Returns the entries for the legend."""
     variants = Counter(curve.representation for curve in curves)
     drawn: Counter[str] = Counter()
-    handles = {}
-    for curve in curves:
+    handles, signs = dict[str, Any](), dict[str, Any]()
+    for index, curve in enumerate(curves):
         style, count = styles[curve.representation], variants[curve.representation]
         at = _thinned(len(curve.x))
         x, mean = curve.x[at], curve.mean[at]
-        marker = style.marker if len(x) == 1 else None
+        signs |= _draw_signs(axes, curve, style)
         if count > _MOST_NAMED_VARIANTS:
+            marker = style.marker if len(x) == 1 else None
             lines = axes.plot(x, mean, color=style.color, linestyle=style.linestyle, marker=marker, linewidth=0.6)
             handles[f"{curve.representation} ({count} codes)"] = lines[0]
             continue
-        line = LINES[(LINES.index(style.linestyle) + drawn[curve.representation]) % len(LINES)]
+        style = variant(style, drawn[curve.representation])
         drawn[curve.representation] += 1
-        handles[curve.name] = axes.plot(x, mean, color=style.color, linestyle=line, marker=marker)[0]
+        # A line shows on both sides of the thinner ones that come after it.
+        width = 1.9 - 0.7 * index / max(len(curves) - 1, 1)
+        [handles[curve.name]] = axes.plot(x, mean, **style._asdict(), linewidth=width, markersize=4.5, gid=CURVE)
         # The limits follow the means: a wide band from a few runs would flatten them.
         limits = axes.dataLim.frozen()
         axes.fill_between(x, curve.low[at], curve.high[at], color=style.color, alpha=0.2, linewidth=0)
         axes.dataLim.set(limits)
-    axes.set_xlabel("generation")
-    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    return handles
+    axes.set_xlabel(along)
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+    return handles | signs
+
+
+def _draw_signs(axes: Axes, curve: Curve, style: Style) -> dict[str, Any]:
+    signs: dict[str, Any] = {}
+    for x in curve.switches:
+        axes.axvline(x, color=style.color, linewidth=0.7, alpha=0.7, zorder=1)
+        signs["a schedule's switch"] = Line2D([], [], color=GREY, linestyle="", marker="|", markersize=10)
+    if curve.ends_at_zero:
+        ring: dict[str, Any] = {"marker": "o", "markersize": 8, "markerfacecolor": "none", "linestyle": ""}
+        axes.plot(curve.x[-1:], curve.mean[-1:], color=style.color, **ring)
+        signs["no gap from here on"] = Line2D([], [], color=GREY, **ring)
+    return signs
 
 
 def _thinned(count: int) -> Array:
@@ -67,7 +87,7 @@ def spans_decades(values: Array) -> bool:
 
 
 def stretch_early_generations(axes: Axes, curves: Sequence[Curve]) -> None:
-    """Make the x axis logarithmic if most of the change is over in the first twentieth of the run."""
+    """Make the x axis logarithmic if, for half of the curves, most of the change is over in the first twentieth."""
     shares = []
     for curve in curves:
         is_log = axes.get_yscale() == "log"
@@ -75,7 +95,7 @@ def stretch_early_generations(axes: Axes, curves: Sequence[Curve]) -> None:
         x, values = curve.x[shown], np.log(curve.mean[shown]) if is_log else curve.mean[shown]
         if len(values) > 50 and np.ptp(values) > 0:
             shares.append(np.ptp(values[x <= x[0] + np.ptp(x) / 20]) / np.ptp(values))
-    if shares and np.median(shares) > 0.6:
+    if shares and sorted(shares)[len(shares) // 2] > 0.6:
         use_log_generations(axes, max(curve.x[-1] for curve in curves))
 
 
@@ -83,7 +103,7 @@ def use_log_generations(axes: Axes, last: float) -> None:
     axes.set_xscale("symlog", linthresh=1, linscale=0.3)
     axes.set_xlim(0, last)
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
-    axes.set_xlabel("generation (log scale)")
+    axes.set_xlabel(f"{axes.get_xlabel()} (log scale)")
 
 
 def use_log_scale(axes: Axes, which: Literal["x", "y"] = "y") -> None:

@@ -26,11 +26,17 @@ _MOST_LEVELS = {1: 4096, 2: 256}
 
 def draw_landscapes(problems: dict[str, tuple[dict[str, Terrain], Backdrop | None]], folder: Path) -> None:
     """Each problem, by title, has its terrains by the name of the representation."""
-    styles = styles_for(name for terrains, _ in problems.values() for name in terrains)
+    kinds = {name: own.representation.name for terrains, _ in problems.values() for name, own in terrains.items()}
+    styles = styles_for(kinds, kinds)
     ends = {
         title: terrains for title, (terrains, _) in problems.items() if any(own.method for own in terrains.values())
     }
-    draw_pages(folder / "landscape_ends", ends, lambda axes, terrains: _draw_ends(axes, terrains, styles))
+    draw_pages(
+        folder / "landscape_ends",
+        ends,
+        lambda axes, terrains: _draw_ends(axes, terrains, styles),
+        lambda terrains: _units(next(iter(terrains.values()))),
+    )
     maps = {
         f"{name} on {title}{_trap_count(own)}": (own, backdrop, styles[name])
         for title, (terrains, backdrop) in problems.items()
@@ -42,8 +48,13 @@ def draw_landscapes(problems: dict[str, tuple[dict[str, Terrain], Backdrop | Non
         folder / "landscape_optima",
         maps,
         lambda axes, own: _draw_optima(axes, *own),
+        lambda own: _units(own[0]),
         columns=codes if 1 < codes <= 4 else None,
     )
+
+
+def _units(terrain: Terrain) -> tuple[str, int]:
+    return terrain.problem.title, terrain.problem.point_count
 
 
 def _trap_count(terrain: Terrain) -> str:

@@ -1,17 +1,18 @@
 """A panel for each group, on as many pages as that takes."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
 from matplotlib.axes import Axes
 
-from gamo_cli.figures.style import add_legend, literal, panels
+from gamo_cli.figures.style import add_legend, literal, panels, share_limits
 from gamo_cli.statistics.groups import Group
 from gamo_cli.support.notices import warn
 
 _PANELS_ON_A_PAGE = 12
 _MOST_PAGES = 3
+_KEYS_OF_UNITS = ("problem", "variables", "bounds", "instance", "args", "levels", "goal")
 
 
 T = TypeVar("T")
@@ -21,9 +22,14 @@ def draw_pages(
     stem: Path,
     subjects: Mapping[str, T],
     draw: Callable[[Axes, T], dict[str, Any] | None],
+    family: Callable[[T], Hashable],
+    shared: str = "xy",
     columns: int | None = None,
 ) -> None:
-    """Subjects are by title, and `draw` returns its entries for the legend. The second page is stem-2, and so on."""
+    """Subjects are by title, and `draw` returns its entries for the legend. The second page is stem-2, and so on.
+
+    Panels of one family get the same limits on the `shared` axes.
+    """
     shown = list(subjects)[: _PANELS_ON_A_PAGE * _MOST_PAGES]
     if len(shown) < len(subjects):
         warn(f"the {stem.name} figures show the first {len(shown)} of {len(subjects)} panels.")
@@ -34,12 +40,30 @@ def draw_pages(
             for axes, title in zip(grid, titles, strict=True):
                 axes.set_title(literal(title))
                 handles |= draw(axes, subjects[title]) or {}
+            families = [family(subjects[title]) for title in titles]
+            for kin in set(families):
+                share_limits([axes for axes, own in zip(grid, families, strict=True) if own == kin], shared)
             if handles:
                 add_legend(figure, handles)
 
 
-def draw_groups(stem: Path, groups: Sequence[Group], draw: Callable[[Axes, Group], dict[str, Any] | None]) -> None:
-    draw_pages(stem, {group.title: group for group in groups}, draw)
+def problem_of(group: Group) -> Hashable:
+    """Groups with the same one have values in the same units, and so invite comparison."""
+    return tuple(group.keys.get(key) for key in _KEYS_OF_UNITS)
+
+
+def kin_of(group: Group, groups: Sequence[Group]) -> list[Group]:
+    return [own for own in groups if problem_of(own) == problem_of(group)]
+
+
+def draw_groups(
+    stem: Path,
+    groups: Sequence[Group],
+    draw: Callable[[Axes, Group], dict[str, Any] | None],
+    family: Callable[[Group], Hashable] = problem_of,
+    shared: str = "xy",
+) -> None:
+    draw_pages(stem, {group.title: group for group in groups}, draw, family, shared)
 
 
 def name_rows(axes: Axes, names: Sequence[str]) -> None:

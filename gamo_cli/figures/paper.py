@@ -11,7 +11,7 @@ from matplotlib.ticker import PercentFormatter
 
 from gamo_cli.figures.curves import draw_curves, use_log_generations, use_log_scale
 from gamo_cli.figures.runs import curve_of
-from gamo_cli.figures.style import add_legend, panels, styles_for
+from gamo_cli.figures.style import add_legend, panels, share_limits, styles_for
 from gamo_cli.representations import PAPER_REPRESENTATIONS
 from gamo_cli.statistics.groups import Series
 
@@ -35,10 +35,10 @@ def draw_annealing(cells: Sequence[Checked], target: int, folder: Path) -> None:
 
 def _draw_with_chain(axes: Axes, cells: Sequence[Checked], column: str) -> dict[str, Any]:
     """Simulated curves, and over each its exact chain as a hairline with rings."""
-    handles: dict[str, Any] = {}
-    for index, (series, runs, exact) in enumerate(cells):
-        handles |= draw_curves(axes, [curve_of(series, column, runs)], _STYLES)
-        handles[series.name].set_linewidth(2.2)
+    handles = draw_curves(axes, [curve_of(series, column, runs) for series, runs, _ in cells], _STYLES)
+    for index, (series, _, exact) in enumerate(cells):
+        handles[series.name].set_linewidth(1.6 * handles[series.name].get_linewidth())
+        handles[series.name].set_markersize(6.5)
         [chain] = axes.plot(
             exact["generation"], exact[column], color="black", linewidth=0.4, marker="o", markersize=3.5,
             markerfacecolor="none", markeredgewidth=0.6, markevery=(index / len(cells) * 0.08, 0.08),
@@ -57,8 +57,8 @@ def draw_convergence(
         fair.legend(handles.values(), handles, loc="lower right")
         fair.set(title=f"{title}: averaged over all 32 targets (exact)", ylabel="mean fitness")
         use_log_generations(fair, averaged["generation"].max())
-        if algorithm == "es":
-            use_log_generations(paper, paper.dataLim.x1)
+        use_log_generations(paper, paper.dataLim.x1)
+        share_limits([paper, fair])
 
 
 def draw_genetic(curves_by_problem: dict[str, dict[str, pd.DataFrame]], folder: Path) -> None:

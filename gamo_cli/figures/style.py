@@ -1,22 +1,23 @@
 """The look of every figure: a colour-blind-safe palette, and a fixed colour and line for each representation."""
 
 import contextlib
+import io
 import itertools
-import logging
 import math
 import textwrap
 import warnings
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib.style
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gamo_cli.support.errors import GamoError
-
-logger = logging.getLogger(__name__)
+from gamo_cli.support.notices import warn
 
 
 class Style(NamedTuple):
@@ -44,6 +45,9 @@ _FIXED = {
     "harper-min": Style(SKY, ":", "<"),
     "harper-max": Style(BLACK, _DASH_DOT_DOT, ">"),
 }
+CURVE = "curve"  # the gid of a line whose markers are to be spread along it
+_MARKERS_ON_A_CURVE = 5
+_SPARE_MARKERS = "*phd"
 _UNDATED = {".png": {"Software": None}, ".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 _SETTINGS = {
     "font.size": 9,
@@ -61,18 +65,31 @@ _SETTINGS = {
 }
 
 
-def styles_for(representations: Iterable[str]) -> dict[str, Style]:
-    """The user's own labels get styles that no built-in code has, unused colours first."""
+def styles_for(representations: Iterable[str], kinds: Mapping[str, str] | None = None) -> dict[str, Style]:
+    """A built-in code keeps its colour under any label, if `kinds` says which it is.
+
+    The user's own codes get styles that no built-in one has, unused colours first.
+    """
     names = list(dict.fromkeys(representations))
-    taken = {_FIXED[name].color for name in names if name in _FIXED}
+    styles, seen = {}, Counter[str]()
+    for name in sorted(names, key=lambda name: name not in _FIXED):
+        kind = name if name in _FIXED else (kinds or {}).get(name, name)
+        if kind in _FIXED:
+            styles[name] = variant(_FIXED[kind], seen[kind])
+            seen[kind] += 1
+    taken = {style.color for style in styles.values()}
     colors = sorted((BLACK, SKY, GREEN, ORANGE, PURPLE, BLUE, VERMILION, GREY), key=lambda color: color in taken)
-    fixed = {style[:2] for style in _FIXED.values()}
+    fixed = {style[:2] for style in (*_FIXED.values(), *styles.values())}
     pairs = [(color, LINES[(n + turn) % len(LINES)]) for turn in range(len(LINES)) for n, color in enumerate(colors)]
-    spare = (
-        Style(*pair, marker)
-        for pair, marker in zip(itertools.cycle(pair for pair in pairs if pair not in fixed), itertools.cycle("*phd"))
-    )
-    return {name: _FIXED.get(name) or next(spare) for name in names}
+    free = [pair for pair in pairs if pair not in fixed] or pairs
+    spare = (Style(*pair, marker) for pair, marker in zip(itertools.cycle(free), itertools.cycle(_SPARE_MARKERS)))
+    return {name: styles.get(name) or next(spare) for name in names}
+
+
+def variant(style: Style, number: int) -> Style:
+    """The same colour, with another line and marker unless the number is 0."""
+    line = LINES[(LINES.index(style.linestyle) + number) % len(LINES)]
+    return Style(style.color, line, _SPARE_MARKERS[number % len(_SPARE_MARKERS)] if number else style.marker)
 
 
 def literal(text: str, width: int = 44) -> str:
@@ -88,6 +105,7 @@ def panels(
     columns: int | None = None,
     size: tuple[float, float] = (3.7, 2.9),
     suffixes: Iterable[str] = (".png", ".pdf"),
+    save: Callable[[Path, bytes], object] = Path.write_bytes,
 ) -> Iterator[tuple[Figure, list[Axes]]]:
     """A grid to draw on, which is then saved as PNG and PDF. Without pyplot, it needs no display."""
     columns = columns or (2 if count == 4 else min(count, 3))
@@ -98,14 +116,42 @@ def panels(
         warnings.filterwarnings("ignore", "overflow|invalid value", RuntimeWarning)  # penalties such as 1e300
         figure = Figure(figsize=(width, height + 0.3), layout="constrained")
         yield figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+        for axes in figure.axes:
+            _stagger_markers(axes)
         for suffix in suffixes:
+            # In memory first, since matplotlib's writers do not fail cleanly on a full disk.
+            content = io.BytesIO()
+            figure.set_label(f"{stem.name}{suffix}")
             try:
-                figure.savefig(f"{stem}{suffix}", metadata=_UNDATED[suffix.lower()])
+                figure.savefig(content, format=suffix[1:].lower(), metadata=_UNDATED[suffix.lower()])
             except (OverflowError, ValueError) as error:
                 raise GamoError(f"cannot draw {stem.name}{suffix}: {error}") from error
+            save(Path(f"{stem}{suffix}"), content.getvalue())
             figure.set_layout_engine("none")  # once is enough
     if any("Glyph" in str(warning.message) for warning in caught):
-        logger.warning("The figure %s shows a box for each character of a label that its font lacks.", stem.name)
+        warn(f"the figure {stem.name} shows a box for each character of a label that its font lacks.")
+
+
+def _stagger_markers(axes: Axes) -> None:
+    """Each curve has its markers at other places, so that curves which coincide can all be seen."""
+    curves = [line for line in axes.lines if line.get_gid() == CURVE]
+    scale = axes.xaxis.get_transform().transform
+    for index, line in enumerate(curves):
+        left, right = scale(np.array(axes.get_xlim()))
+        places = scale(np.asarray(line.get_xdata(), dtype=float))
+        shares = (np.arange(_MARKERS_ON_A_CURVE) + (index + 0.5) / len(curves)) / _MARKERS_ON_A_CURVE
+        nearest = [int(np.abs(places - at).argmin()) for at in left + shares * (right - left)] if len(places) else []
+        line.set_markevery(sorted(set(nearest)))
+
+
+def share_limits(grid: Sequence[Axes], shared: str = "xy") -> None:
+    """Widen each to cover the others that have its kind of scale."""
+    for name in shared if len(grid) > 1 else "":
+        drawn = [axes for axes in grid if np.isfinite(axes.dataLim.get_points()).all()]
+        ranges = [(getattr(axes, f"get_{name}scale")(), getattr(axes, f"get_{name}lim")()) for axes in drawn]
+        for axes, (scale, _) in zip(drawn, ranges, strict=True):
+            ends = [end for own, limits in ranges if own == scale for end in limits]
+            axes.set(**{f"{name}lim": (min(ends), max(ends))})
 
 
 def add_legend(figure: Figure, handles: dict[str, Any]) -> None:

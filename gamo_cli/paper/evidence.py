@@ -8,12 +8,13 @@ from typing import Any
 
 import pandas as pd
 
+from gamo_cli.experiments.checkpoints import Checkpoints
 from gamo_cli.experiments.config import load_experiment
 from gamo_cli.experiments.examples import EXAMPLES
 from gamo_cli.experiments.experiment import Experiment
 from gamo_cli.experiments.runner import run_experiment
 from gamo_cli.paper.published import PUBLISHED
-from gamo_cli.storage.folder import open_folder
+from gamo_cli.storage.folder import WORK, open_folder
 from gamo_cli.storage.results import Results
 from gamo_cli.workers.dispatch import Call, Workers
 
@@ -65,6 +66,11 @@ class Estimate:
 class Evidence:
     results: dict[str, Results]
 
+    def clear_checkpoints(self) -> None:
+        for own in self.results.values():
+            assert own.folder is not None
+            Checkpoints(own.folder / WORK).clear()
+
     def cells(self, experiment: str, **keys: Any) -> pd.DataFrame:
         return select(self.results[experiment].summary, **keys)
 
@@ -111,6 +117,7 @@ def gather_evidence(folder: Path, workers: Workers, quick: bool) -> Evidence:
 
 
 def _run(experiment: Experiment, path: Path, workers: Workers | None = None) -> None:
+    """Its warnings are dropped: the settings are the paper's, and not the user's to change."""
     with open_folder(path) as folder:
         run_experiment(experiment, folder, workers or Workers(jobs=1), force=True)
 

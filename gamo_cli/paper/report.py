@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from gamo_cli.paper.claims import HOLDS, Claim
 from gamo_cli.paper.evidence import QUICK_DIVISOR
 from gamo_cli.paper.tables import ES_RULE, GA_RULE, Row, es_for_reading, ga_for_reading, relative_gap
-from gamo_cli.reports.markup import markdown_table
+from gamo_cli.reports.markdown import markdown_table
 from gamo_cli.reports.plain_text import aligned
 
 _FIGURES = {

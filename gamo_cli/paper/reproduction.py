@@ -11,13 +11,17 @@ from gamo_cli.paper.report import Report
 from gamo_cli.paper.search_claims import search_claims
 from gamo_cli.paper.tables import es_for_reading, es_table, ga_for_reading, ga_table
 from gamo_cli.paper.theory_claims import theory_claims
-from gamo_cli.reports.markup import latex_table
+from gamo_cli.reports.latex import latex_table
 from gamo_cli.storage.csv_writer import write_csv, write_text
 from gamo_cli.storage.folder import open_folder
 from gamo_cli.storage.manifest import new_manifest
 from gamo_cli.workers.dispatch import Workers
 
 _REPORT, _CLAIMS = "README.md", "claims.csv"
+_TITLES = {
+    "es_table": "(1+1)-ES on 5-bit onemax: evaluations to the optimum",
+    "ga_table": "GA on De Jong's functions: online performance, lower is better",
+}
 
 
 def reproduce(out: Path, workers: Workers, *, quick: bool, force: bool) -> tuple[Report, list[str]]:
@@ -32,9 +36,11 @@ def reproduce(out: Path, workers: Workers, *, quick: bool, force: bool) -> tuple
         with folder.staging() as stage:
             for name, rows, readable in (("es_table", es, es_for_reading(es)), ("ga_table", ga, ga_for_reading(ga))):
                 write_csv(stage / f"{name}.csv", rows)
-                write_text(stage / f"{name}.tex", latex_table(readable, text_columns=2))
+                write_text(stage / f"{name}.tex", latex_table(readable, 2, _TITLES[name]))
             write_csv(stage / _CLAIMS, [asdict(claim) for claim in report.claims])
             write_text(stage / _REPORT, report.markdown())
             draw_figures(evidence, stage, workers)
             manifest = new_manifest(seconds=round(time.perf_counter() - started, 1), experiment=experiment)
-            return report, folder.replace(stage, manifest)
+            files = folder.replace(stage, manifest)
+        evidence.clear_checkpoints()
+    return report, files

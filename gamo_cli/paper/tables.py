@@ -5,7 +5,7 @@ from typing import Any
 
 from gamo_cli.paper.evidence import ERRORS, Evidence
 from gamo_cli.paper.published import PUBLISHED
-from gamo_cli.reports.markup import Rows
+from gamo_cli.reports.markdown import Rows
 
 Row = dict[str, Any]
 

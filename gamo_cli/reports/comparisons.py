@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from gamo_cli.reports.estimates import format_mean, format_number, format_share
-from gamo_cli.reports.markup import latex_table, markdown_table, markdown_text
+from gamo_cli.reports.latex import latex_table
+from gamo_cli.reports.markdown import markdown_table, markdown_text
 from gamo_cli.reports.plain_text import aligned
 from gamo_cli.reports.verdicts import closing_lines, conclusion, metric_name
 from gamo_cli.statistics.comparison import Contest, Pair
@@ -134,10 +135,10 @@ def write_comparisons(contests: list[Contest], folder: Path) -> None:
         markdown += [f"## {markdown_text(_heading(contest))}\n", markdown_table(rows, 2)]
         markdown += [markdown_table(_pair_rows(contest, contest.pairs), 4)] if contest.pairs else []
         markdown += [markdown_text(line) + "\n" for line in conclusion(contest, contests)]
-        latex.append(f"% {_heading(contest)}\n{latex_table(rows, 2)}")
+        latex.append(latex_table(rows, 2, _heading(contest)))
     if closing := closing_lines(contests):
         markdown += ["## In all\n", *(markdown_text(line) + "\n" for line in closing)]
     write_csv(folder / "comparisons.csv", pair_data(contests))
     write_csv(folder / "ranking.csv", ranking_data(contests))
     write_text(folder / "comparisons.md", "\n".join(markdown))
-    write_text(folder / "ranking.tex", "\n".join(latex))
+    write_text(folder / "ranking.tex", "\n\\bigskip\n\n".join(latex))

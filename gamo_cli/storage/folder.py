@@ -1,17 +1,21 @@
 """An output folder: one command at a time, whole files only, and no harm to a file that gamo did not write."""
 
 import contextlib
+import errno
 import json
 import os
 import shutil
+import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import filelock
 
+from gamo_cli.storage.files import cannot_write
 from gamo_cli.storage.manifest import MANIFEST, Manifest, differences, new_manifest, read_manifest
 from gamo_cli.support.errors import GamoError, InputError
+from gamo_cli.support.notices import warn
 
 WORK = ".gamo-work"
 _LOCK = ".gamo.lock"
@@ -21,27 +25,58 @@ _DIFFERENCES_SHOWN = 10
 
 @contextlib.contextmanager
 def open_folder(path: Path) -> Iterator["Folder"]:
+    with _locked(path):
+        try:
+            yield Folder(path)
+        except BrokenPipeError:  # whoever read the output has gone
+            raise
+        except OSError as error:
+            # A file in the work folder means nothing to the user.
+            named = Path(os.fsdecode(error.filename2 or error.filename or path))
+            raise GamoError(
+                f"{cannot_write(f'to {path}' if WORK in named.parts or named == path else named, error)} "
+                "Then the same command carries on from the finished work."
+            ) from error
+        finally:
+            with contextlib.suppress(OSError):
+                (path / WORK).rmdir()  # unless it holds checkpoints
+
+
+@contextlib.contextmanager
+def _locked(path: Path) -> Iterator[None]:
     lock = filelock.FileLock(path / _LOCK, timeout=_LOCK_SECONDS)
     try:
         path.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
+        if _has_locks(path / _LOCK):
+            lock.acquire()
     except filelock.Timeout:
         raise InputError(f"{path} is in use by another gamo command. Wait for it, or choose another --out.") from None
     except FileExistsError:
         raise InputError(f"{path} is a file, not a folder. Choose another --out.") from None
     except OSError as error:
-        raise InputError(f"cannot write to {path}: {error.strerror}") from error
+        raise InputError(cannot_write(f"to {path}", error)) from error
     try:
-        yield Folder(path)
-    except OSError as error:
-        raise GamoError(
-            f"cannot write to {path}: {error.strerror or error}. "
-            "When that is put right, the same command carries on from the finished blocks."
-        ) from error
+        yield
     finally:
-        with contextlib.suppress(OSError):
-            (path / WORK).rmdir()  # unless it holds checkpoints
         lock.release()
+
+
+def _has_locks(file: Path) -> bool:
+    """Some network file systems have none. Left to itself, filelock may take that for a folder that is in use."""
+    if sys.platform != "win32":
+        import fcntl
+
+        with file.open("ab") as opened:
+            try:
+                fcntl.flock(opened, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except OSError as error:
+                if error.errno in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
+                    warn(
+                        f"cannot lock {file}, as this file system has no locks. Run only one gamo command at a time "
+                        "in that folder, or choose an --out on a local disk."
+                    )
+                    return False
+    return True
 
 
 class Folder:

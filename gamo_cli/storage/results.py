@@ -1,6 +1,5 @@
 """A results folder, read as DataFrames."""
 
-import logging
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,8 +10,7 @@ from gamo_cli.storage.columns import CURVES, LEADING_COLUMNS, MIXED_COLUMNS, RUN
 from gamo_cli.storage.csv_reader import read_csv
 from gamo_cli.storage.manifest import MANIFEST, Manifest, read_manifest
 from gamo_cli.support.errors import GamoError, InputError
-
-logger = logging.getLogger(__name__)
+from gamo_cli.support.notices import warn
 
 
 class Results:
@@ -26,7 +24,7 @@ class Results:
         self._folder = folder.absolute()
         self.manifest: dict[str, Any] = read_manifest(folder) or {}
         if not self.manifest and (folder / MANIFEST).exists():
-            logger.warning("%s is damaged, so the tables cannot be checked against it.", folder / MANIFEST)
+            warn(f"{folder / MANIFEST} is damaged, so the tables cannot be checked against it.")
         if self.manifest.get("complete") is False:
             raise InputError(f"{folder} was interrupted while its files were replaced. Run the experiment again.")
         self.summary: pd.DataFrame = self._read(SUMMARY)
@@ -46,7 +44,7 @@ class Results:
         frame = read_table(self._folder, table, self.manifest)
         written = self.manifest.get("rows")
         if isinstance(written, dict) and written.get(table.file, len(frame)) != len(frame):
-            logger.warning("%s has %s rows, and gamo wrote %s.", table.file, len(frame), written[table.file])
+            warn(f"{table.file} has {len(frame)} rows, and gamo wrote {written[table.file]}.")
         return frame
 
     def __repr__(self) -> str:

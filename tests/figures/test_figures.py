@@ -12,7 +12,9 @@ from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
 import gamo_cli
-from gamo_cli.reports.markup import latex_table, markdown_table
+from gamo_cli.figures.style import styles_for
+from gamo_cli.reports.latex import latex_table
+from gamo_cli.reports.markdown import markdown_table
 from gamo_cli.storage.csv_reader import read_csv
 from gamo_cli.storage.csv_writer import write_csv
 
@@ -24,9 +26,9 @@ def drawn(monkeypatch):
     """Each figure that is saved, by file name."""
     figures, save = {}, Figure.savefig
 
-    def record(figure, path, **options):
-        figures[Path(path).name] = figure
-        save(figure, path, **options)
+    def record(figure, file, **options):
+        figures[figure.get_label()] = figure
+        save(figure, file, **options)
 
     monkeypatch.setattr(Figure, "savefig", record)
     return figures
@@ -116,3 +118,44 @@ def test_markup():
 def test_any_label_and_number_survive_a_csv(label, number):
     write_csv(Path("t.csv"), [{"label": label, "number": number}])
     assert read_csv(Path("t.csv"), ["label", "number"], {"label"}).iloc[0].tolist() == [label, number]
+
+
+def test_curves_that_coincide_have_their_markers_apart(gamo, drawn):
+    gamo("run", write_config(problem="count-ones", method="exact", representations=["sb", "brg", "ngg"]))
+    lines = drawn["fitness.png"].axes[0].lines
+    assert all(line.get_ydata().tolist() == lines[0].get_ydata().tolist() for line in lines)
+    marked = [place for line in lines for place in line.get_markevery()]
+    assert len(set(marked)) == len(marked) == 15 and len({line.get_marker() for line in lines}) == 3
+
+
+def test_a_gap_that_touches_zero_is_drawn_without_a_comb(gamo, drawn):
+    gamo("run", write_config(representations="brg", generations=2000, runs=20))
+    gaps = 31 - read("results/c/curves.csv")["fitness"].to_numpy()
+    first = np.argmax(gaps == 0)
+    assert np.count_nonzero(np.diff(gaps == 0)) > 10  # as it stands, it flickers
+    _, line = drawn["distance_to_optimum.png"].axes[0].lines
+    x, y = line.get_data()
+    assert y.min() > 0 and y[:first].tolist() == pytest.approx(gaps[:first].tolist())
+    assert y[first:] @ np.diff(x[first - 1 :]) == pytest.approx(gaps[first:].sum())
+    assert not gaps[int(x[-1]) + 1 :].any()
+
+
+def test_algorithms_on_one_problem_share_their_scales_and_count_evaluations(gamo, drawn):
+    gamo("run", write_config(algorithm=["es", "ga"], problem=["f1", "f3"]))
+    gamo("compare", "results/c")
+    es, other_problem, ga, _ = drawn["fitness.png"].axes
+    assert [axes.lines[0].get_xdata()[-1] for axes in (es, ga)] == [31, 31 * 30]
+    assert es.get_xlabel() == ga.get_xlabel() and es.get_xlabel().startswith("evaluations")
+    assert es.axis() == ga.axis() and es.get_ylim() != other_problem.get_ylim()
+    for name in ("online.png", "distribution.png"):
+        assert drawn[name].axes[0].get_xlim() == drawn[name].axes[2].get_xlim() != drawn[name].axes[1].get_xlim()
+
+
+def test_a_labelled_code_keeps_its_colour_and_a_switch_is_marked(gamo, drawn):
+    schedule = {"schedule": [{"use": "ubl", "until": 12}, {"use": "brg"}]}
+    labelled = [{"name": "gray", "label": "Gray"}, {"name": "sb", "label": "Binary"}]
+    gamo("run", write_config(representations=[*labelled, schedule]), "--no-plots")
+    gamo("plot", "results/c")
+    gray, binary, switch, switching = drawn["fitness.png"].axes[0].lines
+    assert [gray.get_color(), binary.get_color()] == [style.color for style in styles_for(["brg", "sb"]).values()]
+    assert list(switch.get_xdata()) == [12, 12] and switch.get_color() == switching.get_color()

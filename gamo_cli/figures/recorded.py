@@ -1,0 +1,23 @@
+"""What a manifest says of the representations that the tables do not. A figure does without it if it is missing."""
+
+import contextlib
+from typing import NamedTuple
+
+from gamo_cli.storage.manifest import Manifest
+
+
+class Recorded(NamedTuple):
+    """Both are by label."""
+
+    kinds: dict[str, str]
+    switches: dict[str, list[int]]  # the last generation of each stage of a schedule
+
+
+def recorded_in(manifest: Manifest) -> Recorded:
+    recorded = Recorded({}, {})
+    with contextlib.suppress(LookupError, TypeError, ValueError, AttributeError):
+        for entry in manifest["experiment"]["representations"]:
+            label = entry["label"]
+            recorded.kinds[label] = str(entry.get("name"))
+            recorded.switches[label] = [int(stage["until"]) for stage in entry.get("schedule", ()) if "until" in stage]
+    return recorded
