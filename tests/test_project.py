@@ -80,6 +80,8 @@ def test_the_tutorial_runs_and_ends_in_an_answer(gamo):
                 output.write(printed[-1])
     assert "best found" in printed[1] and f"> {printed[2].splitlines()[-1]}\n" in page("tutorial.md")
     assert "my_code" in printed[-1]
+    own, paper = (block.split("...\n")[1] for block in blocks("../README.md", "console"))
+    assert printed[2].endswith(own) and all(line in page("../results/paper/README.md") for line in paper.splitlines())
     for language, name in (("python", "my_model.py"), ("yaml", "my_model.yaml")):
         assert blocks("tutorial.md", language)[0] in (ROOT / "configs" / name).read_text(encoding="utf-8")
 
