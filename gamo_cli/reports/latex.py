@@ -48,9 +48,13 @@ def latex_table(rows: Rows, text_columns: int = 1, title: str = "") -> str:
     def cell(index: int, text: str) -> str:
         if index == label and spare < 0:
             return rf"\rightskip=0pt plus 1fil\relax {latex_text(text, breakable=True)}"
-        return "--" if text == "-" and index >= text_columns else latex_text(text)
+        if index < text_columns:
+            return latex_text(text)
+        return "--" if text == "-" else latex_text(text.replace("-inf", "−∞").replace("inf", "∞"))
 
     def heading(index: int, lines: list[str]) -> str:
+        if index == label and spare < 0:
+            return cell(index, " ".join(lines))
         stacked = r"\\".join(map(latex_text, lines))
         return rf"\shortstack[{'lr'[index >= text_columns]}]{{{stacked}}}" if len(lines) > 1 else stacked
 

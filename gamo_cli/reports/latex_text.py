@@ -48,16 +48,16 @@ _ACCENTS = dict(
 # TeX has no name for a Greek letter that looks like a Latin one.
 _LOOK_ALIKES = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))  # noqa: RUF001
 _MINUS = re.compile(r"(?<![\w)-])-(?=[\d.]|inf\b)|(?<=\de)-(?=\d)")
-_LONGEST_UNBROKEN = 14
+_LONGEST_UNBROKEN = 8
 
 
 def latex_text(text: str, breakable: bool = False) -> str:
-    """With `breakable`, a line may also end inside a long word."""
+    """With `breakable`, a line may also end inside a long word, as a last resort."""
     text = _MINUS.sub("−", unicodedata.normalize("NFC", text))
 
     def word_of(word: str) -> str:
         is_long = len(word) > _LONGEST_UNBROKEN or not all(map(is_typeset, word))
-        return (r"\allowbreak{}" * (breakable and is_long)).join(map(_escaped, word))
+        return (r"\penalty999{}" * (breakable and is_long)).join(map(_escaped, word))
 
     return " ".join(map(word_of, text.split(" ")))
 

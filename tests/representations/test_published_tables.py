@@ -52,6 +52,20 @@ CLEAR = {
     "hex": "Value,Code\n" + rows("{n},0x{g:02X}"),
     "bare hex": "Hex,Gray\n" + rows("{n:X},{g:X}"),
     "data sheet": "Count Code\n" + rows("{n:02X}h {g:04b}b"),
+    "natural code beside it": "Decimal,8421 code,Unit distance\n" + rows("{n},{n:04b},{g:04b}"),
+    "the codeword's own value": "Step,Gray,Decimal\n" + rows("{n},{g:04b},{g}"),
+    "weights": "Position,1,2,4,8\n" + rows("{n},{3},{2},{1},{0}"),
+    "msb on the right": "Position,Bit 1,Bit 2,Bit 3,Bit 4 (MSB)\n" + rows("{n},{3},{2},{1},{0}"),
+    "msb is bit 0": "Position,G0 (MSB),G1,G2,G3\n" + rows("{n},{0},{1},{2},{3}"),
+    "counted from 1": "Position,Gray\n" + "".join(f"{n},{g:04b}\n" for n, g in enumerate(GRAY, start=1)),
+    "sideways bits": f"Position,{row('{n}')}\n" + "".join(f"Bit {3 - n},{row(f'{{{n}}}')}\n" for n in range(4)),
+    "wrapped": row("{g:04b}", " ").replace(" 1100", "\n1100"),
+    "colons": rows("{n}: {g:04b}"),
+    "a bold bit": "| n | Gray |\n" + rows("| {n} | {0}{1}**{2}**{3} |"),
+    "arduino": "byte gray[] = {" + row("B{g:04b}") + "};",
+    "matlab": "G = [" + rows("{0} {1} {2} {3};") + "];",
+    "vhdl": "type t is array (0 to 15) of bit_vector(3 downto 0);\nconstant G : t := (" + row('"{g:04b}"') + ");",
+    "python dict": "GRAY = " + str({n: f"{g:04b}" for n, g in enumerate(GRAY)}),
     "two halves": "Decimal,Gray,Decimal,Gray\n" + rows("{n},{g:04b},{m},{h:04b}", GRAY[:8]),
     "sideways": f"Decimal {row('{n}', ' ')}\nGray code {row('{g:04b}', ' ')}\n",
     "codewords": rows("{g:04b}"),
@@ -68,6 +82,8 @@ LISTS = {
     "sequence": row("{g}"),
     "headed": "Gray\n" + rows("{g}"),
     "c": "static const unsigned gray[16] = {" + row("0x{g:X}u") + "};",
+    "verilog": "gray = '{" + row("4'd{g}") + "};",
+    "vhdl": "constant G : t := (" + row('x"{g:X}"') + ");",
     "rust": f"const GRAY: [u8; 16] = {GRAY};",
     "numpy": f"gray = np.array({GRAY}, dtype=np.uint8)  # (4, 2)",
 }
@@ -89,6 +105,13 @@ def test_a_clear_layout_is_read_and_one_line_says_how(name, caplog):
     assert read_back(CLEAR[name]) == BRG
     [message] = caplog.messages
     assert message.startswith("Note: t.txt is read ") and "\n" not in message
+
+
+@pytest.mark.parametrize("bits", [2, 3, 5, 8, 11])
+@pytest.mark.parametrize("pattern", ["{n},{g}", "{n} {g}", "{n:02X},{g:02X}", "{n:x} {g:b}", "{n}   {g:_b}"])
+def test_no_row_is_lost_at_any_width(pattern, bits):
+    lines = (pattern.format(n=n, g=n ^ n >> 1).replace("_", " ") + "\n" for n in range(2**bits))
+    assert read_back("Value,Gray\n" + "".join(lines)) == representation("brg", bits).table.tolist()
 
 
 @pytest.mark.parametrize("name", LISTS)
@@ -123,6 +146,12 @@ def test_a_mistyped_codeword_is_never_passed_over(name):
     with pytest.raises(InputError, match=r"genotype .*1101 is repeated"):
         head, _, tail = CLEAR[name].partition("1100")  # the first is the codeword of 8
         read_back(f"{head}1101{tail}")
+
+
+@pytest.mark.parametrize("cell", ["", "#REF!"])
+def test_a_spoilt_gray_column_is_not_replaced_by_the_binary_one(cell):
+    with pytest.raises(InputError, match="line 2: expected a whole number under 'Gray'"):
+        read_back("Decimal,Binary,Gray\n" + rows("{n},{n:04b}," + cell))
 
 
 @given(st.permutations(range(16)), st.sampled_from(["{n},{g:04b}", "{n},{g:x}", "{n:04b},{g}", "{n},{0},{1},{2},{3}"]))

@@ -24,9 +24,17 @@ def join_bits(columns: list[Column]) -> list[Column]:
     return joined
 
 
+def _starts_with_least(headings: list[str]) -> bool:
+    """Only if the headings say so: by LSB or MSB, as bit 0, or as the weights 1, 2, 4, ..."""
+    if "msb" in headings[0] or "lsb" in headings[-1]:
+        return False
+    numbers = [int(found[0]) if (found := re.search(r"\d{1,9}", heading)) else None for heading in headings]
+    are_weights = len(numbers) > 2 and numbers == [2**bit for bit in range(len(numbers))]
+    return "lsb" in headings[0] or "msb" in headings[-1] or numbers[0] == 0 or are_weights
+
+
 def _joined(bits: list[Column]) -> Column:
-    """The leftmost is the most significant, unless it is called bit 0 or the LSB."""
-    if re.search(r"(?<!\d)0(?!\d)|lsb", bits[0].heading, re.IGNORECASE):
+    if _starts_with_least([column.heading.lower() for column in bits]):
         bits = bits[::-1]
     ends = dict.fromkeys(filter(None, (bits[0].heading, bits[-1].heading)))
     cells = ["".join(cell or "?" for cell in row) for row in zip(*(column.cells for column in bits), strict=True)]

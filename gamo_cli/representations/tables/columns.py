@@ -14,15 +14,22 @@ from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, brief
 
 # Also as C, Verilog and data sheets mark it, or as a spreadsheet made a number of it: 10.0, or 1,011.
-_BITSTRING = re.compile(r"(?:0b|\d*'b)?([01][01_ ]*|[01]{1,3}(?:,[01]{3})+)(?:[.,]0{1,2}|b|u?l*)", re.IGNORECASE)
-_HEX = re.compile(r"(0x|\d*'h)?([\da-f]{1,8})(h|u?l*)", re.IGNORECASE)
+_BITSTRING = re.compile(r"(?:0?b|\d*'b)?([01][01_ ]*|[01]{1,3}(?:,[01]{3})+)(?:[.,]0{1,2}|b|u?l*)", re.IGNORECASE)
+_HEX = re.compile(r"""(0x|\d*'h|x")?([\da-f]{1,8})(h|u?l*)""", re.IGNORECASE)
+_VERILOG_DECIMAL = re.compile(r"^\d*'d")
 _DECIMAL = re.compile(r"[-+]?\d[\d.,]*(e[-+]?\d+)?", re.IGNORECASE)
 
 
 def looks_like_a_value(cell: str) -> bool:
     """Bare hex with no digit is left out, since it may be a heading: A, B, Dec."""
-    is_hex = bool(_HEX.fullmatch(cell)) and cell[0].isdecimal()
-    return is_hex or bool(_DECIMAL.fullmatch(cell) or _BITSTRING.fullmatch(cell))
+    if cell[:1] in ("b", "B"):  # B1 is a heading, and B001 is Arduino's
+        return len(cell) > 2 and bool(_BITSTRING.fullmatch(cell))
+    is_hex = may_be_hex(cell) and (cell[0].isdecimal() or not cell.isalnum())
+    return is_hex or bool(_DECIMAL.fullmatch(_VERILOG_DECIMAL.sub("", cell)) or _BITSTRING.fullmatch(cell))
+
+
+def may_be_hex(cell: str) -> bool:
+    return bool(_HEX.fullmatch(cell))
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +61,8 @@ class Column:
             and 3 * sum(map(bool, map(_BITSTRING.fullmatch, self.cells))) > 2 * count
         ):
             return 2
-        marked = (cell for cell in self.cells if not cell.isdecimal() and re.search("[a-fhx]", cell, re.IGNORECASE))
-        return 16 if 4 * sum(map(bool, map(_HEX.fullmatch, marked))) > count else 10
+        marked = (cell for cell in self.cells if not (cell.isdecimal() or _DECIMAL.fullmatch(cell)))
+        return 16 if 4 * sum(map(may_be_hex, marked)) > count else 10
 
     @cached_property
     def holds_numbers(self) -> bool:
@@ -69,6 +76,14 @@ class Column:
     def counts_rows(self) -> bool:
         return self.holds_numbers and self.numbers == list(range(len(self.cells)))
 
+    @cached_property
+    def is_permutation(self) -> bool:
+        try:
+            self.permutation("")
+        except InputError:
+            return False
+        return True
+
     def _number(self, index: int, cell: str) -> int:
         if self.base == 10 and cell.isdecimal() and len(cell) < 10:
             return int(cell)
@@ -77,7 +92,7 @@ class Column:
         if self.base == 16 and (match := _HEX.fullmatch(cell)):
             return int(match[2], 16)
         try:
-            number = read_number(cell.rstrip("uUlL"), whole=True) if self.base == 10 else None
+            number = read_number(_VERILOG_DECIMAL.sub("", cell).rstrip("uUlL"), whole=True) if self.base == 10 else None
         except InputError as error:
             raise InputError(f"{self.where(index)}: {error}") from None
         if number is None or number.denominator != 1:

@@ -20,7 +20,7 @@ def json_columns(text: str) -> list[Column]:
         return _mapping_columns(content)
     roles = {key: own for key, own in named.items() if key in ("genotype", "phenotype", "table")}
     named = roles or named
-    if "table" in named and "genotype" in named:
+    if "table" in named and len(named) > 1:
         named.setdefault("phenotype", named.pop("table"))
     first = next(iter(named.values()))
     if isinstance(first, dict) and len(named) == 1:

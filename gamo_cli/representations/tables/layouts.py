@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from gamo_cli.representations.tables.bit_columns import join_bits
-from gamo_cli.representations.tables.columns import Column, check_size, looks_like_a_value
+from gamo_cli.representations.tables.columns import Column, check_size, looks_like_a_value, may_be_hex
 from gamo_cli.representations.tables.json_layouts import json_columns
 from gamo_cli.representations.tables.roles import kind_of
 from gamo_cli.support.errors import InputError, brief
@@ -17,23 +17,28 @@ _Row = tuple[int, list[str]]
 
 _STARTS_AS_DATA = re.compile(r"""[\s,;|"'=`*]*[-+]?\d(?![\w-]*[ -][^\W\d]{2})""")
 _BRACKETED = re.compile(r"[\[{(]([^\[\]{}()]*)[\]})]")
+_ONE_PASTED_LIST = re.compile(r"""[^\[\]{]*\[([-+\d\s.,;'"]*)\][\s;,)]*""")
+_NAMED_MAPPING = re.compile(r"^ *\w+ *= *(?=\{[^{}]*:)", re.MULTILINE)
+_SPACE_IN_BITSTRING = re.compile(r"(?<=[01]) (?=[01]{4}\b)")
 _SOURCE_COMMENT = re.compile(r"/\*[^*]*(?:\*(?!/)[^*]*)*(?:\*/|$)|(?://|#).*")
 _NUMPY_SCALAR = re.compile(r"np\.\w+\(([\d.]+)\)")
 _LATEX_MARKUP = re.compile(r"\\(begin|end|caption|label|cline)\b.*|\\\\|\\[a-z]+|[${}]")
 _NO_CONTENT = re.compile(r"""[\s,;|:"=+\u2500-\u257f-]*""")
-_GROUPED_DIGITS = re.compile(r"\d{1,3}([, ]\d{3})+")
-_ONE_VALUE = re.compile(rf"[^\s,;|]+|\d+,00?|{_GROUPED_DIGITS.pattern}")
+_SMALL_VALUE = re.compile(r"[^\s,;|]+|\d+,00?")
+_ONE_VALUE = re.compile(rf"{_SMALL_VALUE.pattern}|\d{{1,3}}([, ]\d{{3}})+")
 _HEADER_LINES = 50
 _LONGEST_HEADER = 10_000
-_MOST_SIDEWAYS_ROWS = 4
+_MOST_WRAPPED_ROWS = 2**13
+_MOST_SIDEWAYS_ROWS = 12
 
 
 def find_columns(text: str) -> list[Column]:
     # Counted first, so that a huge file is refused before it is taken apart.
     check_size(max(text.count(separator) for separator in "\n,; ") // 16)
-    text = _NUMPY_SCALAR.sub(r"\1", text).replace("\u2502", "|")
+    text = _NUMPY_SCALAR.sub(r"\1", text).replace("\u2502", "|").replace("**", "")
     if "&" in text and re.search(r"\\\\ *(\\\w+ *)?$", text, re.MULTILINE):
         text = _LATEX_MARKUP.sub("", text).replace("&", "|")
+    text = _NAMED_MAPPING.sub("", text, count=1)
     every = [line for line in enumerate(text.split("\n"), start=1) if not _NO_CONTENT.fullmatch(line[1])]
     lines = [line for line in every if not _is_comment(line[1])]
     if not lines:
@@ -42,7 +47,9 @@ def find_columns(text: str) -> list[Column]:
     try:
         if (header := _header_with_roles(lines)) is not None:
             return _under_header(lines[header][1], lines[header + 1 :])
-        if columns := _in_brackets(text):
+        # Whatever stands before a list is passed over, as in a line of a log.
+        pasted = _ONE_PASTED_LIST.fullmatch("\n".join(line for _, line in lines))
+        if columns := _in_brackets(f"[{pasted[1]}]" if pasted else text):
             return columns
         if re.match(r"\s*(\{|\[(?![^\W\d]))", lines[0][1]):
             return json_columns("\n".join("" if _is_comment(line) else line for line in text.split("\n")))
@@ -64,7 +71,7 @@ def _split(line: str, delimiter: str | None = None) -> list[str]:
     delimiter = delimiter or _delimiter(line)
     if delimiter == " ":
         cells = line.split()
-    elif '"' in line:
+    elif '"' in line and len(delimiter) == 1:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     else:
         cells = line.split(delimiter)
@@ -73,9 +80,9 @@ def _split(line: str, delimiter: str | None = None) -> list[str]:
 
 def _delimiter(line: str) -> str:
     unquoted = re.sub(r'"[^"]*"', "_", line).strip(" ")
-    if "\t" in unquoted and not re.search("[;,|] *\t", unquoted):
+    if "\t" in unquoted and not re.search("[;,] *\t", unquoted):
         return "\t"
-    return next((mark for mark in ";|," if mark in unquoted), " ")
+    return next((mark for mark in [*";|,", ": "] if mark in unquoted), " ")
 
 
 def _header_with_roles(lines: list[_Line]) -> int | None:
@@ -117,8 +124,11 @@ def _in_brackets(text: str) -> list[Column] | None:
         map(_STARTS_AS_DATA.match, outside.split("\n"))
     ):
         return None
-    groups = ([cell.strip("'\"") for cell in re.findall(r"[^\s,;]+", own)] for own in _BRACKETED.findall(text))
-    lists = [cells for cells in groups if len(cells) > 1 and 2 * sum(map(looks_like_a_value, cells)) > len(cells)]
+    groups = [own for own in _BRACKETED.findall(text) if not re.search(r"\b(down)?to\b", own)]  # VHDL's ranges
+    if len(groups) == 1 and groups[0].count(";") > 2 and re.search(r"\w[ ,]+\w", groups[0].split(";")[0]):
+        groups = groups[0].split(";")  # MATLAB's rows
+    entries = ([cell.strip("'\"") for cell in re.findall(r"[^\s,;]+", own)] for own in groups)
+    lists = [cells for cells in entries if len(cells) > 1 and 2 * sum(map(looks_like_a_value, cells)) > len(cells)]
     if len(lists) < 2:
         return [Column.of_entries(cells) for cells in lists]
     if len(lists) < max(map(len, lists)) or len(set(map(len, lists))) > 1:
@@ -136,7 +146,9 @@ def _one_list(lines: list[_Line]) -> list[Column] | None:
     if len(body) == 1:
         return [Column.of_entries(filter(None, _split(body[0][1])), heading)]
     cells = [line.strip(" \t,;|'\"=`*") for _, line in body]
-    if 2 * sum(map(bool, map(_ONE_VALUE.fullmatch, cells))) <= len(cells) or all(map(_GROUPED_DIGITS.fullmatch, cells)):
+    # 128,192 may be one number or two. One column has small numbers too, such as 7 or 7,0.
+    has_small = sum(map(bool, map(_SMALL_VALUE.fullmatch, cells))) > 1
+    if not has_small or 2 * sum(map(bool, map(_ONE_VALUE.fullmatch, cells))) <= len(cells):
         return None
     return [Column(cells, [number for number, _ in body], heading=heading)]
 
@@ -147,15 +159,25 @@ def _is_row(line: str) -> bool:
     return values >= 2 and 2 * values >= len(cells) and any(map(looks_like_a_value, cells))
 
 
+def _is_footnote(line: str) -> bool:
+    cells = [cell for cell in _split(line) if cell]
+    return not _is_row(line) and 2 * sum(map(may_be_hex, cells)) <= len(cells)
+
+
 def _in_rows(lines: list[_Line], with_comments: list[_Line]) -> list[Column]:
     """Several columns under any headings or none, between a title and a footnote."""
     first = next((index for index, (_, line) in enumerate(lines) if _is_row(line)), None)
     if first is None:
         raise InputError(f"found no row of numbers. The first line is {brief(lines[0][1])}.")
-    last = next(index for index in reversed(range(len(lines))) if _is_row(lines[index][1]))
+    last = next(index for index in reversed(range(len(lines))) if not _is_footnote(lines[index][1]))
     check_size(last - first)
-    delimiter = _delimiter(lines[last][1])
-    rows = [(number, _split(line, delimiter)) for number, line in lines[first : last + 1]]
+    body, delimiter = lines[first : last + 1], _delimiter(lines[last][1])
+    if delimiter == " " and len(body) > 16 and "  " in body[0][1].strip():  # past 4 bits, 0000 0011 is one codeword
+        body = [(number, _SPACE_IN_BITSTRING.sub("", line)) for number, line in body]
+    rows = [(number, _split(line, delimiter)) for number, line in body]
+    flattened = Column.of_entries(cell for _, cells in rows[:_MOST_WRAPPED_ROWS] for cell in cells if cell)
+    if len(rows) < _MOST_WRAPPED_ROWS and flattened.is_permutation:  # one list, several to a line
+        return [flattened]
     if sideways := _sideways(rows):
         return sideways
     if len(rows) > 1 and _has_label(rows[0][1]) and not _has_label(rows[1][1]):  # headings such as Decimal, 2, 1, 0
@@ -184,14 +206,14 @@ def _sideways(rows: list[_Row]) -> list[Column] | None:
         words = list(itertools.takewhile(lambda cell: not looks_like_a_value(cell), cells))
         columns.append(Column.of_entries(cells[len(words) :], " ".join(words).rstrip(":")))
     lengths = {len(column.cells) for column in columns}
-    return columns if len(lengths) == 1 and min(lengths) >= _MOST_SIDEWAYS_ROWS else None
+    return join_bits(columns) if len(lengths) == 1 and min(lengths) >= max(len(rows), 4) else None
 
 
 def _with_headings(columns: list[Column], above: list[str]) -> list[Column]:
     """The lines above are a header only if they fit the columns. Empty columns are dropped."""
 
     def filled(columns: list[Column]) -> list[Column]:
-        return [column for column in columns if any(column.cells)]
+        return [column for column in columns if any(column.cells) or kind_of(column.heading) == "gray"]
 
     for headings in _ways_to_split(above):
         for own in (columns, filled(columns), join_bits(filled(columns))):

@@ -45,7 +45,8 @@ class UnclearError(InputError):
 
 
 def kind_of(heading: str) -> str | None:
-    words = re.sub(r"_(?=\D)", " ", heading.strip("# ").lower()) or heading
+    words = heading.strip("# ").lower() or heading
+    words = words if "notype" in words else re.sub(r"_(?=\D)", " ", words)
     return next((kind for kind, pattern in _KINDS.items() if re.search(pattern, words)), None)
 
 
@@ -66,11 +67,31 @@ def read_columns(columns: list[Column], hints: Hints) -> Reading:
         phenotypes = _phenotypes_among([column for column in others if column is not genotypes], genotypes)
     if not (genotypes and phenotypes):
         raise _unclear(columns)
-    table = phenotypes.permutation("phenotype")[np.argsort(genotypes.permutation("genotype"))]
-    if (kind_of(genotypes.heading), kind_of(phenotypes.heading)) == ("genotype", "phenotype") and phenotypes.base == 10:
+    is_explicit = (kind_of(genotypes.heading), kind_of(phenotypes.heading)) == ("genotype", "phenotype")
+    if not is_explicit and genotypes.numbers == phenotypes.numbers:
+        genotypes, phenotypes = _second_thoughts(genotypes, phenotypes, columns, hints)
+    counts_from_1 = not is_explicit and phenotypes.numbers == list(range(1, len(phenotypes.cells) + 1))
+    keys = genotypes.permutation("genotype")
+    table = invert(keys) if counts_from_1 else phenotypes.permutation("phenotype")[np.argsort(keys)]
+    if is_explicit and phenotypes.base == 10:
         return Reading(table, None)
     first, second = (_shown(column, columns) + _notation(column) for column in (genotypes, phenotypes))
-    return Reading(table, f"with {first} as the genotype, and {second} as the phenotype")
+    return Reading(table, f"with {first} as the genotype, and {second}{' less 1' * counts_from_1} as the phenotype")
+
+
+def _second_thoughts(
+    genotypes: Column, phenotypes: Column, columns: list[Column], hints: Hints
+) -> tuple[Column, Column]:
+    """These two say the same, which would be standard binary. Another column that differs is what it is for."""
+    others = [own for own in columns if own.is_permutation and own.numbers != genotypes.numbers]
+    counts = [own for own in others if own.counts_rows]
+    if counts and not hints.phenotype:
+        return genotypes, counts[0]
+    if not others or hints.genotype:
+        return genotypes, phenotypes
+    if other := _agreed([own for own in others if own.base == 2]):
+        return other, phenotypes
+    raise _unclear(columns)
 
 
 def _read_list(column: Column, lists: str | None) -> Reading:
@@ -126,6 +147,7 @@ def _genotypes_among(columns: list[Column], has_phenotypes: bool) -> Column | No
     columns = [column for column in columns if kind_of(column.heading) != "phenotype"]
     tests = [
         *map(_of_kind, ("genotype", "gray", "code")),
+        lambda own: kind_of(own.heading) == "gray",  # spoilt, which is an error and no reason to take Binary
         lambda own: own.base == 2 and not own.counts_rows,
         lambda own: own.base == 2,
         lambda own: has_phenotypes and own.holds_numbers,
@@ -160,8 +182,11 @@ def _notation(column: Column) -> str:
 
 
 def _unclear(columns: list[Column]) -> InputError:
-    numeric = [column for column in columns if column.holds_numbers]
+    numeric = [column for column in columns if column.is_permutation]
     if len(numeric) < 2:
+        for column in columns:
+            if column.holds_numbers:
+                column.permutation("value")  # says what is wrong with it
         return InputError("found no two columns of numbers, for the genotypes and the phenotypes")
     first, *others = numeric
     pairs = [(first, other) for other in others[-4:]] + [(other, first) for other in others[-1:]]
