@@ -7,11 +7,14 @@ from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from gamo_cli.figures.style import CURVE, GREY, Style, variant
 from gamo_cli.support.arrays import Array
+
+NO_GAP = "no gap from here on"
 
 _MOST_POINTS = 2500
 _MOST_NAMED_VARIANTS = 4
@@ -33,7 +36,7 @@ class Curve:
 def draw_curves(
     axes: Axes, curves: Sequence[Curve], styles: dict[str, Style], along: str = "generation"
 ) -> dict[str, Any]:
-    """Variants of one representation share its colour. Returns the entries for the legend."""
+    """Variants of one representation get darker shades of its colour. Returns the entries for the legend."""
     variants = Counter(curve.representation for curve in curves)
     drawn: Counter[str] = Counter()
     handles, signs = dict[str, Any](), dict[str, Any]()
@@ -48,6 +51,8 @@ def draw_curves(
             handles[f"{curve.representation} ({count} codes)"] = lines[0]
             continue
         style = variant(style, drawn[curve.representation])
+        shade = 1 - 0.6 * drawn[curve.representation] / max(count - 1, 1)
+        style = style._replace(color=to_hex(tuple(shade * np.array(to_rgb(style.color)))) if shade < 1 else style.color)
         drawn[curve.representation] += 1
         # A line shows on both sides of the thinner ones that come after it.
         width = 1.9 - 0.7 * index / max(len(curves) - 1, 1)
@@ -69,7 +74,7 @@ def _draw_signs(axes: Axes, curve: Curve, style: Style) -> dict[str, Any]:
     if curve.ends_at_zero:
         ring: dict[str, Any] = {"marker": "o", "markersize": 8, "markerfacecolor": "none", "linestyle": ""}
         axes.plot(curve.x[-1:], curve.mean[-1:], color=style.color, **ring)
-        signs["no gap from here on"] = Line2D([], [], color=GREY, **ring)
+        signs[NO_GAP] = Line2D([], [], color=GREY, **ring)
     return signs
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 from scipy.stats import rankdata
 
@@ -14,12 +15,12 @@ from gamo_cli.figures.curves import fit_x_scale
 from gamo_cli.figures.pages import draw_pages
 from gamo_cli.figures.runs import direction
 from gamo_cli.figures.style import BLACK, GREY, Style, literal, styles_for
-from gamo_cli.metrics.census import optimal_cost
 from gamo_cli.problems import Problem
 from gamo_cli.support.arrays import Array
 
 Backdrop = tuple[Lattice, Array]
 
+_INFEASIBLE = "#FBF3D0"
 _MOST_MARKS = 3000
 _MOST_LEVELS = {1: 4096, 2: 256}
 
@@ -97,7 +98,7 @@ def _draw_ends(axes: Axes, terrains: dict[str, Terrain], styles: dict[str, Style
 def _draw_optima(axes: Axes, terrain: Terrain, backdrop: Backdrop, style: Style) -> dict[str, Any]:
     problem, (lattice, costs) = terrain.problem, backdrop
     assert terrain.basins is not None
-    largest = np.argsort(-terrain.basins.shares, kind="stable")[:_MOST_MARKS]
+    largest = np.lexsort((-terrain.basins.shares, terrain.basins.costs > terrain.optimal_cost))[:_MOST_MARKS]
     basins = Basins(*(own[..., largest] for own in terrain.basins))
     free = np.flatnonzero(problem.widths).tolist()
     places = [
@@ -105,6 +106,7 @@ def _draw_optima(axes: Axes, terrain: Terrain, backdrop: Backdrop, style: Style)
     ]
     offsets = [own * lattice.strides[n] for own, n in zip(places, free, strict=True)]
     ticks = [lattice.points(own)[n] for own, n in zip(offsets, free, strict=True)]
+    keys = {}
     if len(free) == 1:
         heights = costs[offsets[0]]
         axes.plot(ticks[0], np.where(heights < np.inf, problem.sign * heights, np.nan), color=GREY, linewidth=0.7)
@@ -116,6 +118,10 @@ def _draw_optima(axes: Axes, terrain: Terrain, backdrop: Backdrop, style: Style)
         shades = np.ma.masked_where(heights == np.inf, rankdata(heights).reshape(heights.shape) / heights.size)
         axes.pcolormesh(*ticks, shades, cmap="Greys_r", vmin=-0.7, vmax=1.1, shading="nearest", rasterized=True)
         axes.grid(False)
+        axes.set_facecolor(_INFEASIBLE)
+        keys["darker is better"] = Patch(color="0.5")
+        if np.isinf(heights).any():
+            keys["infeasible"] = Patch(color=_INFEASIBLE)
         x, y = basins.points[free]
     for axis, variable in zip((axes.xaxis, axes.yaxis), free, strict=False):
         described = problem.described()[variable]
@@ -124,7 +130,7 @@ def _draw_optima(axes: Axes, terrain: Terrain, backdrop: Backdrop, style: Style)
             axis.set_ticks(range(described.levels), [literal(str(own), 12) for own in problem.choices[variable]])
         elif variable in problem.log_scaled:
             axes.set(**{f"{axis.axis_name}scale": "log"})  # type: ignore[attr-defined]
-    sizes, is_best = 6 + 250 * basins.shares, basins.costs <= max(optimal_cost(costs), optimal_cost(basins.costs))
+    sizes, is_best = 6 + 250 * basins.shares, basins.costs <= terrain.optimal_cost
     axes.scatter(x[~is_best], y[~is_best], sizes[~is_best], style.color, linewidths=0, zorder=3)
     axes.scatter(
         x[is_best],
@@ -139,5 +145,5 @@ def _draw_optima(axes: Axes, terrain: Terrain, backdrop: Backdrop, style: Style)
     )
     return {
         "a trap (larger: more descents end there)": axes.scatter([], [], 20, BLACK),
-        "the best point" + " (darker is better)" * (len(free) == 2): axes.scatter([], [], 60, BLACK, marker="*"),
-    }
+        "the best point": axes.scatter([], [], 60, BLACK, marker="*"),
+    } | keys

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from gamo_cli.figures.curves import (
+    NO_GAP,
     Curve,
     draw_curves,
     fit_x_scale,
@@ -118,6 +119,7 @@ class RunFigures:
         largest = np.nanmax(np.concatenate([curve.mean for curve in curves]))
         if axes.get_ylim()[0] < _SMALLEST_DISTANCE * largest and group.rows["fitness_se"].max() == 0:
             axes.set_ylim(_SMALLEST_DISTANCE * largest, 2 * largest)
+            handles.pop(NO_GAP, None)  # its rings are below the axis
         axes.set_ylabel("mean gap to optimum (log)")
         return handles
 

@@ -10,7 +10,8 @@ import numpy as np
 
 from gamo_cli.support.arrays import Array
 
-_ROUNDING = 1e-12
+_ROUNDING = 1e-12  # of the spread of the best values
+_LAST_DIGITS = 4e-15  # of their size
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ def optimal_cost(costs: Array) -> float:
     if feasible.size == 0:
         return -np.inf
     least, typical = feasible.min(), np.quantile(feasible[:: len(feasible) // 4096 | 1], 0.1)
-    return float(least + _ROUNDING * max(abs(least), typical - least if typical < 1e100 else 0))
+    return float(least + max(_LAST_DIGITS * abs(least), _ROUNDING * (typical - least) if typical < 1e100 else 0))
 
 
 def take_census(costs: Array, optimal: float, origin: float, scale: float) -> Census:

@@ -4,11 +4,13 @@ import math
 
 from gamo_cli.experiments.landscapes.terrain import COUNTS, Estimate, Terrain
 from gamo_cli.reports.plain_text import aligned, joined
+from gamo_cli.support import limits
 
 _HEADINGS = {
     "local_optima": "local optima",
     "local_optima_with_ties": "with ties",
     "traps": "traps",
+    "traps_met": "traps met",
     "basin_share": "basin share",
     "fitness_distance_correlation": "fitness-distance",
     "end_fitness": "mean end",
@@ -29,16 +31,14 @@ def _number(measure: str, value: float) -> str:
     if measure in _COUNTS:
         return f"{round(value, 1 if value < 100 else 0):,g}"
     if measure == "basin_share":
-        if value >= 0.01 or value == 0:
-            return f"{value:.1%}"
-        return f"{100 * value:.2g}%" if value >= 1e-6 else f"{value:.2g}"
+        return f"{value:.1%}" if value >= 0.01 or value == 0 else f"{100 * value:.2g}%"
     return f"{value + 0:.5g}" if measure == "end_fitness" else f"{value:+.2f}"
 
 
 def shown(terrain: Terrain, measure: str, with_interval: bool = False) -> str:
     value, low, high = terrain.measures.get(measure, Estimate())
     if low is not None and measure in COUNTS and not (value and high and high <= _WIDEST_RANGE_SHOWN * value):
-        return f"at least {_number(measure, low)}" if low else "0 found"
+        return f"at least {_number(measure, math.floor(low))}" if low >= 1 else "-"
     if value is None:
         return "-"
     if with_interval and low is not None and high is not None and low < high:
@@ -49,10 +49,11 @@ def shown(terrain: Terrain, measure: str, with_interval: bool = False) -> str:
 def landscape_text(problems: dict[str, Named]) -> str:
     parts = [_LEGEND]
     for title, terrains in problems.items():
-        rows = [
-            [name, own.method or "-", *(shown(own, key, True) for key in _HEADINGS)] for name, own in terrains.items()
-        ]
-        table = aligned([["representation", "method", *_HEADINGS.values()], *rows], text_columns=2, indent=2)
+        keys = [key for key in _HEADINGS if key != "traps_met" or any(key in own.measures for own in terrains.values())]
+        rows = [[name, own.method or "-", *(shown(own, key, True) for key in keys)] for name, own in terrains.items()]
+        table = aligned(
+            [["representation", "method", *(_HEADINGS[key] for key in keys)], *rows], text_columns=2, indent=2
+        )
         notes: dict[str, list[str]] = {}
         for name, terrain in terrains.items():
             for note in terrain.notes:
@@ -96,6 +97,8 @@ def _sentence(title: str, terrains: Named) -> str:
             return (
                 f"On {title}, {first}. Descent {verb} under {joined(leaders)} ({_scores(terrains, leaders, measure)})."
             )
+    if len(met) == len(fewest) == len(terrains):
+        return f"On {title}, {first}. More --descents might, or a genome of at most {limits.EXACT_LANDSCAPE_BITS} bits."
     return f"On {title}, {first}."
 
 
@@ -106,7 +109,7 @@ def _leaders(terrains: Named, measure: str, sign: int) -> list[str]:
         value, low, high = terrain.measures.get(measure, Estimate())
         if low is not None:
             ranges[name] = sorted([sign * low, sign * (math.inf if high is None else high)])
-        elif value is not None:
+        elif value is not None and math.isfinite(value):
             ranges[name] = [sign * value, sign * value]
         else:
             return []

@@ -51,7 +51,9 @@ def verdict(contest: Contest) -> str:
         if contest.basis == "exact values" and more == "More runs":
             return f"On {metric}, {names} are equal."
         return f"On {metric}, the data cannot tell {names} apart. {more} or another --metric might."
-    findings = "; ".join(clause.format(rivals(kind)) for kind, clause in _CLAUSES.items() if kind in by_verdict)
+    is_certain = contest.basis == "exact values" and all(entrant.mean.error == 0 for entrant in contest.ranking)
+    clauses = _CLAUSES | ({"indistinguishable": "it equals {}"} if is_certain else {})
+    findings = "; ".join(clause.format(rivals(kind)) for kind, clause in clauses.items() if kind in by_verdict)
     return f"On {metric}, {leader.name} ranks first: {findings}."
 
 
@@ -128,4 +130,7 @@ def _score(setting: str, contests: list[Contest]) -> str:
     scores = ", ".join(
         f"{name} {wins[name]}–{played[name] - wins[name] - losses[name]}–{losses[name]}" for name in ranked
     )
-    return f"Across {len(contests)} problems under {setting}, wins–ties–losses: {scores}."
+    mixed = " The problems are judged on different metrics: --metric picks one." * (
+        len({c.metric for c in contests}) > 1
+    )
+    return f"Across {len(contests)} problems under {setting}, wins–ties–losses: {scores}.{mixed}"

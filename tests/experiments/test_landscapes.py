@@ -172,3 +172,24 @@ def test_a_large_problem_is_estimated_and_says_so(gamo):
 )
 def test_refusals(gamo, problem, flags, cause):
     assert cause in gamo("landscape", write_config(problem=problem), *flags, exits=2).stderr
+
+
+@pytest.mark.parametrize("stated", [{"optimum": 0}, {"optimum": 5}, {"optimum": 0, "tolerance": 0.5}])
+def test_the_global_optimum_is_the_best_point_of_the_grid_whatever_is_stated(stated):
+    problem = {"function": lambda x: ((x - 1) ** 2).sum(axis=1), "bounds": [-5, 5], "variables": 2, "bits": 6}
+    exact, estimated = row(problem)["basin_share"], row(problem | stated, descents=2000)["basin_share"]
+    assert 0 < exact < 1 and abs(estimated - exact) <= ERRORS * (exact * (1 - exact) / 2000) ** 0.5
+
+
+def test_an_offset_hides_no_trap():
+    def traps(offset):
+        return row({"function": lambda x: offset + np.sin(3 * x[:, 0]) + x[:, 0] / 9, "bounds": [-5, 5], "bits": 6})[
+            "traps"
+        ]
+
+    assert traps(1e12) == traps(0) > 0
+
+
+def test_counts_past_a_float_are_not_called_equal():
+    config = {"problem": {"name": "schwefel", "variables": 500}, "representations": ["sb", "brg"]}
+    assert "do not tell the codes apart" in landscape(config).attrs["sentences"][0]

@@ -31,16 +31,19 @@ class Goal:
 
 
 def find_goal(groups: Groups, least_cost: float | None) -> Goal:
-    """`least_cost` is given if every point has been evaluated for another code."""
-    piece = groups[0][0]
-    known = (
-        piece.landscape(piece.problem.values).optimal_cost
-        if least_cost is None
-        else optimal_cost(np.array([least_cost]))
+    """`least_cost` is given if every point has been evaluated for another code.
+
+    Only a built-in formula's optimum is sure to be a point of the grid.
+    """
+    piece, problem = groups[0][0], groups[0][0].problem
+    if least_cost is None and problem.tabulate:
+        best = problem.best_value(piece.representation.gene_bits(problem.bits))
+        least_cost = None if best is None else problem.sign * best
+    cost = optimal_cost(
+        np.concatenate([*(result["end_cost"] for _, result in groups), [least_cost] * (least_cost is not None)])
     )
-    cost = optimal_cost(np.concatenate([result["end_cost"] for _, result in groups])) if known is None else known
     found = [_levels(piece, result["end"][:, result["end_cost"] <= cost]) for piece, result in groups]
-    return Goal(cost, np.unique(np.hstack(found), axis=1), known is not None)
+    return Goal(cost, np.unique(np.hstack(found), axis=1), least_cost is not None)
 
 
 def _encoding(piece: Descents) -> Encoding:
@@ -61,15 +64,16 @@ def estimate(terrain: Terrain, groups: Groups, goal: Goal, with_basins: bool) ->
     # Descents that share a luck are not independent, so then a group is the unit.
     has_luck = bool(kinds_of_luck(terrain.problem, terrain.representation))
     pools = results if has_luck else [{key: np.concatenate([own[key] for own in results], axis=-1) for key in _POOLED}]
-    terrain.method, terrain.end_costs = "estimated", costs[feasible]
+    terrain.method, terrain.end_costs, terrain.optimal_cost = "estimated", costs[feasible], goal.cost
     terrain.notes.append(f"from {count:,} descents" + f" under {len(groups)} random alignments" * has_luck)
     if not goal.is_known:
         terrain.notes.append("the best point that any descent found stands for the global optimum")
     kinds, genomes = [_kinds_of_end(pool, goal) for pool in pools], 2.0 ** min(groups[0][0].bits, 1023)
     terrain.measures = {name: _count(pools, [own[name] for own in kinds], genomes) for name in COUNTS}
+    _keep_counts_in_order(terrain.measures)
     terrain.measures["traps_met"] = _met([_visits(pool, own["traps"]) for pool, own in zip(pools, kinds, strict=True)])
     if terrain.measures["local_optima_with_ties"].value is None:
-        terrain.notes.append("too few descents meet for the optima to be counted")
+        terrain.notes.append("too few descents meet for the optima to be counted, so there may be far more")
     ends = [pool["end_cost"][pool["start_cost"] < np.inf] for pool in pools]
     terrain.measures |= {
         "basin_share": _share([pool["end_cost"] <= goal.cost for pool in pools]),
@@ -102,6 +106,14 @@ def _share(pools: list[Array]) -> Estimate:
     return Estimate(share, max(min(ends), 0.0), min(max(ends), 1.0))
 
 
+def _keep_counts_in_order(measures: dict[str, Estimate]) -> None:
+    """The strict optima and the traps are both among the optima with ties, though each is estimated alone."""
+    columns = zip(*(measures[name] for name in COUNTS), strict=True)
+    measures["local_optima_with_ties"] = Estimate(
+        *(None if own[1] is None else max(each or 0 for each in own) for own in columns)
+    )
+
+
 def _kinds_of_end(pool: Result, goal: Goal) -> dict[str, Array]:
     feasible = pool["end_cost"] < np.inf
     return dict(zip(COUNTS, (pool["is_strict"], feasible, feasible & (pool["end_cost"] > goal.cost)), strict=True))
@@ -117,7 +129,7 @@ def _met(visits: list[Array]) -> Estimate:
     if len(visits) > 1:
         return _mean([float(len(own)) for own in visits])
     met, half = len(visits[0]), Z * math.sqrt(np.count_nonzero(visits[0] == 1) + 1)
-    return Estimate(met, max(met - half, 0), met + half)
+    return Estimate(met, max(met - half, 0), min(met + half, int(visits[0].sum())))
 
 
 def _count(pools: list[Result], chosen: list[Array], genomes: float) -> Estimate:

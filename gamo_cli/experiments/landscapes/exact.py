@@ -69,6 +69,7 @@ def measure_exactly(terrain: Terrain, parts: list[Part], seed: int, with_basins:
         terrain.method = "estimated"
         terrain.notes.append(f"the mean of {lucks:,} random alignments, each solved exactly")
     terrain.measures["end_fitness"] = in_fitness(terrain.measures["end_fitness"], terrain.problem)
+    terrain.optimal_cost = sum(part.copies * optimal_cost(part.costs) for part in parts)
     terrain.end_costs = functools.reduce(np.add, (ends for own in counted for ends in _end_costs(own, rng)))
     if with_basins:
         terrain.basins = functools.reduce(_beside, [_basins(own) for own in counted for _ in range(own.part.copies)])
@@ -173,8 +174,8 @@ def _basins(counted: _Counted) -> Basins:
 
 
 def _beside(first: Basins, second: Basins) -> Basins:
-    """Those of a sum of two variables, from the largest of each."""
-    chosen = (np.argsort(-own.shares, kind="stable")[:64] for own in (first, second))
+    """Those of a sum of two variables, from the largest and the best of each."""
+    chosen = (np.union1d(np.argsort(-own.shares, kind="stable")[:64], own.costs.argmin()) for own in (first, second))
     i, j = (index.ravel() for index in np.meshgrid(*chosen))
     points = np.vstack([first.points[:, i], second.points[:, j]])
     return Basins(points, first.costs[i] + second.costs[j], first.shares[i] * second.shares[j])

@@ -44,7 +44,7 @@ class Plan:
         if problem.noisy:
             raise InputError(
                 f"'{problem.title}' is noisy, so a point has no one value, and there are no local optima to count. "
-                "Measure it with its noise turned off."
+                "Leave it out, or measure a version with no noise."
             )
         self._problem, self._seed = problem, seed
         self._terrains = [Terrain(problem, representation) for representation in representations]

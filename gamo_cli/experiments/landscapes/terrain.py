@@ -37,6 +37,7 @@ class Terrain:
     method: str | None = None  # exact or estimated
     measures: dict[str, Estimate] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    optimal_cost: float = -np.inf  # the most that a global optimum may cost
     end_costs: Array | None = None  # an even sample of where descents end
     basins: Basins | None = None  # if there are few enough variables to draw them
 

@@ -28,7 +28,7 @@ def _starts_with_least(headings: list[str]) -> bool:
     """Only if the headings say so: by LSB or MSB, as bit 0, or as the weights 1, 2, 4, ..."""
     if "msb" in headings[0] or "lsb" in headings[-1]:
         return False
-    numbers = [int(found[0]) if (found := re.search(r"\d{1,9}", heading)) else None for heading in headings]
+    numbers = [int(found[0]) if (found := re.search(r"\d{1,9}(?=\D*$)", heading)) else None for heading in headings]
     are_weights = len(numbers) > 2 and numbers == [2**bit for bit in range(len(numbers))]
     return "lsb" in headings[0] or "msb" in headings[-1] or numbers[0] == 0 or are_weights
 
