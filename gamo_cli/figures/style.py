@@ -80,8 +80,13 @@ def styles_for(representations: Iterable[str], kinds: Mapping[str, str] | None =
     taken = {style.color for style in styles.values()}
     colors = sorted((BLACK, SKY, GREEN, ORANGE, PURPLE, BLUE, VERMILION, GREY), key=lambda color: color in taken)
     fixed = {style[:2] for style in (*_FIXED.values(), *styles.values())}
-    pairs = [(color, LINES[(n + turn) % len(LINES)]) for turn in range(len(LINES)) for n, color in enumerate(colors)]
-    free = [pair for pair in pairs if pair not in fixed] or pairs
+    # Every colour is used once before any is used twice.
+    lines = {color: [line for line in LINES if (color, line) not in fixed] or list(LINES) for color in colors}
+    free = [
+        (color, own[(n + turn) % len(own)])
+        for turn in range(len(LINES))
+        for n, (color, own) in enumerate(lines.items())
+    ]
     spare = (Style(*pair, marker) for pair, marker in zip(itertools.cycle(free), itertools.cycle(_SPARE_MARKERS)))
     return {name: styles.get(name) or next(spare) for name in names}
 
