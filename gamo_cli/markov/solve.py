@@ -50,20 +50,22 @@ class _Phase:
         self.costs = costs
         self.chain = CHAINS[type(algorithm)](algorithm, costs, landscape.steps)
         self.feasible = costs < np.inf
+        self.is_all_feasible = bool(self.feasible.all())
         self.feasible_costs = np.where(self.feasible, costs, 0)
         self.mutant_costs = self.chain.at_mutant(self.feasible_costs)
         optimal_cost = landscape.optimal_cost
         self.optimal = costs <= (-np.inf if optimal_cost is None else optimal_cost)
-        self.solved = np.full(costs.shape, np.nan)
+        self.solved: Array | None = None
         if landscape.has_subproblems:
             self.solved = landscape.solved_share(landscape.all_genomes(costs.shape[1]))
 
     def means(self, distribution: Array) -> tuple[float, float, float, float]:
         """Its feasible cost, and its shares that are optimal, solved and feasible."""
-        total, feasible = distribution.sum(), (distribution * self.feasible).sum()  # the total is 1, but for rounding
+        total = distribution.sum()  # 1, but for rounding
+        feasible = total if self.is_all_feasible else (distribution * self.feasible).sum()
         cost = (distribution * self.feasible_costs).sum() / feasible if feasible else np.nan
-        optimal, solved = ((distribution * own).sum() / total for own in (self.optimal, self.solved))
-        return cost, optimal, solved, feasible / total
+        solved = np.nan if self.solved is None else (distribution * self.solved).sum() / total
+        return cost, (distribution * self.optimal).sum() / total, solved, feasible / total
 
 
 class Solver:
@@ -149,7 +151,7 @@ class Solver:
         if landscape.may_be_infeasible:
             results["curve_feasible"] = feasible
         # A mean over each run's own feasible evaluations is a ratio, which the state distribution does not give.
-        if phase.feasible.all():
+        if phase.is_all_feasible:
             results["online"] = np.array(self._evaluated / len(new_hits))
         if phase.chain.never_worsens:
             results["best_cost"] = cost[-1]
