@@ -78,7 +78,7 @@ def _run_into(path: Path, experiment: Experiment, workers: Workers, plots: bool,
                 from gamo_cli.figures.runs import RunFigures
 
                 RunFigures(results.summary, results.curves, results.manifest).draw(stage)
-            folder.add(stage)
+            folder.add(stage, in_place_of="ioh/" if ioh else None)  # an earlier release named its files otherwise
         Checkpoints(folder.work).clear()
     results.manifest = folder.manifest or {}
     return results

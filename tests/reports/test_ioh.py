@@ -101,3 +101,13 @@ def test_runs_with_nothing_feasible(gamo):
     assert [run["best"]["y"] for run in scenario["runs"]] == np.minimum(best, sys.float_info.max).tolist()
     steps = (file.parent / scenario["path"]).read_text()
     assert "inf" not in steps and steps.count("3 None") == np.isinf(best).sum()
+
+
+def test_a_new_export_replaces_an_older_one_whose_files_had_other_names(gamo):
+    gamo("run", write_config(algorithm="es"), "--ioh", "--no-plots")
+    expected, manifest = set(Path("results/c/ioh").rglob("*")), Path("results/c/manifest.json")
+    stale, listed = "ioh/1-es-with-sb/IOHprofiler_f1_onemax.json", json.loads(manifest.read_text())
+    Path("results/c", stale).write_text("{}")
+    manifest.write_text(json.dumps(listed | {"files": [*listed["files"], stale]}))
+    gamo("run", "c.yaml", "--ioh", "--no-plots")
+    assert set(Path("results/c/ioh").rglob("*")) == expected
