@@ -3,6 +3,7 @@ from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 from gamo_cli.commands import main
+from gamo_cli.experiments.blocks import Block
 
 settings.register_profile(
     "seeded",
@@ -30,3 +31,11 @@ def gamo():
         return result
 
     return invoke
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    """The blocks that this process computes."""
+    seen, compute = [], Block.compute
+    monkeypatch.setattr(Block, "compute", lambda block: seen.append(block) or compute(block))
+    return seen

@@ -43,7 +43,7 @@ class Cell:
 
     @cached_property
     def genome_bits(self) -> int:
-        return sum(map(self.representation.gene_bits, self.problem.widths))
+        return self.representation.genome_bits(self.problem.widths)
 
     @cached_property
     def blocks(self) -> int:

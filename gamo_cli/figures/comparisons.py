@@ -36,12 +36,13 @@ def draw_comparisons(contests: list[Contest], folder: Path, manifest: Manifest) 
     contests = [contest for contest in contests if contest.runs]
     names = (series.representation for contest in contests for series in contest.group.series)
     styles = styles_for(names, recorded_in(manifest).kinds)
+    boxes = {contest.group.title: _boxes(contest) for contest in contests}
 
     def family(contest: Contest) -> Hashable:
         return problem_of(contest.group), contest.metric
 
     def distribution(axes: Axes, contest: Contest) -> None:
-        for position, (entrant, box) in enumerate(zip(contest.ranking, _boxes(contest), strict=True)):
+        for position, (entrant, box) in enumerate(zip(contest.ranking, boxes[contest.group.title], strict=True)):
             face = {"facecolor": (styles[entrant.representation].color, 0.6)}
             if box:
                 axes.bxp(
@@ -49,8 +50,8 @@ def draw_comparisons(contests: list[Contest], folder: Path, manifest: Manifest) 
                     boxprops=face, medianprops={"color": "black"}, manage_ticks=False,
                 )  # fmt: skip
         name_rows(axes, [entrant.name for entrant in contest.ranking])
-        boxes = (box for own in contests if family(own) == family(contest) for box in _boxes(own))
-        fit_x_scale(axes, np.array([value for box in boxes for value in box.values()]))
+        related = (box for own in contests if family(own) == family(contest) for box in boxes[own.group.title])
+        fit_x_scale(axes, np.array([value for box in related for value in box.values()]))
         note = ""
         if any(entrant.costs[-1] == np.inf for entrant in contest.ranking):
             is_time = contest.metric == HITTING_TIME

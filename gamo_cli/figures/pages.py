@@ -60,10 +60,9 @@ def draw_groups(
     stem: Path,
     groups: Sequence[Group],
     draw: Callable[[Axes, Group], dict[str, Any] | None],
-    family: Callable[[Group], Hashable] = problem_of,
     shared: str = "xy",
 ) -> None:
-    draw_pages(stem, {group.title: group for group in groups}, draw, family, shared)
+    draw_pages(stem, {group.title: group for group in groups}, draw, problem_of, shared)
 
 
 def name_rows(axes: Axes, names: Sequence[str]) -> None:

@@ -85,8 +85,7 @@ def _without_empty_columns(rows: list[list[str]]) -> list[list[str]]:
 def _ranking_rows(contest: Contest) -> list[list[str]]:
     success = "hit rate" if contest.metric == HITTING_TIME else "feasible"
     has_failures = any(entrant.mean.successes < entrant.mean.runs for entrant in contest.ranking)
-    has_errors = any(entrant.mean.error != 0 for entrant in contest.ranking) or contest.basis != "exact values"
-    rows = [["rank", "representation", "median (95%)", "mean ± 95%" if has_errors else "mean", success]]
+    rows = [["rank", "representation", "median (95%)", "mean" if contest.is_certain else "mean ± 95%", success]]
     for rank, entrant in enumerate(contest.ranking, start=1):
         values, succeeded = _statistics(contest, entrant), ""
         median, low, high = (format_number(values[key]) for key in ("median", "median_low", "median_high"))
@@ -102,12 +101,11 @@ def _ranking_rows(contest: Contest) -> list[list[str]]:
 
 def _pair_rows(contest: Contest, pairs: list[Pair]) -> list[list[str]]:
     rows = [["first", "second", "verdict", "effect", "A12 (95%)", "p (Holm)"]]
-    is_certain = contest.basis == "exact values" and all(entrant.mean.error == 0 for entrant in contest.ranking)
     for pair in pairs:
         own = pair.difference
         a12 = "" if math.isnan(own.a12) else f"{own.a12:.3f}"
         a12 += "" if math.isnan(own.low) else f" ({own.low:.3f}–{own.high:.3f})"
-        p_holm = "" if is_certain else f"{pair.p_holm:.2g}" if pair.p_holm >= 1e-4 else "<0.0001"
+        p_holm = "" if contest.is_certain else f"{pair.p_holm:.2g}" if pair.p_holm >= 1e-4 else "<0.0001"
         rows.append([pair.first.name, pair.second.name, pair.verdict, own.size, a12, p_holm])
     return _without_empty_columns(rows)
 

@@ -19,7 +19,7 @@ from gamo_cli.problems import Problem
 from gamo_cli.problems.bbob import Bbob
 from gamo_cli.statistics.groups import named, split
 from gamo_cli.storage.columns import IMPROVEMENTS, RUNS, SUMMARY
-from gamo_cli.storage.csv_writer import write_text
+from gamo_cli.storage.csv_writer import open_text, write_text
 from gamo_cli.storage.manifest import Manifest
 from gamo_cli.storage.results import read_table
 from gamo_cli.support.hashing import digest
@@ -107,7 +107,7 @@ def _append_runs(path: Path, cell: Cell, runs: pd.DataFrame, improvements: pd.Da
     problem, budget, described = cell.problem, cell.evaluations, []
     instance, optimum = (problem.instance, problem.best_value(problem.bits)) if isinstance(problem, Bbob) else (1, 0)
     path.parent.mkdir(parents=True, exist_ok=True)
-    with path.open("a", encoding="utf-8", newline="\n") as file:
+    with open_text(path, "a") as file:
         for x, steps in zip(_best_points(problem, runs), _steps_of_each_run(improvements, optimum), strict=True):
             evaluation, best = steps[-1]
             y = best if math.isfinite(best) else math.copysign(sys.float_info.max, best)  # JSON has no infinity

@@ -12,36 +12,12 @@ _ESCAPES = (
         zip("ßæÆœŒøØłŁ", (f"\\{name}{{}}" for name in ["ss", "ae", "AE", "oe", "OE", "o", "O", "l", "L"]), strict=True)
     )
 )
-_MATHS = {"−": "-", "°": r"^\circ", "√": r"\surd"} | {
-    symbol: f"\\{name}"
-    for symbol, name in zip(
-        "±×÷·≤≥≠≈≡∞→←↔⇒∈∑∏∂∇⊕ℓ",  # noqa: RUF001
-        [
-            "pm",
-            "times",
-            "div",
-            "cdot",
-            "leq",
-            "geq",
-            "neq",
-            "approx",
-            "equiv",
-            "infty",
-            "rightarrow",
-            "leftarrow",
-            "leftrightarrow",
-            "Rightarrow",
-            "in",
-            "Sigma",
-            "Pi",
-            "partial",
-            "nabla",
-            "oplus",
-            "ell",
-        ],
-        strict=True,
-    )
-}
+_MATHS = {
+    "−": "-", "°": r"^\circ", "√": r"\surd", "±": r"\pm", "×": r"\times", "÷": r"\div",
+    "·": r"\cdot", "≤": r"\leq", "≥": r"\geq", "≠": r"\neq", "≈": r"\approx", "≡": r"\equiv",
+    "∞": r"\infty", "→": r"\rightarrow", "←": r"\leftarrow", "↔": r"\leftrightarrow", "⇒": r"\Rightarrow", "∈": r"\in",
+    "∑": r"\Sigma", "∏": r"\Pi", "∂": r"\partial", "∇": r"\nabla", "⊕": r"\oplus", "ℓ": r"\ell",  # noqa: RUF001
+}  # fmt: skip
 _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
 )

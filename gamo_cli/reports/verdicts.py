@@ -51,8 +51,7 @@ def verdict(contest: Contest) -> str:
         if contest.basis == "exact values" and more == "More runs":
             return f"On {metric}, {names} are equal."
         return f"On {metric}, the data cannot tell {names} apart. {more} or another --metric might."
-    is_certain = contest.basis == "exact values" and all(entrant.mean.error == 0 for entrant in contest.ranking)
-    clauses = _CLAUSES | ({"indistinguishable": "it equals {}"} if is_certain else {})
+    clauses = _CLAUSES | ({"indistinguishable": "it equals {}"} if contest.is_certain else {})
     findings = "; ".join(clause.format(rivals(kind)) for kind, clause in clauses.items() if kind in by_verdict)
     return f"On {metric}, {leader.name} ranks first: {findings}."
 

@@ -1,7 +1,7 @@
 """What every representation offers, and how a config entry names one."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Annotated, ClassVar
 
 from gamo_cli.reading.definitions import Definition, Registry
@@ -43,6 +43,9 @@ class Representation(Definition):
     def gene_bits(self, bits: int) -> int:
         """The length of one variable's genotype."""
         return bits
+
+    def genome_bits(self, widths: Iterable[int]) -> int:
+        return sum(map(self.gene_bits, widths))
 
     def check_bits(self, bits: int) -> None:
         if self.own_bits() not in (None, bits):

@@ -56,6 +56,11 @@ class Contest:
     def basis(self) -> str:
         return "runs" if self.runs else "exact values" if self.cell["method"] == "exact" else "means"
 
+    @property
+    def is_certain(self) -> bool:
+        """Exact values are, unless they are means over drawn tables."""
+        return self.basis == "exact values" and all(entrant.mean.error == 0 for entrant in self.ranking)
+
 
 def keys_without(group: Group, left_out: set[str]) -> str:
     """The same for groups that differ only in those keys."""

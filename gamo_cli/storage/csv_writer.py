@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, Literal, TextIO
 
 import numpy as np
 
@@ -70,9 +70,9 @@ class CsvWriter:
         self.rows += count
 
 
-def open_text(path: Path) -> TextIO:
+def open_text(path: Path, mode: Literal["w", "a"] = "w") -> TextIO:
     """For writing, with the same bytes on every system."""
-    return path.open("w", encoding="utf-8", newline="\n")
+    return path.open(mode, encoding="utf-8", newline="\n")
 
 
 def write_text(path: Path, text: str) -> None:

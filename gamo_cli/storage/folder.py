@@ -28,8 +28,6 @@ def open_folder(path: Path) -> Iterator["Folder"]:
     with _locked(path):
         try:
             yield Folder(path)
-        except BrokenPipeError:  # whoever read the output has gone
-            raise
         except OSError as error:
             # A file in the work folder means nothing to the user.
             named = Path(os.fsdecode(error.filename2 or error.filename or path))

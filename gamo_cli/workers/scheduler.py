@@ -36,10 +36,10 @@ def address_of(scheduler: Scheduler) -> str:
     path = Path(written).expanduser()
     if not written:
         raise InputError(f"{_EXPECTED}, got nothing")
-    if "://" in written or not (os.path.isfile(path) or path.suffix == ".json" or ":" not in written):
+    if "://" in written:
         return written
     if not os.path.isfile(path):
-        if path.suffix == ".json" or os.sep in written:
+        if path.suffix == ".json" or (os.sep in written and ":" not in written):
             raise InputError(f"--scheduler: no such file: {path}")
         return written
     try:

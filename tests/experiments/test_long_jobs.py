@@ -13,7 +13,6 @@ import pytest
 from helpers import GAMO, table_bytes, wait_until, write_config
 
 from gamo_cli.experiments import pieces
-from gamo_cli.experiments.blocks import Block
 from gamo_cli.workers import dispatch
 from gamo_cli.workers.pool import usable_cores
 
@@ -50,14 +49,6 @@ def expected(gamo):
     Path("code.txt").write_text("[0, 3, 1, 2]")
     gamo("run", write_config(**JOB), "--no-plots", "--jobs", 1, "--out", "whole")
     return table_bytes("whole")
-
-
-@pytest.fixture
-def computed(monkeypatch):
-    """The blocks that this process computes."""
-    seen, compute = [], Block.compute
-    monkeypatch.setattr(Block, "compute", lambda block: seen.append(block) or compute(block))
-    return seen
 
 
 @pytest.fixture

@@ -10,8 +10,6 @@ from pathlib import Path
 import pytest
 from helpers import GAMO, table_bytes, write_config
 
-from gamo_cli.experiments.blocks import Block
-
 
 def with_room_for(size, *arguments, **options):
     """No file may grow past `size` bytes. A write then fails part of the way, as on a full disk."""
@@ -23,13 +21,6 @@ def with_room_for(size, *arguments, **options):
     done = subprocess.run([*GAMO, *arguments], preexec_fn=limit, **options)
     assert done.returncode in (1, 2) and done.stderr.startswith("Error: cannot write") and done.stderr.count("\n") == 1
     return done.stderr
-
-
-@pytest.fixture
-def computed(monkeypatch):
-    seen, compute = [], Block.compute
-    monkeypatch.setattr(Block, "compute", lambda block: seen.append(block) or compute(block))
-    return seen
 
 
 def test_no_room_for_the_figures_loses_no_work(gamo, computed):

@@ -41,7 +41,7 @@ class Descents(Piece):
 
     @cached_property
     def bits(self) -> int:
-        return sum(map(self.representation.gene_bits, self.problem.widths))
+        return self.representation.genome_bits(self.problem.widths)
 
     @property
     def points(self) -> int:
@@ -57,10 +57,12 @@ class Descents(Piece):
         left = max(batches - int(self.paused["generation"]), 1) if self.paused else batches
         return left * (self.problem.seconds_for(self.points_at_once) + 1e-4)
 
-    def landscape(self, evaluate: Evaluate) -> Landscape:
+    def luck(self) -> Luck:
         rng = generator(self.problem, self.representation, self.seed, self.number, 0)
-        luck = Luck.drawn(kinds_of_luck(self.problem, self.representation), 1, lambda _: rng)
-        return Landscape(self.problem, self.representation, evaluate, luck)
+        return Luck.drawn(kinds_of_luck(self.problem, self.representation), 1, lambda _: rng)
+
+    def landscape(self, evaluate: Evaluate) -> Landscape:
+        return Landscape(self.problem, self.representation, evaluate, self.luck())
 
     def compute_with(self, evaluate: Evaluate, seconds: float = math.inf) -> Result:
         deadline, landscape = time.monotonic() + seconds, self.landscape(evaluate)

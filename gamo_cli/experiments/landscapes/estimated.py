@@ -47,7 +47,7 @@ def find_goal(groups: Groups, least_cost: float | None) -> Goal:
 
 
 def _encoding(piece: Descents) -> Encoding:
-    return piece.landscape(piece.problem.values).encoding
+    return Encoding(piece.problem, piece.representation, piece.luck())
 
 
 def _levels(piece: Descents, genomes: Array) -> Array:

@@ -77,7 +77,7 @@ def measure_exactly(terrain: Terrain, parts: list[Part], seed: int, with_basins:
 
 def _count(part: Part, representation: Representation, scale: float, rng: np.random.Generator) -> _Counted:
     problem = part.lattice.problem
-    kinds, genomes = kinds_of_luck(problem, representation), 2 ** sum(map(representation.gene_bits, problem.widths))
+    kinds, genomes = kinds_of_luck(problem, representation), 2 ** representation.genome_bits(problem.widths)
     possible = math.prod(map(math.prod, kinds.values()))
     lucks = min(possible, max(_GENOMES_OVER_ALL_LUCKS // genomes, _FEWEST_LUCKS))
     luck = Luck.every(kinds) if lucks == possible else Luck.drawn(kinds, lucks, lambda _: rng)

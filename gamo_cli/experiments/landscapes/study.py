@@ -55,17 +55,15 @@ class Plan:
 
     def _choose_method(self, terrain: Terrain, descents: int | None) -> None:
         code = terrain.representation
-
-        def bits(problem: Problem) -> int:
-            return sum(map(code.gene_bits, problem.widths))
-
+        bits = code.genome_bits(self._problem.widths)
+        widest_part = max(code.genome_bits(part.problem.widths) for part in self._parts)
         if code.native_step or isinstance(code, Schedule):
             terrain.notes.append("it has no bits to flip" if code.native_step else "a schedule has several landscapes")
-        elif descents is None and max(bits(part.problem) for part in self._parts) <= limits.EXACT_LANDSCAPE_BITS:
+        elif descents is None and widest_part <= limits.EXACT_LANDSCAPE_BITS:
             self._exact.append(terrain)
-        elif bits(self._problem) > limits.DESCENT_BITS:
+        elif bits > limits.DESCENT_BITS:
             raise InputError(
-                f"'{self._problem.title}' has {bits(self._problem):,} bits under {code.title}, "
+                f"'{self._problem.title}' has {bits:,} bits under {code.title}, "
                 f"and descents work to {limits.DESCENT_BITS:,}"
             )
         else:

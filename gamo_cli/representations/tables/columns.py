@@ -87,6 +87,8 @@ class Column:
     def _number(self, index: int, cell: str) -> int:
         if self.base == 10 and cell.isdecimal() and len(cell) < 10:
             return int(cell)
+        if self.base == 2 and cell and not cell.strip("01"):
+            return int(cell, 2)
         if self.base == 2 and (match := _BITSTRING.fullmatch(cell)):
             return int(re.sub("[_ ,]", "", match[1]), 2)
         if self.base == 16 and (match := _HEX.fullmatch(cell)):

@@ -175,9 +175,10 @@ def _in_rows(lines: list[_Line], with_comments: list[_Line]) -> list[Column]:
     if delimiter == " " and len(body) > 16 and "  " in body[0][1].strip():  # past 4 bits, 0000 0011 is one codeword
         body = [(number, _SPACE_IN_BITSTRING.sub("", line)) for number, line in body]
     rows = [(number, _split(line, delimiter)) for number, line in body]
-    flattened = Column.of_entries(cell for _, cells in rows[:_MOST_WRAPPED_ROWS] for cell in cells if cell)
-    if len(rows) < _MOST_WRAPPED_ROWS and flattened.is_permutation:  # one list, several to a line
-        return [flattened]
+    if len(rows) < _MOST_WRAPPED_ROWS:
+        flattened = Column.of_entries(cell for _, cells in rows for cell in cells if cell)
+        if flattened.is_permutation:  # one list, several to a line
+            return [flattened]
     if sideways := _sideways(rows):
         return sideways
     if len(rows) > 1 and _has_label(rows[0][1]) and not _has_label(rows[1][1]):  # headings such as Decimal, 2, 1, 0
@@ -215,12 +216,13 @@ def _with_headings(columns: list[Column], above: list[str]) -> list[Column]:
     def filled(columns: list[Column]) -> list[Column]:
         return [column for column in columns if any(column.cells) or kind_of(column.heading) == "gray"]
 
+    joined = join_bits(filled(columns))
     for headings in _ways_to_split(above):
-        for own in (columns, filled(columns), join_bits(filled(columns))):
+        for own in (columns, filled(columns), joined):
             if len(own) == len(headings):
                 headed = [replace(column, heading=heading) for column, heading in zip(own, headings, strict=True)]
                 return join_bits(_stacked(filled(headed)))
-    return join_bits(filled(columns))
+    return joined
 
 
 def _ways_to_split(above: list[str]) -> Iterator[list[str]]:
