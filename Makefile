@@ -18,15 +18,13 @@ run: $(VENV)/.gamo ## Run CONFIG (configs/sa_a15.yaml unless you set it)
 reproduce-paper: $(VENV)/.gamo ## Recompute the paper into results/paper
 	$(BIN)/gamo reproduce
 
-findings: $(VENV)/.gamo ## Rerun docs/findings.md and redraw its figures
+findings: $(VENV)/.test ## Rerun docs/findings.md and redraw the figures
 	grep '^gamo ' docs/findings.md | PATH="$(abspath $(BIN)):$$PATH" sh -e
 	cp results/survey-5/scatter_sa.png docs/figures/survey.png
-	cp results/survey-5/scatter_ga.png docs/figures/survey_ga.png
-	cp results/schedule_onemax/over_target_fitness.png docs/figures/schedule_onemax.png
-	cp results/schedule_ga/distance_to_optimum.png docs/figures/schedule_ga.png
-	cp results/ga_random_gray/over_seed_online.png docs/figures/random_gray.png
+	$(BIN)/gamo locality --bits 4 --rep sb brg --plot docs/figures/encodings.png
 
 test: $(VENV)/.test ## Run the tests
+	$(BIN)/python -m compileall -q gamo_cli  # or each process that a test starts may compile it again
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadgroup
 
 lint: $(VENV)/.lint ## Check style and types

@@ -1,5 +1,7 @@
 """Plain compiled loops that do the work of gamo's cells and keep the same statistics."""
 
+from typing import Any
+
 import numba
 import numpy as np
 from numpy.typing import NDArray
@@ -171,3 +173,80 @@ def strategy(runs: int, generations: int, kept: NDArray[np.int64], by_gaps: bool
                 row += 1
         records[run] = cost, total / (generations + 1), float(first_hit)
     return records[:, 1].mean(), curves, records
+
+
+@numba.njit
+def _ones(word: int) -> int:
+    word -= word >> 1 & 0x5555555555555555
+    word = (word & 0x3333333333333333) + (word >> 2 & 0x3333333333333333)
+    return ((word + (word >> 4) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101) >> 56
+
+
+@numba.njit
+def _some_of(low: Any, high: Any, count: int, state: np.uint64) -> tuple[np.uint64, Any, Any]:
+    """So many of the 1 bits of two words, chosen uniformly by halving."""
+    first = second = np.int64(0)
+    while count:
+        state, word = _next_word(state)
+        state, other = _next_word(state)
+        heads = low & np.int64(word), high & np.int64(other)
+        found = _ones(heads[0]) + _ones(heads[1])
+        if found <= count:
+            first, second, low, high = first | heads[0], second | heads[1], low ^ heads[0], high ^ heads[1]
+            count -= found
+        else:
+            low, high = heads
+    return state, first, second
+
+
+@numba.njit
+def chc(runs: int, evaluations: int) -> tuple[float, Floats]:
+    """On Schwefel's function of 10 variables in BRG, in two words of 50 bits. Returns the mean best, and the curves."""
+    size, every, terms = 50, 2**50 - 1, np.zeros(1024)
+    for level in range(1024):
+        terms[level ^ level >> 1] = (512 - level) * np.sin(np.sqrt(abs(level - 512)))
+    genomes, children, costs = np.zeros((size, 2), np.int64), np.zeros((size, 2), np.int64), np.zeros(size)
+    curves, order, state = np.zeros((evaluations, 3)), np.arange(size), np.uint64(1)
+    for _ in range(runs):
+        used, threshold, total, best = 0, 25, 0.0, np.inf
+        costs[:] = np.inf
+        while used < evaluations:
+            count, is_restart = 0, threshold < 0
+            if used == 0 or is_restart:
+                leader = genomes[costs.argmin()].copy()
+                genomes[0], costs[0], costs[1:] = leader, costs.min(), np.inf
+                for count in range(1, size + 1 - is_restart):
+                    state, low, high = _some_of(every, every, 35, state)
+                    children[count - 1] = leader[0] ^ low, leader[1] ^ high
+                    for word in range(2 * (used == 0)):
+                        state, drawn = _next_word(state)
+                        children[count - 1, word] = np.int64(drawn) & every
+            else:
+                for place in range(size - 1):
+                    state, u = _uniform(state)
+                    other = place + int(u * (size - place))
+                    order[place], order[other] = order[other], order[place]
+                for place in range(0, size, 2):
+                    one, two = order[place], order[place + 1]
+                    apart = genomes[one, 0] ^ genomes[two, 0], genomes[one, 1] ^ genomes[two, 1]
+                    distance = _ones(apart[0]) + _ones(apart[1])
+                    if distance > 2 * threshold:
+                        state, low, high = _some_of(apart[0], apart[1], distance // 2, state)
+                        children[count] = genomes[one, 0] ^ low, genomes[one, 1] ^ high
+                        children[count + 1] = genomes[two, 0] ^ low, genomes[two, 1] ^ high
+                        count += 2
+            has_survivor, worst = False, costs.argmax() if count else 0
+            for child in range(min(count, evaluations - used)):
+                cost = 0.0
+                for shift in range(0, 50, 10):
+                    cost += terms[children[child, 0] >> shift & 1023] + terms[children[child, 1] >> shift & 1023]
+                total, best = total + cost, min(best, cost)
+                curves[used, 0] += best
+                curves[used, 1] += best * best
+                curves[used, 2] += total
+                used += 1
+                if cost < costs[worst]:
+                    genomes[worst], costs[worst], has_survivor = children[child], cost, True
+                    worst = costs.argmax()
+            threshold = 22 if is_restart else threshold - (not has_survivor)
+    return curves[-1, 0] / runs, curves

@@ -11,11 +11,13 @@ from typing import Any
 
 import compiled
 import numpy as np
+import plain
 from functions import slow_bowl
 from long_runs import by_runs, long_runs
 from measure import command_megabytes, median_seconds
 from peers import EVALUATIONS, PEERS
 from rows import Row, at_least, at_most, check_agreement, engine
+from tuners import tuning
 
 from gamo_cli.experiments.examples import EXAMPLES
 from gamo_cli.reports.plain_text import aligned
@@ -41,6 +43,19 @@ def loops() -> Iterator[Row]:
         check_agreement(name, loop()[0], config, column)
         ours, theirs = median_seconds(engine(config), loop)
         yield at_most(f"{name} time over a compiled loop", ours / theirs, target, f"{ours:.2f} s, {theirs:.2f} s")
+
+
+def chc() -> Iterator[Row]:
+    config = {"algorithm": "chc", "problem": "schwefel", "representations": "brg", "evaluations": 10_000, "runs": 100}
+    check_agreement("compiled CHC", compiled.chc(100, 10_000)[0], config, "best_fitness")
+    check_agreement("plain CHC", float(np.mean([plain.chc(10_000, n) for n in range(100)])), config, "best_fitness")
+    for budget in (10_000, 50_000):
+        one_by_one = partial(lambda evaluations: [plain.chc(evaluations, seed) for seed in range(10)], budget)
+        rivals = engine(config, evaluations=budget), one_by_one, partial(compiled.chc, 100, budget)
+        ours, loop, theirs = (1e7 * seconds / budget for seconds in median_seconds(*rivals))
+        work, detail = f"CHC, {budget:,} evaluations:", f"{ours:.0f} ns, {10 * loop:.0f} ns"
+        yield at_least(f"{work} speed over a one-run numpy loop", 10 * loop / ours, 6, detail)
+        yield at_most(f"{work} time over a compiled loop", ours / theirs, 2, f"{theirs:.0f} ns")
 
 
 def strategy() -> Iterator[Row]:
@@ -103,7 +118,20 @@ def slow() -> Iterator[Row]:
 def main(names: list[str]) -> None:
     sections = {
         section.__name__: section
-        for section in (peers, loops, long_runs, by_runs, strategy, cores, slow, reproduce, scaling, memory)
+        for section in (
+            peers,
+            loops,
+            chc,
+            long_runs,
+            by_runs,
+            strategy,
+            cores,
+            slow,
+            tuning,
+            reproduce,
+            scaling,
+            memory,
+        )
     }
     if not set(names) <= set(sections):
         sys.exit(f"Expected any of: {', '.join(sections)}")

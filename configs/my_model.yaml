@@ -1,7 +1,4 @@
 # Your own function. gamo runs the Python file named here.
-algorithm:   # for annealing: {name: sa, temperature: auto, cooling: auto}
-  - {name: ga, selection: tournament, mutation_rate: 0.08}
-  - random-search   # the baseline to beat
 problem:
   function: my_model.py:cost
   variables:
@@ -11,8 +8,8 @@ problem:
     material: {choice: [steel, plastic]}
   args: {volume: 100}
   goal: min
-  alignment: [fixed, random]   # as given, and with the optimum moved along the code
-representations: [sb, brg, native]   # native is no encoding at all
-evaluations: 1500
+evaluations: 1500   # how often one search may call the function
+algorithm: [sa, es, ga, random-search]   # without this line, gamo tune tries every algorithm
+representations: [sb, brg, native]   # standard binary, Gray code, and no encoding at all
 runs: 300
 seed: 1

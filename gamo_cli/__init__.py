@@ -7,17 +7,22 @@ from gamo_cli.support.errors import GamoError, InputError
 from gamo_cli.support.version import __version__
 
 if TYPE_CHECKING:
+    from gamo_cli.api.algorithms import AskTell, Range
     from gamo_cli.api.codes import Code, locality, representation
     from gamo_cli.api.comparisons import Comparison, compare
     from gamo_cli.api.experiments import Results, load, run
     from gamo_cli.api.landscapes import landscape
+    from gamo_cli.api.tuning import Tuning, tune
 
 __all__ = [
+    "AskTell",
     "Code",
     "Comparison",
     "GamoError",
     "InputError",
+    "Range",
     "Results",
+    "Tuning",
     "__version__",
     "compare",
     "landscape",
@@ -25,12 +30,15 @@ __all__ = [
     "locality",
     "representation",
     "run",
+    "tune",
 ]
 _MODULES = {
+    "algorithms": ("AskTell", "Range"),
     "codes": ("Code", "locality", "representation"),
     "comparisons": ("Comparison", "compare"),
     "experiments": ("Results", "load", "run"),
     "landscapes": ("landscape",),
+    "tuning": ("Tuning", "tune"),
 }
 
 

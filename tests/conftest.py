@@ -1,9 +1,11 @@
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
+from matplotlib.figure import Figure
 
 from gamo_cli.commands import main
 from gamo_cli.experiments.blocks import Block
+from gamo_cli.workers.pool import usable_cores
 
 settings.register_profile(
     "seeded",
@@ -19,6 +21,39 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since many tests wait for other processes."""
+    return usable_cores() + 1
+
+
+def pytest_collection_modifyitems(items):
+    """The longest test goes first, so that the workers end together."""
+    items.sort(key=lambda item: "the_tutorial_and_the_readme" not in item.name)
+
+
+def _leave_blank(monkeypatch, formats):
+    save = Figure.savefig
+
+    def save_or_skip(figure, file, **options):
+        return file.write(b"blank") if options.get("format") in formats else save(figure, file, **options)
+
+    monkeypatch.setattr(Figure, "savefig", save_or_skip)
+
+
+@pytest.fixture(autouse=True)
+def one_format(request, monkeypatch):
+    """Rendering is slow. Only the tests of figures and of files render each figure a second time, as a PDF."""
+    if request.path.parent.name not in ("figures", "storage"):
+        _leave_blank(monkeypatch, ["pdf"])
+
+
+@pytest.fixture
+def blank_figures(monkeypatch):
+    """For a test that is not about figures, of a command that always draws them."""
+    _leave_blank(monkeypatch, ["pdf", "png"])
 
 
 @pytest.fixture

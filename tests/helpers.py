@@ -1,3 +1,4 @@
+import re
 import sys
 import time
 from pathlib import Path
@@ -43,6 +44,11 @@ def assert_same_mean(first, second):
     first, second = np.asarray(first, dtype=float), np.asarray(second, dtype=float)
     pooled = np.concatenate([first, second]).std(ddof=1)
     assert abs(first.mean() - second.mean()) <= ERRORS * pooled * np.sqrt(1 / len(first) + 1 / len(second)) + 1e-12
+
+
+def untimed(messages):
+    """Without the lines that a busy machine can add to any job: its progress, and word of a slow call."""
+    return re.sub(r"(?m)^.*(% after \d|a call to '.*' took \d|a call has taken \d).*\n", "", messages)
 
 
 def wait_until(condition, seconds=120):

@@ -1,5 +1,6 @@
 """The algorithms and problems one run at a time, on lists of bits. Nothing here comes from gamo."""
 
+import functools
 import math
 from dataclasses import dataclass, field
 
@@ -14,10 +15,17 @@ SPARE = {
 }
 
 
+def remembered(decode):
+    known = functools.cache(decode)
+    return lambda bits: known(tuple(bits))
+
+
+@remembered
 def binary(bits):
     return int("".join(map(str, bits)), 2)
 
 
+@remembered
 def gray(bits):
     return binary([sum(bits[: index + 1]) % 2 for index in range(len(bits))])
 
@@ -148,8 +156,74 @@ def ga(
         children = [run.mutated(child, mutation_rate) for child in children]
         children = children[: min(population, evaluations - len(run.counted))]
         elite = [genome for _, genome in sorted(members, key=lambda member: member[0])[:elitism]]
+        last_best = [min(members)] if len(children) < population and not elitism else []
         members = [(run.cost(child), child) for child in children] + [(run.cost(g, counts=False), g) for g in elite]
+        members += last_best
     return min(cost for cost, _ in members)
+
+
+def _costs_within(run, evaluations, genomes):
+    return [(run.cost(genome), genome) for genome in genomes[: max(evaluations - len(run.counted), 0)]]
+
+
+def chc(run, evaluations, population=50, divergence=0.35):
+    rng, members = run.rng, _costs_within(run, evaluations, [run.random_genome() for _ in range(population)])
+    length = len(members[0][1])
+    threshold = length // 4
+    while len(run.counted) < evaluations:
+        if threshold < 0:
+            best = min(members, key=lambda member: member[0])
+            flips = [rng.sample(range(length), round(divergence * length)) for _ in range(population - 1)]
+            copies = [[bit ^ (place in own) for place, bit in enumerate(best[1])] for own in flips]
+            members = [best, *_costs_within(run, evaluations, copies)]
+            threshold = math.floor(divergence * (1 - divergence) * length)
+            continue
+        rng.shuffle(members)
+        children = []
+        for (_, first), (_, second) in zip(members[::2], members[1::2], strict=False):
+            differing = [place for place in range(length) if first[place] != second[place]]
+            if len(differing) > 2 * threshold:
+                swap = rng.sample(differing, len(differing) // 2)
+                children += [[bit ^ (place in swap) for place, bit in enumerate(own)] for own in (first, second)]
+        everyone = members + _costs_within(run, evaluations, children)
+        kept = sorted(range(len(everyone)), key=lambda place: everyone[place][0])[:population]
+        threshold -= max(kept) < population
+        members = [everyone[place] for place in kept]
+    return min(run.counted)
+
+
+def climber(run, evaluations):
+    while len(run.counted) < evaluations:
+        genome, has_gained = run.random_genome(), True
+        cost = run.cost(genome)
+        while has_gained:
+            has_gained = False
+            for place in run.rng.sample(range(len(genome)), len(genome)):
+                flipped = [bit ^ (own == place) for own, bit in enumerate(genome)]
+                for found, _ in _costs_within(run, evaluations, [flipped]):
+                    if found < cost:
+                        genome, cost, has_gained = flipped, found, True
+    return min(run.counted)
+
+
+def de(run, evaluations, population=50, weight=0.5, crossover_rate=0.9):
+    """The run's code must be standard binary, so that a gene is its level."""
+    rng, levels = run.rng, 2**run.gene_bits
+    members = _costs_within(run, evaluations, [run.random_genome() for _ in range(population)])
+    while len(run.counted) < evaluations:
+        trials = []
+        for place, (_, genome) in enumerate(members):
+            others = rng.sample(members[:place] + members[place + 1 :], 3)
+            base, plus, minus = (run.phenotypes(other) for _, other in others)
+            trial, always = run.phenotypes(genome), rng.randrange(run.variables)
+            for variable in range(run.variables):
+                if variable == always or rng.random() < crossover_rate:
+                    level = round(base[variable] + weight * (plus[variable] - minus[variable]))
+                    trial[variable] = level if 0 <= level < levels else rng.randrange(levels)
+            trials.append([int(bit) for level in trial for bit in f"{level:0{run.gene_bits}b}"])
+        for place, trial in enumerate(_costs_within(run, evaluations, trials)):
+            members[place] = trial if trial[0] <= members[place][0] else members[place]
+    return min(run.counted)
 
 
 def dense_chain(algorithm, costs, proposed, generations):

@@ -5,6 +5,7 @@ import re
 import shlex
 import subprocess
 import sys
+from pathlib import Path
 
 import click
 import pytest
@@ -57,7 +58,7 @@ def test_each_config_key_and_column_is_documented():
     names = {
         *Settings.model_fields,
         *(kind.name for kind in kinds),
-        *(key for kind in kinds for key in kind.model_fields),
+        *(field.alias or key for kind in kinds for key, field in kind.model_fields.items()),
     }
     assert [name for name in names if not re.search(rf"`\{{?{name}\b", page("config.md"))] == []
     columns = {column for table in (SUMMARY, CURVES, RUNS) for column in table.columns if not column.endswith("_se")}
@@ -70,20 +71,27 @@ def test_links_lead_somewhere(path):
     assert [link for link in links if not (path.parent / link).exists()] == []
 
 
-def test_the_tutorial_runs_and_ends_in_an_answer(gamo):
-    printed = []
+def test_the_tutorial_and_the_readme_show_what_their_commands_print(gamo):
+    printed = {}
     for line in "".join(blocks("tutorial.md", "sh")).splitlines():
         command, _, file = line.partition(" > ")
-        printed.append(gamo(*shlex.split(command, comments=True)[1:]).stdout)
+        arguments = shlex.split(command)[1:]
+        printed[arguments[0]] = gamo(*arguments).stdout
         if file:
-            with open(file, "w", encoding="utf-8") as output:
-                output.write(printed[-1])
-    assert "best found" in printed[1] and f"> {printed[2].splitlines()[-1]}\n" in page("tutorial.md")
-    assert "my_code" in printed[-1]
-    own, paper = (block.split("...\n")[1] for block in blocks("../README.md", "console"))
-    assert printed[2].endswith(own) and all(line in page("../results/paper/README.md") for line in paper.splitlines())
+            Path(file).write_text(printed[arguments[0]], encoding="utf-8")
+    assert blocks("tutorial.md", "text")[0] in printed["tune"] and len(printed["tune"].splitlines()) <= 40
+    assert "best found" in printed["run"] and "1,568" in printed["landscape"] and "1,986" in printed["landscape"]
+    assert "Use native" in Path("results/my_model-tuned/report.html").read_text(encoding="utf-8")
+    script = [sys.executable, "-c", blocks("tutorial.md", "python")[1]]
+    assert "'tanks':" in subprocess.run(script, check=True, capture_output=True, text=True).stdout
     for language, name in (("python", "my_model.py"), ("yaml", "my_model.yaml")):
-        assert blocks("tutorial.md", language)[0] in (ROOT / "configs" / name).read_text(encoding="utf-8")
+        assert blocks("tutorial.md", language)[0] in Path(name).read_text(encoding="utf-8")
+
+    own, paper = blocks("../README.md", "console")
+    for command in re.findall(r"^\$ (.*?) *#", own, re.MULTILINE):
+        assert f"{command}\n" in blocks("tutorial.md", "sh")
+    assert own.split("...\n")[1] in printed["tune"]
+    assert all(line in page("../results/paper/README.md") for line in paper.split("...\n")[1].splitlines())
 
 
 def test_the_api_pages_examples_run():

@@ -3,11 +3,13 @@
 Source: H. Mühlenbein, How genetic algorithms really work: mutation and hillclimbing, 1992.
 """
 
+from gamo_cli.algorithms.ranges import Searched, rates
 from gamo_cli.engine.algorithm import Algorithm
+from gamo_cli.engine.operators.variation import Mutation
 from gamo_cli.engine.search import Search
-from gamo_cli.engine.variation import Mutation
 from gamo_cli.engine.walks import Walk
-from gamo_cli.reading.fields import Rate
+from gamo_cli.problems import Problem
+from gamo_cli.reading.fields import MutationRate, chance
 
 
 class EvolutionStrategy(Algorithm):
@@ -16,10 +18,16 @@ class EvolutionStrategy(Algorithm):
     name = "es"
     default_evaluations = 1001
 
-    mutation_rate: Rate | None = None
+    mutation_rate: MutationRate | None = None
 
     def rate_for(self, genome_bits: int) -> float:
-        return 1 / genome_bits if self.mutation_rate is None else self.mutation_rate
+        return 1 / genome_bits if self.mutation_rate is None else chance(self.mutation_rate, genome_bits)
+
+    def parameters_at(self, genome_bits: int) -> dict[str, float]:
+        return {"mutation_rate": self.rate_for(genome_bits)}
+
+    def searched(self, problem: Problem, evaluations: int, genome_bits: int) -> Searched:
+        return {"mutation_rate": rates(genome_bits)}
 
     def run(self, search: Search) -> None:
         climb(search, search.variation.changes_at(self.rate_for(search.layout.length)))

@@ -10,11 +10,13 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import model_validator
 
+from gamo_cli.algorithms.ranges import Range, Searched, rates
 from gamo_cli.engine.algorithm import Algorithm
-from gamo_cli.engine.crossover import CROSSOVERS
+from gamo_cli.engine.operators.crossover import CROSSOVERS
+from gamo_cli.engine.operators.selection import elite, roulette, tournament
 from gamo_cli.engine.search import Search
-from gamo_cli.engine.selection import elite, roulette, tournament
-from gamo_cli.reading.fields import Choice, Rate, Whole, read_switch
+from gamo_cli.problems import Problem
+from gamo_cli.reading.fields import Choice, MutationRate, Rate, Whole, chance, read_switch
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import ParameterError
@@ -39,7 +41,7 @@ class GeneticAlgorithm(Algorithm):
 
     population: Annotated[int, Whole(1, limits.POPULATION)] = 30
     crossover_rate: Rate = 0.95
-    mutation_rate: Rate = 0.01
+    mutation_rate: MutationRate = 0.01
     selection: Annotated[str, Choice("roulette", "tournament")] = "roulette"
     tournament_size: Annotated[int, Whole(1, 1000)] = 2
     crossover: Annotated[str, Choice(*CROSSOVERS)] = "one-point"
@@ -55,21 +57,38 @@ class GeneticAlgorithm(Algorithm):
         if self.selection != "tournament" and "tournament_size" in self.identity():
             yield f"tournament_size has no effect under {self.selection} selection."
 
+    def searched(self, problem: Problem, evaluations: int, genome_bits: int) -> Searched:
+        return {
+            "population": Range(4, max(min(200, evaluations // 2), 4), log=True),
+            "selection": ("roulette", "tournament"),
+            "tournament_size": Range(2, 16, log=True),
+            "crossover": tuple(CROSSOVERS),
+            "crossover_rate": Range(0.0, 1.0),
+            "mutation_rate": rates(genome_bits),
+            "elitism": Range(0, 10),
+        }
+
+    def idle_keys(self) -> set[str]:
+        return {*["tournament_size"] * (self.selection != "tournament"), *["crossover"] * (self.crossover_rate == 0)}
+
     def batch(self) -> int:
         return self.population
 
     def run(self, search: Search) -> None:
-        mutation = search.variation.changes_at(self.mutation_rate)
+        mutation = search.variation.changes_at(chance(self.mutation_rate, search.layout.length))
         for genomes, costs in search.generations():
             members = genomes.reshape(search.layout.words, -1)
             parents = members.take(self.select_parents(costs, search), axis=1)
             children = search.mutate(self.cross(parents, search)[:, : search.batch], mutation)
             child_costs = search.evaluate(children)
-            if self.elitism:
-                best = elite(costs, self.elitism)
-                kept = members.take(best, axis=1)
+            # A generation that the budget cuts short is too few to replace the last, so that one's best still counts.
+            if self.elitism or search.batch < self.population:
+                best = elite(costs, self.elitism or 1)
+                kept, kept_costs = members.take(best, axis=1), costs.take(best)
                 children = np.concatenate([children, kept], axis=1)
-                child_costs = np.concatenate([child_costs, search.reevaluate(kept, costs.take(best))])
+                child_costs = np.concatenate(
+                    [child_costs, search.reevaluate(kept, kept_costs) if self.elitism else kept_costs]
+                )
             search.end_generation(children, child_costs)
 
     def select_parents(self, costs: Array, search: Search) -> Array:

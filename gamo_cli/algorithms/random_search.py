@@ -2,8 +2,8 @@
 
 from gamo_cli.algorithms.evolution_strategy import climb
 from gamo_cli.engine.algorithm import Algorithm
+from gamo_cli.engine.operators.variation import Restart
 from gamo_cli.engine.search import Search
-from gamo_cli.engine.variation import Restart
 
 
 class RandomSearch(Algorithm):

@@ -1,24 +1,28 @@
 """Running an experiment and loading its results."""
 
+import contextlib
 import os
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from gamo_cli.experiments.checkpoints import Checkpoints
+from gamo_cli.api.results import Results
 from gamo_cli.experiments.config import Config, load_experiment
 from gamo_cli.experiments.experiment import Experiment
 from gamo_cli.experiments.runner import run_experiment
+from gamo_cli.jobs.checkpoints import Checkpoints
 from gamo_cli.reports.ioh_export import export_ioh
-from gamo_cli.storage.folder import open_folder
-from gamo_cli.storage.results import Results
+from gamo_cli.storage.folder import Folder, open_folder
 from gamo_cli.support.errors import InputError
+from gamo_cli.support.interrupts import orderly_stops
 from gamo_cli.support.notices import warn
 from gamo_cli.workers.dispatch import Workers
 from gamo_cli.workers.scheduler import Scheduler
 
 __all__ = ["Results", "load", "run"]
+
+R = TypeVar("R", bound=Results)
 
 
 def run(
@@ -40,8 +44,9 @@ def run(
     Client or a cluster.
     """
     path = None if out is None else Path(out).expanduser()
-    experiment = load_experiment(config, overrides, path)
-    return run_loaded(experiment, path, Workers(jobs, scheduler, progress), plots=plots, ioh=ioh, force=force)
+    with orderly_stops():
+        experiment = load_experiment(config, overrides, path)
+        return run_loaded(experiment, path, Workers(jobs, scheduler, progress), plots=plots, ioh=ioh, force=force)
 
 
 def run_loaded(
@@ -49,14 +54,27 @@ def run_loaded(
 ) -> Results:
     if ioh and experiment.exact:
         raise InputError("the IOHprofiler format holds runs, and the exact method has none. Simulate instead.")
-    if path is not None:
-        return _run_into(path, experiment, workers, plots, ioh, force)
-    if ioh:
+    if ioh and path is None:
         raise InputError("ioh=True writes files, so it needs a folder as `out`")
-    with tempfile.TemporaryDirectory(prefix="gamo-") as scratch:
-        results = _run_into(Path(scratch), experiment, workers, plots=False, ioh=False, force=False)
-        _ = results.curves, results.runs  # read while the files exist
-        results.folder = None
+
+    def write(folder: Folder) -> Results:
+        results = write_results(experiment, folder, workers, plots=plots and bool(path), ioh=ioh, force=force)
+        Checkpoints(folder.work, experiment.job_name).clear()
+        return results
+
+    return written_into(path, write)
+
+
+def written_into(path: Path | None, write: Callable[[Folder], R]) -> R:
+    """With no path, the results are read from a temporary folder."""
+    with contextlib.ExitStack() as stack:
+        place = path or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="gamo-")))
+        with open_folder(place) as folder:
+            results = write(folder)
+        results.manifest = folder.manifest or {}
+        if path is None:
+            _ = results.curves, results.runs  # read while the files exist
+            results.folder = None
     return results
 
 
@@ -65,20 +83,19 @@ def load(folder: str | os.PathLike[str]) -> Results:
     return Results(Path(folder).expanduser())
 
 
-def _run_into(path: Path, experiment: Experiment, workers: Workers, plots: bool, ioh: bool, force: bool) -> Results:
-    with open_folder(path) as folder:
-        with workers:
-            for warning in run_experiment(experiment, folder, workers, force=force, trace=ioh):
-                warn(warning)
-        results = Results(path)
-        with folder.staging() as stage:
-            if ioh:
-                export_ioh(path, results.manifest, stage / "ioh", experiment)
-            if plots:
-                from gamo_cli.figures.runs import RunFigures
+def write_results(
+    experiment: Experiment, folder: Folder, workers: Workers, *, plots: bool, ioh: bool, force: bool
+) -> Results:
+    with workers:
+        for warning in run_experiment(experiment, folder, workers, force=force, trace=ioh):
+            warn(warning)
+    results = Results(folder.path)
+    with folder.staging() as stage:
+        if ioh:
+            export_ioh(folder.path, results.manifest, stage / "ioh", experiment)
+        if plots:
+            from gamo_cli.figures.runs import RunFigures
 
-                RunFigures(results.summary, results.curves, results.manifest).draw(stage)
-            folder.add(stage, in_place_of="ioh/" if ioh else None)  # an earlier release named its files otherwise
-        Checkpoints(folder.work).clear()
-    results.manifest = folder.manifest or {}
+            RunFigures(results.summary, results.curves, results.manifest).draw(stage)
+        folder.add(stage, in_place_of="ioh/" if ioh else None)  # an earlier release named its files otherwise
     return results

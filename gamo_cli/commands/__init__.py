@@ -3,18 +3,33 @@
 import contextlib
 import io
 import logging
+import os
 import sys
 from collections.abc import Iterator
 from typing import Any
 
 import click
 
-from gamo_cli.commands import compare, init, landscape, listing, locality, plot, reproduce, run, schema, survey, table
+from gamo_cli.commands import (
+    compare,
+    export,
+    init,
+    landscape,
+    listing,
+    locality,
+    plot,
+    report,
+    reproduce,
+    run,
+    schema,
+    survey,
+    table,
+    tune,
+)
 from gamo_cli.storage.files import cannot_write
 from gamo_cli.support.errors import GamoError
+from gamo_cli.support.interrupts import Interrupted, orderly_stops
 from gamo_cli.support.version import __version__
-
-_INTERRUPTED = 130
 
 
 class _Gamo(click.Group):
@@ -31,7 +46,7 @@ class _Gamo(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with _notices_on_stderr():
+            with _notices_on_stderr(), orderly_stops():
                 return super().invoke(ctx)
         except GamoError as error:
             click.echo(f"Error: {error}", err=True)
@@ -39,9 +54,10 @@ class _Gamo(click.Group):
         except MemoryError:
             click.echo("Error: out of memory. Try fewer --jobs.", err=True)
             ctx.exit(1)
-        except KeyboardInterrupt:
-            click.echo("\nInterrupted.", err=True)
-            ctx.exit(_INTERRUPTED)
+        except KeyboardInterrupt as error:
+            stop = error if isinstance(error, Interrupted) else Interrupted()
+            click.echo(f"\n{stop}", err=True)
+            ctx.exit(stop.exit_code)
 
 
 def _prepare_streams() -> None:
@@ -51,13 +67,14 @@ def _prepare_streams() -> None:
         sys.stdout = io.TextIOWrapper(buffered, sys.stdout.encoding, line_buffering=True)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a label may not fit the terminal's encoding
+            # Windows gives a redirected stream its local code page, which a label may not fit. Nor may it a terminal's.
+            is_free = not stream.isatty() and "PYTHONIOENCODING" not in os.environ
+            stream.reconfigure(encoding="utf-8" if is_free else None, errors="backslashreplace")
 
 
 @contextlib.contextmanager
 def _notices_on_stderr() -> Iterator[None]:
     logger, handler = logging.getLogger("gamo_cli"), logging.StreamHandler()
-    logger.setLevel(logging.INFO if sys.stderr.isatty() else logging.WARNING)
     logger.addHandler(handler)
     try:
         yield
@@ -72,10 +89,25 @@ def main() -> None:
 
     \b
     Example:
-      gamo init
-      gamo run sa_a15.yaml
+      gamo init my_model
+      gamo tune my_model.yaml
     """
 
 
-for _module in (run, landscape, locality, table, compare, plot, survey, reproduce, init, listing, schema):
+for _module in (
+    run,
+    tune,
+    report,
+    export,
+    landscape,
+    locality,
+    table,
+    compare,
+    plot,
+    survey,
+    reproduce,
+    init,
+    listing,
+    schema,
+):
     main.add_command(_module.command)

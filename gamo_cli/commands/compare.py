@@ -15,7 +15,7 @@ from gamo_cli.storage.columns import METRICS
     help="[default: evals_to_optimum if most runs reach it and stay, fitness if they leave, else best_fitness]",
 )
 def command(directory: Path, metric: str | None) -> None:
-    """Rank the representations in a results folder, and say how sure that is.
+    """Rank the representations and algorithms in a folder, and say how sure that is.
 
     \b
     Example:

@@ -22,4 +22,5 @@ def command(example: str) -> None:
         if copy.is_dir() or (copy.exists() and copy.read_bytes() not in (b"", source.read_bytes())):
             raise InputError(f"{source.name} is already here, and differs from the example. Move it first.")
     write_whole({Path(source.name): source.read_bytes() for source in sources})
-    click.echo(f"Wrote {' and '.join(source.name for source in sources)}. Next: gamo run {sources[0].name}")
+    step = "tune" if sources[0].stem == "my_model" else "run"
+    click.echo(f"Wrote {' and '.join(source.name for source in sources)}. Next: gamo {step} {sources[0].name}")

@@ -22,7 +22,7 @@ def command() -> None:
             parameters = [
                 key if field.is_required() or field.default is None else f"{key}={str(field.default).lower()}"
                 for key, field in kind.model_fields.items()
-                if key not in ("label", kind.name)
+                if (field.alias or key) not in ("label", kind.name)
             ]
             rows += [["", f"  {line}"] for line in click.wrap_text(", ".join(parameters), 80).splitlines()]
         click.echo(f"{registry.noun.capitalize()}s\n{aligned(rows, text_columns=2, indent=2)}\n")

@@ -6,7 +6,6 @@ import click
 import gamo_cli
 from gamo_cli.commands import options
 from gamo_cli.reports.plain_text import aligned
-from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError
 
 _FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
@@ -19,8 +18,8 @@ _MOST_LISTED = 5
 @click.argument("more_reps", nargs=-1, metavar="")
 @click.option("--target", metavar="A", help="Also list the local optima of onemax with this target.")
 @click.option("--mutation-rate", metavar="RATE", help="For the jump under per-bit mutation. [default: 1 / bits]")
-@click.option("--levels", type=click.IntRange(2, 2**limits.TABLE_BITS), metavar="K", help="For a variable of K levels.")
-@click.option("--spare", metavar="RULE", help="With --levels: scale, clamp, wrap or reject. [default: scale]")
+@options.levels
+@options.spare
 @options.code_seed
 @options.shift
 @options.form
@@ -71,8 +70,8 @@ def command(
 
 
 def _side_by_side(rows: list[dict[str, Any]]) -> str:
-    from gamo_cli.metrics.measures import MEASURES, TARGET_MEASURES
-    from gamo_cli.metrics.redundant import COVERAGE
+    from gamo_cli.locality_metrics.measures import MEASURES, TARGET_MEASURES
+    from gamo_cli.locality_metrics.redundant import COVERAGE
 
     bits = rows[0]["bits"]
     lines = [[f"{bits} bit" + "s" * (bits > 1), *(row["representation"] for row in rows)]]

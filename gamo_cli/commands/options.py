@@ -3,6 +3,7 @@
 import io
 import json
 import math
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -30,6 +31,10 @@ form = click.option(
 )
 force = click.option("--force", is_flag=True, help="Replace the results of a different experiment in the folder.")
 bits = click.option("--bits", type=click.IntRange(1, limits.TABLE_BITS), metavar="N", help="A table gives its own.")
+levels = click.option(
+    "--levels", type=click.IntRange(2, 2**limits.TABLE_BITS), metavar="K", help="For a variable of K levels."
+)
+spare = click.option("--spare", metavar="RULE", help="With --levels: scale, clamp, wrap or reject. [default: scale]")
 code_seed = click.option("--seed", metavar="N", help="For the representations that take a seed.")
 shift = click.option("--shift", metavar="N", help="For shifted-gray.")
 
@@ -44,6 +49,11 @@ def read_overrides(assignments: Iterable[str], **flags: str | None) -> dict[str,
 
 def default_folder(config: str, suffix: str = "") -> Path:
     return Path("results") / ((Path(config).stem.strip(". ") or "experiment") + suffix)
+
+
+def as_typed(path: Path) -> str:
+    """In a command to copy. Double quotes work in every shell."""
+    return str(path) if re.fullmatch(r"[\w./\\:~-]+", str(path)) else f'"{path}"'
 
 
 def print_rows(rows: list[dict[str, Any]], form: str) -> None:
@@ -63,12 +73,9 @@ def read_codes(written: Sequence[str], width: int | None, **flags: str | None) -
     """The code for each --rep. Each flag goes to the representations that have such a parameter."""
     from gamo_cli.api.codes import build_code
     from gamo_cli.reading.places import Place
-    from gamo_cli.reading.yaml_reader import read_yaml
     from gamo_cli.representations import REPRESENTATIONS
 
-    place = Place("--rep")
-    entries = [read_yaml(text, lambda line: "--rep") if text.startswith("{") else text for text in written]
-    definitions = [REPRESENTATIONS.parse(entry, place) for entry in entries]
+    definitions = [REPRESENTATIONS.parse_flag(text) for text in written]
     for key, value in flags.items():
         takers = [index for index, definition in enumerate(definitions) if key in type(definition).model_fields]
         if value is not None and not takers:

@@ -27,6 +27,11 @@ class Budget:
     def evaluations_by(self, generations: Array) -> Array:
         return np.minimum(self.batch * (generations + 1), self.evaluations)
 
+    def axes(self, other_clock: Array | None) -> dict[str, Array]:
+        """The first two columns of the curves."""
+        generations = self.kept_generations()
+        return {"generation": generations, "evaluations": self.evaluations_by(generations)}
+
     @property
     def kept_count(self) -> int:
         return min(self.curve_points or self.generations + 1, self.generations + 1)
@@ -41,3 +46,19 @@ class Budget:
         logarithmic = np.geomspace(1, last, (count - 2) // 2, endpoint=False)
         skipped = np.sort(np.rint(np.concatenate([linear, logarithmic])).astype(np.int64)) - order
         return order + np.minimum(np.maximum.accumulate(skipped), last + 1 - count)
+
+
+@dataclass(frozen=True)
+class UnevenBudget(Budget):
+    """For an algorithm whose asks differ in size. With no count of `asks`, each evaluation is a step of the curves."""
+
+    asks: int | None = None
+
+    @property
+    def generations(self) -> int:
+        return self.evaluations - 1 if self.asks is None else self.asks
+
+    def axes(self, other_clock: Array | None) -> dict[str, Array]:
+        assert other_clock is not None
+        means = np.rint(other_clock[:, 1]).astype(np.int64)
+        return super().axes(None) | {"generation" if self.asks is None else "evaluations": means}

@@ -19,7 +19,7 @@ def random_below(limit: int, shape: tuple[int, ...], rng: np.random.Generator) -
     """Uniform from 0 to limit - 1. A word past the last whole multiple is drawn again, so there is no bias."""
     dtype = np.uint8 if limit <= 5 else np.uint16 if limit <= 1024 else np.uint32
     values = random_words(shape, dtype, rng)
-    values //= np.iinfo(dtype).max // limit
+    values //= (256**values.itemsize - 1) // limit
     again = (values.ravel() >= limit).nonzero()[0]
     if again.size:
         values.ravel()[again] = rng.integers(0, limit, again.size)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from gamo_cli.engine.draws import random_words
-from gamo_cli.support.arrays import Array
+from gamo_cli.support.arrays import Array, as_items
 
 _WORD = 64
 
@@ -33,6 +33,7 @@ class Layout:
         self._word_of_piece = np.array(range(len(pieces)) if loose else _fill_words(pieces, word_bits))
         self.words = int(self._word_of_piece[-1]) + 1
         self.dtype = np.min_scalar_type(2**word_bits - 1)
+        self._padding = 8 * self.dtype.itemsize - word_bits
         self._used = np.bincount(self._word_of_piece, pieces).astype(np.int64)
         self._starts = np.cumsum(self._used) - self._used
         self._shifts = (word_bits - np.cumsum(pieces) + self._starts[self._word_of_piece])[:, None] % _WORD
@@ -85,6 +86,19 @@ class Layout:
         for word, pieces in zip(words, np.split(genes << self._shifts, firsts[1:]), strict=True):
             word[:] = np.bitwise_or.reduce(pieces, axis=0)
         return words
+
+    def bits(self, genomes: Array) -> Array:
+        """(words, n) to booleans, (length, n)."""
+        return genomes[self.word_of_bit] & self.mask_of_bit[:, None] != 0
+
+    def from_bits(self, rows: Array) -> Array:
+        """Booleans, (n, length), to (words, n)."""
+        rows = np.ascontiguousarray(rows)
+        padded = np.zeros((self.words, len(rows), 8 * self.dtype.itemsize), dtype=bool)
+        for word, start, used in zip(padded, self._starts.tolist(), self._used.tolist(), strict=True):
+            if used:
+                as_items(word[:, self._padding : self._padding + used])[:] = as_items(rows[:, start : start + used])
+        return np.packbits(padded).view(self.dtype.newbyteorder(">")).astype(self.dtype).reshape(self.words, -1)
 
     def ones(self, genomes: Array) -> Array:
         """(words, n) to each variable's count of 1 bits, (variables, n)."""

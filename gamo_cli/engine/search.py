@@ -1,4 +1,4 @@
-"""What an algorithm works with: a block of runs, their landscape, their randomness and their record.
+"""What an algorithm works with: a block of runs, their evaluator, their randomness and their record.
 
 Genomes have shape (words, population, runs) and costs (population, runs). SA and ES have a population of 1.
 
@@ -15,9 +15,9 @@ import numpy as np
 
 from gamo_cli.engine.budget import Budget
 from gamo_cli.engine.draws import generator_state, random_below, restore_generator
-from gamo_cli.engine.landscape import Landscape
-from gamo_cli.engine.record import Record, State
-from gamo_cli.engine.variation import Mutation
+from gamo_cli.engine.evaluator import Evaluator
+from gamo_cli.engine.operators.variation import Mutation
+from gamo_cli.engine.recording.record import Record, State
 from gamo_cli.support.arrays import Array
 
 __all__ = ["Draw", "Search", "State", "is_wide"]
@@ -40,20 +40,20 @@ def is_wide(genomes: int) -> bool:
 class Search:
     def __init__(
         self,
-        landscapes: Iterator[tuple[Landscape, float]],
+        evaluators: Iterator[tuple[Evaluator, float]],
         budget: Budget,
         runs: int,
         rng: np.random.Generator,
         trace: bool = False,
     ) -> None:
-        self._landscapes = landscapes
-        self.landscape, self._last_in_landscape = next(landscapes)
-        self.layout = self.landscape.layout
-        self.variation = self.landscape.variation
+        self._evaluators = evaluators
+        self.evaluator, self._last_in_evaluator = next(evaluators)
+        self.layout = self.evaluator.layout
+        self.variation = self.evaluator.variation
         self.budget = budget
         self.runs = runs
         self.rng = rng
-        self.record = Record(self.landscape, budget, runs, trace)
+        self.record = Record(self.evaluator, budget, runs, trace)
         self.is_wide = is_wide(runs * budget.batch)
         self.stretch = range(1)
         self.batch = min(budget.batch, budget.evaluations)  # the evaluations that a generation of this stretch counts
@@ -78,6 +78,10 @@ class Search:
     def is_finished(self) -> bool:
         return self._made > self.budget.generations
 
+    @property
+    def final_costs(self) -> Array:
+        return self.population[1].min(axis=0)
+
     def state(self) -> State:
         genomes, costs = self.population
         place = {"generation": self._made - 1, "batch": self.batch, "stretch": [self.stretch.start, self.stretch.stop]}
@@ -101,20 +105,20 @@ class Search:
 
     def _begin_stretch(self) -> None:
         first, budget = self.generation, self.budget
-        if first > self._last_in_landscape:
+        if first > self._last_in_evaluator:
             self._follow_schedule()
         size = self.runs * budget.batch * max(self.variation.bytes_of_a_change, 8)
         length = 1 if self.is_wide or first == 1 else min(_BYTES_IN_STRETCH // size, _GENERATIONS_IN_STRETCH)
-        # It has one landscape. The first generation has no elite among its parents, and the last may be short.
-        stop = int(min(first + length, self._last_in_landscape + 1, budget.generations))
+        # It has one evaluator. The first generation has no elite among its parents, and the last may be short.
+        stop = int(min(first + length, self._last_in_evaluator + 1, budget.generations))
         self.stretch = range(first, max(stop, first + 1))
         self.batch = min(budget.batch, budget.evaluations - first * budget.batch)
 
     def _follow_schedule(self) -> None:
-        old, (genomes, costs) = self.landscape, self.population
-        self.landscape, self._last_in_landscape = next(self._landscapes)
-        self.record.best_genomes = old.recoded(self.record.best_genomes, self.landscape)
-        self.population = old.recoded(genomes, self.landscape), costs
+        old, (genomes, costs) = self.evaluator, self.population
+        self.evaluator, self._last_in_evaluator = next(self._evaluators)
+        self.record.best_genomes = old.recoded(self.record.best_genomes, self.evaluator)
+        self.population = old.recoded(genomes, self.evaluator), costs
 
     def drawn_for_stretch(self, name: str, draw: Draw, count: int) -> Array:
         """(..., generations, count, runs). They must not depend on the genomes."""
@@ -143,13 +147,13 @@ class Search:
 
     def evaluate(self, genomes: Array) -> Array:
         """Their costs, counted against the budget."""
-        costs = self.landscape.costs(genomes, self.rng)
+        costs = self.evaluator.costs(genomes, self.rng)
         self.record.add_evaluations(genomes, costs)
         return costs
 
     def reevaluate(self, genomes: Array, costs: Array) -> Array:
         """Their costs with fresh noise, not counted."""
-        return self.landscape.costs(genomes, self.rng) if self.landscape.is_noisy else costs
+        return self.evaluator.costs(genomes, self.rng) if self.evaluator.is_noisy else costs
 
     def end_generation(self, genomes: Array, costs: Array) -> None:
         self.record.add_generation(self.generation, genomes, costs)
@@ -160,6 +164,6 @@ class Search:
         self.population = genomes, costs
         self._made += generations
         if self._made == self.stretch.stop:
-            self.record.take_statistics(self.landscape)
+            self.record.take_statistics(self.evaluator)
             self._drawn.clear()
             self._by_generation.clear()

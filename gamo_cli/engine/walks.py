@@ -7,8 +7,8 @@ import numpy as np
 
 from gamo_cli.engine.look_ahead import Window
 from gamo_cli.engine.narrow import keep
+from gamo_cli.engine.operators.variation import Mutation
 from gamo_cli.engine.search import Draw, Search
-from gamo_cli.engine.variation import Mutation
 from gamo_cli.support.arrays import Array
 
 # These decide how fast a walk is, and never where it goes.
@@ -25,7 +25,7 @@ class Walk:
 
     def __init__(self, search: Search) -> None:
         self.search = search
-        self._may_look_ahead = search.landscape.may_evaluate_anywhere and not search.is_wide
+        self._may_look_ahead = search.evaluator.may_evaluate_anywhere and not search.is_wide
         self._first_late = search.budget.first_late_generation
         self._window: Window | None = None
         self._moves = self._generations = 1.0  # of late
@@ -64,7 +64,7 @@ class Walk:
 
     def evaluate(self, mutants: Array) -> Array:
         search, window = self.search, self._window
-        return search.evaluate(mutants) if window is None else search.landscape.costs(mutants, search.rng, window.runs)
+        return search.evaluate(mutants) if window is None else search.evaluator.costs(mutants, search.rng, window.runs)
 
     def move(self, accepted: Array, mutants: Array, mutant_costs: Array) -> None:
         """Each run moves to its mutant if that is accepted. One that beats the run's best must be."""

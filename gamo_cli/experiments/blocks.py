@@ -6,11 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from gamo_cli.engine.landscape import landscapes
-from gamo_cli.engine.moments import moments, share_moments
+from gamo_cli.engine.budget import UnevenBudget
+from gamo_cli.engine.evaluator import evaluators
+from gamo_cli.engine.recording.moments import moments, share_moments
+from gamo_cli.engine.recording.uneven import UnevenRecord
 from gamo_cli.engine.search import Search, is_wide
 from gamo_cli.experiments.cells import Cell
-from gamo_cli.experiments.pieces import Piece, Result
+from gamo_cli.jobs.pieces import Piece, Result
 from gamo_cli.markov.solve import Solver
 from gamo_cli.problems import Problem
 from gamo_cli.problems.base import Evaluate
@@ -49,43 +51,62 @@ class Block(Piece):
         done = int(self.paused["generation"]) if self.paused else 0
         return self.cell.estimated_seconds() / self.cell.blocks * (1 - done / (self.cell.generations + 1))
 
+    def compute(self) -> Result:
+        self.cell.algorithm.load()  # first, since threads that are inside the objective's file cannot enter another
+        return super().compute()
+
     def compute_with(self, evaluate: Evaluate, seconds: float = math.inf) -> Result:
         cell = self.cell
-        generation = int(self.paused["generation"]) if self.paused else 0
-        loose = not cell.exact and cell.budget.batch == 1 and not is_wide(cell.points_at_once)
-        luck = partial(cell.luck, self.number)
-        phases = landscapes(cell.problem, cell.representation, evaluate, luck, generation, loose)
+        generation = int(self.paused.get("asks", self.paused["generation"])) if self.paused else 0
+        walks = cell.budget.batch == 1 and not isinstance(cell.budget, UnevenBudget)
+        loose = not cell.exact and walks and not is_wide(cell.points_at_once)
+        alignments = partial(cell.alignments, self.number)
+        phases = evaluators(cell.problem, cell.representation, evaluate, alignments, generation, loose)
         if cell.exact:
-            return Solver(cell.fitted_algorithm, phases, cell.budget, cell.lucks, self.paused).run_for(seconds)
-        search = Search(phases, cell.budget, len(cell.runs_of(self.number)), cell.generator(self.number), self.trace)
+            return Solver(cell.fitted_algorithm, phases, cell.budget, cell.alignment_count, self.paused).run_for(
+                seconds
+            )
+        runs = len(cell.runs_of(self.number))
+        search = cell.algorithm.search(phases, cell.budget, runs, cell.generator(self.number), self.trace)
         search.run_for(seconds, self.paused)
         cell.fitted_algorithm.run(search)
-        return self._collect(search) if search.is_finished else search.state()
+        best = search.record.best_costs
+        champion = {
+            "champion_cost": best.min().astype(float),
+            "champion_x": _best_points(search, [int(best.argmin())])[0],
+        }
+        return champion | (self._collect(search) if search.is_finished else search.state())
 
     def _collect(self, search: Search) -> Result:
-        record, landscape = search.record, search.landscape
+        record, evaluator = search.record, search.evaluator
         best, online = record.best_costs.astype(float), record.online_costs()
         hits = record.first_hits[record.first_hits > 0]
-
-        def points(runs: list[int] | slice) -> Array:
-            return landscape.points(record.best_genomes[:, runs], np.arange(search.runs)[runs]).T
 
         result: Result = {f"curve_{name}": curve for name, curve in record.curves.moments().items()}
         result["best_cost"] = np.array(moments(best[best < np.inf]))
         result["online"] = np.array(moments(online[online < np.inf]))
         result["late_losses"] = record.late_losses
-        result["champion_cost"] = best.min()
-        result["champion_x"] = points([int(best.argmin())])[0]
-        if landscape.optimal_cost is not None:
+        if evaluator.optimal_cost is not None:
             result["hit_rate"] = share_moments(len(hits), search.runs)
+            result["worst_hit"] = best.max(where=record.first_hits > 0, initial=-np.inf)
             result["evals_to_optimum"] = np.array(moments(hits))
         if self.save_runs or self.trace:
-            result["run_cost"] = search.population[1].min(axis=0).astype(float)
+            result["run_cost"] = search.final_costs.astype(float)
             result["run_best_cost"] = best
-            result["run_best_x"] = points(slice(None))
+            result["run_best_x"] = _best_points(search, slice(None))
             result["run_online"] = online
             result["run_first_hit"] = record.first_hits
+        if isinstance(record, UnevenRecord):
+            result["ended_early"] = np.array(record.ended_early.sum())
+            result["evals_of_misses"] = np.array(moments(record.evaluations[record.first_hits == 0]))
         if self.trace:
             improvements = record.improvements.joined().astype(float)
+            if isinstance(record, UnevenRecord):  # a last row that gains nothing says where such a run ended
+                ends = np.column_stack([np.arange(search.runs), record.evaluations, best])
+                improvements = np.vstack([improvements, ends[record.evaluations != self.cell.evaluations]])
             result["improvements"] = improvements[np.argsort(improvements[:, 0], kind="stable")]
         return result
+
+
+def _best_points(search: Search, runs: list[int] | slice) -> Array:
+    return search.evaluator.points(search.record.best_genomes[:, runs], np.arange(search.runs)[runs]).T

@@ -8,7 +8,7 @@ import numpy as np
 
 from gamo_cli.algorithms import Algorithm
 from gamo_cli.engine.budget import Budget
-from gamo_cli.engine.encoding import Luck, kinds_of_luck
+from gamo_cli.engine.encoding import Alignments, alignment_ranges
 from gamo_cli.markov.chains import CHAINS
 from gamo_cli.problems import Problem
 from gamo_cli.representations import Representation
@@ -31,10 +31,11 @@ class Cell:
     seed: int
     exact: bool = False
     curve_points: int | None = None
+    given_generations: int | None = None
 
     @cached_property
     def budget(self) -> Budget:
-        return Budget(self.evaluations, self.algorithm.batch(), self.curve_points)
+        return self.algorithm.budget(self.evaluations, self.given_generations, self.curve_points)
 
     @property
     def generations(self) -> int:
@@ -45,6 +46,10 @@ class Cell:
     def genome_bits(self) -> int:
         return self.representation.genome_bits(self.problem.widths)
 
+    def aims(self) -> dict[str, object]:
+        optimum = self.problem.best_value(self.representation.gene_bits(self.problem.bits))
+        return {"goal": "max" if self.problem.maximise else "min", "optimum": optimum}
+
     @cached_property
     def blocks(self) -> int:
         if self.exact:
@@ -54,6 +59,7 @@ class Cell:
         genomes = min(
             genomes, _WORDS_IN_BLOCK // math.ceil(self.genome_bits / 64), self.problem.batch_limit() or genomes
         )
+        genomes = min(genomes, self.algorithm.most_genomes(self.genome_bits))
         return math.ceil(self.runs / max(genomes // self.algorithm.batch(), 1))
 
     def runs_of(self, block: int) -> range:
@@ -74,36 +80,46 @@ class Cell:
         return int(digest([self.algorithm.identity(), self.problem.identity(), self.representation.identity()]), 16)
 
     @property
-    def lucks(self) -> int:
-        """How many ways a run's luck can fall."""
-        return math.prod(math.prod(counts) for counts in kinds_of_luck(self.problem, self.representation).values())
+    def alignment_count(self) -> int:
+        """How many ways a run's alignment can fall."""
+        return math.prod(math.prod(counts) for counts in alignment_ranges(self.problem, self.representation).values())
 
-    def luck(self, block: int, stage: Representation, phase: int) -> Luck:
-        """That of each of the block's runs in a phase of its schedule. For the exact method, every luck there is."""
-        kinds = kinds_of_luck(self.problem, stage)
+    def alignments(self, block: int, stage: Representation, phase: int) -> Alignments:
+        """Those of the block's runs in a phase of its schedule. For the exact method, all that there are."""
+        kinds = alignment_ranges(self.problem, stage)
         if self.exact:
-            return Luck.every(kinds)
+            return Alignments.every(kinds)
         streams = {"rotations": 0, "shifts": 1 + phase}
-        return Luck.drawn(kinds, len(self.runs_of(block)), lambda kind: self.generator(block, streams[kind]))
+        return Alignments.drawn(kinds, len(self.runs_of(block)), lambda kind: self.generator(block, streams[kind]))
 
     @cached_property
     def fingerprint(self) -> str:
         """A digest of everything that its blocks depend on."""
         parts = [part.fingerprint(strict=True) for part in (self.algorithm, self.problem, self.representation)]
-        settings = [self.evaluations, self.runs, self.blocks, self.seed, self.exact, self.curve_points]
+        settings = [
+            self.evaluations,
+            self.runs,
+            self.blocks,
+            self.seed,
+            self.exact,
+            self.curve_points,
+            self.generations,
+        ]
         return digest([*parts, *settings])
 
     @property
     def points_at_once(self) -> int:
         """How many a block evaluates together."""
-        return 2**self.genome_bits * self.lucks if self.exact else len(self.runs_of(0)) * self.algorithm.batch()
+        return (
+            2**self.genome_bits * self.alignment_count if self.exact else len(self.runs_of(0)) * self.algorithm.batch()
+        )
 
     def estimated_seconds(self) -> float:
         """Rough. It weights the progress bar and decides whether workers are worth starting."""
         evaluating = self.problem.seconds_for(self.points_at_once)
         if self.exact:
-            return evaluating + self.generations * self.lucks**0.8 * CHAINS[type(self.algorithm)].seconds_for_a_step(
-                self.genome_bits
-            )
-        breeding = 6e-5 + 3e-8 * self.points_at_once if self.algorithm.batch() > 1 else 1.5e-5
-        return self.blocks * ((self.generations + 1) * (evaluating + breeding) + 1e-3)
+            return evaluating + self.generations * self.alignment_count**0.8 * CHAINS[
+                type(self.algorithm)
+            ].seconds_for_a_step(self.genome_bits)
+        breeding = self.algorithm.seconds_to_breed(self.points_at_once, self.genome_bits)
+        return self.blocks * (math.ceil(self.evaluations / self.algorithm.batch()) * (evaluating + breeding) + 1e-3)

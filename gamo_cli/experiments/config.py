@@ -3,17 +3,19 @@
 import itertools
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from gamo_cli.algorithms import ALGORITHMS
+from gamo_cli.engine.algorithm import check_size
 from gamo_cli.experiments.cells import Cell
-from gamo_cli.experiments.checkpoints import Checkpoints
 from gamo_cli.experiments.experiment import Experiment, Settings, column_values
+from gamo_cli.jobs.checkpoints import FUNCTIONS
 from gamo_cli.markov.solve import check_solvable
 from gamo_cli.problems import PROBLEMS, Problem
-from gamo_cli.problems.user.problem import EARLIER_TRIALS
+from gamo_cli.problems.user.problem import HISTORIES, UNTRIED
 from gamo_cli.reading.definitions import Registry, validate
 from gamo_cli.reading.fields import is_list, split_names
 from gamo_cli.reading.numbers import read_number
@@ -24,7 +26,7 @@ from gamo_cli.reading.yaml_reader import read_yaml
 from gamo_cli.representations import PAPER_REPRESENTATIONS, REPRESENTATIONS, Representation
 from gamo_cli.storage.folder import WORK
 from gamo_cli.support import limits
-from gamo_cli.support.errors import InputError, brief, suggest
+from gamo_cli.support.errors import InputError, ParameterError, brief, suggest
 from gamo_cli.support.notices import note, warn
 
 SECTIONS: dict[str, Registry[Any]] = {
@@ -36,12 +38,26 @@ _MOST_FITS_SHOWN = 10
 Config = str | os.PathLike[str] | Mapping[str, Any]
 
 
-def load_experiment(source: Config, overrides: Mapping[str, Any] | None = None, out: Path | None = None) -> Experiment:
-    """If a job was stopped in the folder `out`, its slow functions need not be tried again in full."""
-    config, place = _read(source, overrides, Checkpoints(out / WORK) if out else None)
+def load_experiment(
+    source: Config,
+    overrides: Mapping[str, Any] | None = None,
+    out: Path | None = None,
+    complete: Callable[[dict[str, Any]], object] | None = None,
+) -> Experiment:
+    """If a job was stopped in the folder `out`, its functions are checked against what it saved.
+
+    `complete` may change the config as it was read.
+    """
+    config, place = _read(source, overrides, out and out / WORK)
+    if complete:
+        complete(config)
     experiment = _expand(config, place)
-    for cell in experiment.cells:
-        _check_cell(cell, config, place)
+    try:
+        for cell in experiment.cells:
+            _check_cell(cell, config, place)
+    except ParameterError as error:
+        raise place.inside(config, error.key).error(str(error)) from None
+    _tell_of_cells_left_out(experiment, place.inside(config, "representations"))
     rows = sum(cell.budget.kept_count for cell in experiment.cells)
     if rows > limits.CURVE_ROWS:
         raise place.error(
@@ -53,9 +69,9 @@ def load_experiment(source: Config, overrides: Mapping[str, Any] | None = None, 
     return experiment
 
 
-def load_problems(source: Config, overrides: Mapping[str, Any] | None, checkpoints: Checkpoints) -> Experiment:
+def load_problems(source: Config, overrides: Mapping[str, Any] | None, work: Path) -> Experiment:
     """For a job that makes no search. One stand-in takes the place of any algorithms."""
-    config, place = _read(source, overrides, checkpoints)
+    config, place = _read(source, overrides, work)
     config["algorithm"] = "es"
     experiment = _expand(config, place)
     for message in dict.fromkeys(message for problem in experiment.problems for message in problem.notes()):
@@ -63,17 +79,26 @@ def load_problems(source: Config, overrides: Mapping[str, Any] | None, checkpoin
     return experiment
 
 
-def _read(
-    source: Config, overrides: Mapping[str, Any] | None, earlier: Checkpoints | None
-) -> tuple[dict[str, Any], Place]:
+def load_untried(source: Config, overrides: Mapping[str, Any] | None) -> Experiment:
+    """To describe, and not to run. The user's objective function is not run, and there may be no algorithms."""
+    config, place = _read(source, overrides, None)
+    place.found[UNTRIED] = True
+    if "algorithm" in config:
+        return _expand(config, place)
+    config["algorithm"] = "es"
+    return replace(_expand(config, place), algorithms=[])
+
+
+def _read(source: Config, overrides: Mapping[str, Any] | None, work: Path | None) -> tuple[dict[str, Any], Place]:
     config, place = (dict(source), Place()) if isinstance(source, Mapping) else _read_file(os.fspath(source))
-    place.found[EARLIER_TRIALS] = earlier.trials() if earlier else {}
+    place.found[HISTORIES] = work and work.absolute() / FUNCTIONS
     return apply_overrides(config, overrides or {}), place
 
 
 def _expand(config: dict[str, Any], place: Place) -> Experiment:
     _check_keys(config, place)
     config = placed_copy(config)
+    is_default = "representations" not in config
     config.setdefault("representations", list(PAPER_REPRESENTATIONS))
 
     top_level = placed_copy(config)
@@ -84,6 +109,8 @@ def _expand(config: dict[str, Any], place: Place) -> Experiment:
         raise place.inside(config, "evaluations").error("give either generations or evaluations, not both")
 
     sections = [_read_section(config[key], SECTIONS[key], place.inside(config, key)) for key in SECTIONS]
+    if is_default and not all(algorithm.can_use(sections[2][0][0]) for algorithm, _ in sections[0]):
+        sections[2] += _read_section("native", REPRESENTATIONS, place)
     count = math.prod(map(len, sections))
     if count > limits.CELLS:
         raise place.error(f"the sweeps make {count:,} cells, and the limit is {limits.CELLS:,}")
@@ -94,7 +121,7 @@ def _expand(config: dict[str, Any], place: Place) -> Experiment:
 
 
 def _check_widths(problems: list[Problem], representations: list[tuple[Representation, Place]]) -> None:
-    owners = {bits: problem.names and problem.names[n] for problem in problems for n, bits in enumerate(problem.widths)}
+    owners = {bits: own.names and own.names[n] for own in problems for n, bits in enumerate(own.widths)}
     for representation, where in representations:
         for bits in filter(None, owners):
             try:
@@ -105,6 +132,19 @@ def _check_widths(problems: list[Problem], representations: list[tuple[Represent
                 ) from None
     if any(own.spare_if_set() for own, _ in representations) and not any(problem.has_spares for problem in problems):
         warn("spare has no effect, since every variable's count of levels is a power of 2.")
+
+
+def _tell_of_cells_left_out(experiment: Experiment, place: Place) -> None:
+    reasons: dict[str, None] = {}
+    for algorithm in experiment.algorithms:
+        if unused := [own for own in experiment.representations if not algorithm.can_use(own)]:
+            needs = "bits" if unused[0].native_step else "levels, which only native gives"
+            titles = ", ".join(dict.fromkeys(own.title for own in unused))
+            reasons[f"{algorithm.title} works on {needs}, so it is not run under {titles}."] = None
+    if not experiment.cells:
+        raise place.error(f"{' '.join(reasons)} That leaves nothing to run.")
+    for reason in reasons:
+        note(reason)
 
 
 def _fit_algorithms(experiment: Experiment) -> None:
@@ -156,11 +196,15 @@ def _check_keys(config: dict[str, Any], place: Place) -> None:
     for key in config:
         if key not in valid:
             owners = [name for name, kinds in SECTIONS.items() if any(key in kind.model_fields for kind in kinds)]
+            owners = ["problem"] if key == "function" else owners  # a code may have one too, but seldom does
             advice = f"It is a parameter: did you mean '{owners[-1]}.{key}'?" if owners else suggest(str(key), valid)
             raise place.inside(config, key).error(f"unknown key. {advice}")
     for key in ("algorithm", "problem"):
         if key not in config:
-            raise place.error(f"the key '{key}' is missing. Expected one of: {', '.join(SECTIONS[key].named())}.")
+            advice = " Or let gamo tune choose." * (key == "algorithm")
+            raise place.error(
+                f"the key '{key}' is missing. Expected one of: {', '.join(SECTIONS[key].named())}.{advice}"
+            )
 
 
 def _read_section(value: Any, registry: Registry[Any], place: Place) -> list[tuple[Any, Place]]:
@@ -191,15 +235,7 @@ def _is_number(value: object) -> bool:
 
 
 def _check_cell(cell: Cell, config: dict[str, Any], place: Place) -> None:
-    if cell.genome_bits > limits.GENOME_BITS:
-        raise place.inside(config, "problem").error(
-            f"the genome has {cell.genome_bits:,} bits, and the limit is {limits.GENOME_BITS:,}"
-        )
-    if cell.genome_bits * cell.algorithm.batch() > limits.POPULATION_BITS:
-        raise place.inside(config, "algorithm").error(
-            f"population × genome bits is {cell.genome_bits * cell.algorithm.batch():,}, "
-            f"and the limit is {limits.POPULATION_BITS:,}"
-        )
+    check_size(cell.algorithm.batch(), cell.genome_bits)
     budget = place.inside(config, "evaluations" if "evaluations" in config else "generations")
     most = limits.EXACT_GENERATIONS if cell.exact else limits.GENERATIONS
     if cell.generations > most:
@@ -212,6 +248,6 @@ def _check_cell(cell: Cell, config: dict[str, Any], place: Place) -> None:
         )
     if cell.exact:
         try:
-            check_solvable(cell.algorithm, cell.problem, cell.representation, cell.genome_bits, cell.lucks)
+            check_solvable(cell.algorithm, cell.problem, cell.representation, cell.genome_bits, cell.alignment_count)
         except InputError as error:
             raise place.inside(config, "method").error(str(error)) from None

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from gamo_cli.engine.moments import mean_and_error, merge
+from gamo_cli.engine.recording.moments import mean_and_error, merge
 from gamo_cli.experiments.cells import Cell
-from gamo_cli.experiments.pieces import Result
+from gamo_cli.jobs.pieces import Result
 from gamo_cli.support.arrays import Array
 
 # A column, and the name of its statistic in a block.
@@ -40,32 +40,33 @@ class Estimates:
         if not merged:
             merged.update(block)
             return
-        for name in {*_CURVES.values(), *_TOTALS.values()} & set(block):
+        for name in {*_CURVES.values(), *_TOTALS.values(), "curve_other_clock", "evals_of_misses"} & set(block):
             merged[name] = merge(merged[name], block[name])
-        merged["late_losses"] = merged["late_losses"] + block["late_losses"]
+        for name in {"late_losses", "ended_early"} & set(block):
+            merged[name] = merged[name] + block[name]
+        if "worst_hit" in block:
+            merged["worst_hit"] = np.maximum(merged["worst_hit"], block["worst_hit"])
         if block["champion_cost"] < merged["champion_cost"]:
             merged["champion_cost"], merged["champion_x"] = block["champion_cost"], block["champion_x"]
 
     def curves(self) -> dict[str, Array]:
-        budget = self._cell.budget
-        generations = budget.kept_generations()
-        return {"generation": generations, "evaluations": budget.evaluations_by(generations), **self._means(_CURVES)}
+        return self._cell.budget.axes(self._merged.get("curve_other_clock")) | self._means(_CURVES)
 
     def summary(self) -> dict[str, Any]:
         cell, problem, merged = self._cell, self._cell.problem, self._merged
+        end = {column: curve[-1] for column, curve in self.curves().items()}
         row: dict[str, Any] = {
             "method": "exact" if cell.exact else "simulate",
-            "generations": cell.generations,
-            "evaluations": cell.evaluations,
-            "goal": "max" if problem.maximise else "min",
-            "optimum": self._optimum,
-            **{column: curve[-1] for column, curve in self._means(_CURVES).items()},
+            "generations": end.pop("generation"),
+            **cell.aims(),
+            **end,
             **self._means(_TOTALS),
         }
         if cell.exact:
             return row | self._means({"ert": "ert"}) | {"expected_evals": merged.get("expected_evals")}
         if "evals_to_optimum" in merged:
-            row |= _expected_running_time(merged["evals_to_optimum"], cell.runs, cell.evaluations)
+            misses = merged.get("evals_of_misses", (0, cell.evaluations, 0))
+            row |= _expected_running_time(merged["evals_to_optimum"], cell.runs, *misses[1:])
         if merged["champion_cost"] < np.inf:
             best_x = problem.as_written(merged["champion_x"][None])[0]
             row |= {"best_found": problem.sign * merged["champion_cost"], "best_x": best_x}
@@ -78,6 +79,17 @@ class Estimates:
             return False
         best = self._merged["champion_cost"]
         return bool(problem.sign * optimum - best > max(problem.hit_tolerance(), 1e-12 * abs(optimum)))
+
+    def doubt_about_hits(self) -> str | None:
+        problem, worst = self._cell.problem, self._merged.get("worst_hit", -np.inf)
+        if worst == -np.inf or self.beats_optimum():
+            return None
+        return problem.doubt_about_hits(
+            problem.sign * float(self._merged["champion_cost"]), problem.sign * float(worst)
+        )
+
+    def ended_early(self) -> int:
+        return int(self._merged.get("ended_early", 0))
 
     def late_acceptance(self) -> float:
         """The share of the losses offered near the end that were accepted; 0 if there were too few to tell."""
@@ -97,13 +109,16 @@ class Estimates:
         return columns
 
 
-def _expected_running_time(hit_times: Array, runs: int, budget: int) -> dict[str, float]:
-    """Evaluations spent over hits. It is a ratio of two means, so its error comes from the delta method."""
+def _expected_running_time(hit_times: Array, runs: int, budget: float, spread: float) -> dict[str, float]:
+    """Evaluations spent over hits. It is a ratio of two means, so its error comes from the delta method.
+
+    `budget` is the mean evaluations of the runs that missed, and `spread` is their sum of squared deviations.
+    """
     hits, mean, squares = hit_times.tolist()
     if hits == 0:
         return {}
     ert = mean + budget * (runs - hits) / hits
     if hits == 1:
         return {"ert": ert}
-    residuals = squares + hits * (mean - ert) ** 2 + (runs - hits) * budget**2
+    residuals = squares + hits * (mean - ert) ** 2 + (runs - hits) * budget**2 + spread
     return {"ert": ert, "ert_se": math.sqrt(residuals * runs / (runs - 1)) / hits}

@@ -11,14 +11,21 @@ from typing import Annotated, Any
 
 from gamo_cli.algorithms import Algorithm
 from gamo_cli.experiments.cells import Cell
-from gamo_cli.problems import Problem
+from gamo_cli.problems import PROBLEMS, Problem
 from gamo_cli.reading.definitions import Definition, Parameters
 from gamo_cli.reading.fields import Choice, Flag, Seed, Whole
-from gamo_cli.representations import Representation
-from gamo_cli.storage.columns import LEADING_COLUMNS
+from gamo_cli.representations import REPRESENTATIONS, Representation
+from gamo_cli.storage.columns import LEADING_COLUMNS, TABLE_COLUMNS, TUNING_COLUMNS
 from gamo_cli.support import limits
+from gamo_cli.support.hashing import digest
 
 METHODS = ("simulate", "exact")
+# A field of the user's algorithm may have any of these names. Its column then has a prefix.
+_OTHER_COLUMNS = {
+    *TABLE_COLUMNS,
+    *TUNING_COLUMNS,
+    *(key for kind in (*PROBLEMS, *REPRESENTATIONS) for key in kind.model_fields),
+}
 
 
 class Settings(Parameters):
@@ -46,15 +53,18 @@ class Experiment:
 
     @cached_property
     def cells(self) -> list[Cell]:
-        runs, seed, points = self.settings.runs, self.settings.seed, self.settings.curve_points
-        return [
-            Cell(algorithm, problem, representation, self._budget(algorithm), runs, seed, self.exact, points)
-            for algorithm, problem, representation in itertools.product(*self._sections().values())
-        ]
+        every = itertools.product(*self._sections().values())
+        return [self.cell_of(*parts) for parts in every if parts[0].can_use(parts[2])]
+
+    def cell_of(self, algorithm: Algorithm, problem: Problem, representation: Representation) -> Cell:
+        own, code = self.settings, representation.for_widths(problem.widths)
+        algorithm = algorithm.bound_to(problem, code, own.evaluations)
+        settings = own.runs, own.seed, self.exact, own.curve_points, own.generations
+        return Cell(algorithm, problem, code, self._budget(algorithm), *settings)
 
     def _budget(self, algorithm: Algorithm) -> int:
         if self.settings.generations is not None:
-            return (self.settings.generations + 1) * algorithm.batch()
+            return algorithm.evaluations_in(self.settings.generations)
         rivals = [other for other in self.algorithms if algorithm.is_baseline and not other.is_baseline]
         return self.settings.evaluations or max(own.default_evaluations for own in rivals or [algorithm])
 
@@ -84,7 +94,8 @@ class Experiment:
         for part, swept in zip(parts, self.swept.values(), strict=True):
             values = column_values(part)
             keys |= {key: values.get(key) for key in swept}
-        return keys
+        # These are also columns of the summary, where every problem has its own.
+        return keys | {key: value for key, value in cell.aims().items() if key in keys}
 
     def fingerprint(self) -> dict[str, Any]:
         """Equal for two experiments just when they write the same tables."""
@@ -93,6 +104,13 @@ class Experiment:
             for section, entries in self._sections().items()
         }
         return {**sections, **self.settings.model_dump(exclude_none=True)}
+
+    @property
+    def job_name(self) -> str:
+        """It stays when the user's code or data changes, so that the new job takes the place of a stopped one."""
+        return digest(
+            [[[entry.identity() for entry in entries] for entries in self._sections().values()], dict(self.settings)]
+        )
 
     def as_config(self, folder: Path) -> dict[str, Any]:
         sections = {
@@ -103,11 +121,11 @@ class Experiment:
 
 def column_values(entry: Definition) -> dict[str, Any]:
     """The parameters that fit a table's cell. A table, schedule or function is known by its label alone."""
-    return {
-        key: json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
-        for key, value in entry.parameters().items()
-        if not (entry.keyed and key == entry.name)
-    }
+    values = {key: value for key, value in entry.parameters().items() if not (entry.keyed and key == entry.name)}
+    if isinstance(entry, Algorithm):
+        values = {"algorithm_" * (key in _OTHER_COLUMNS) + key: own for key, own in values.items()}
+    nested = (key for key, own in values.items() if isinstance(own, list | tuple | dict))
+    return values | {key: json.dumps(values[key], ensure_ascii=False) for key in nested}
 
 
 def varying_parameters(entries: Sequence[Definition]) -> list[str]:

@@ -4,21 +4,23 @@ import contextlib
 import filecmp
 import itertools
 import time
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
 
 from gamo_cli.experiments.blocks import Block
-from gamo_cli.experiments.checkpoints import Checkpoints
-from gamo_cli.experiments.computing import compute_pieces
 from gamo_cli.experiments.estimates import Estimates
 from gamo_cli.experiments.experiment import Experiment
-from gamo_cli.experiments.pieces import Result
+from gamo_cli.jobs.checkpoints import Checkpoints
+from gamo_cli.jobs.computing import compute_pieces
+from gamo_cli.jobs.pieces import Result
 from gamo_cli.reading.yaml_writer import yaml_text
-from gamo_cli.storage.columns import CURVES, IMPROVEMENTS, RUNS, SUMMARY, Table
+from gamo_cli.storage.columns import CURVES, IMPROVEMENTS, RUNS, SUMMARY, ResultFile
 from gamo_cli.storage.csv_writer import CsvWriter, open_text, write_text
 from gamo_cli.storage.folder import Folder
 from gamo_cli.storage.manifest import new_manifest
+from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
 from gamo_cli.workers.dispatch import Workers
 
@@ -38,7 +40,7 @@ def run_experiment(
     tables = [SUMMARY, CURVES, *[RUNS] * save_runs, *[IMPROVEMENTS] * trace]
     folder.claim(experiment.fingerprint(), [CONFIG, *(table.file for table in tables)], force)
 
-    checkpoints = Checkpoints(folder.work)
+    checkpoints = Checkpoints(folder.work, experiment.job_name)
     blocks = [[Block(number, cell, save_runs, trace) for number in range(cell.blocks)] for cell in experiment.cells]
     compute_pieces([block for of_cell in blocks for block in of_cell], checkpoints, workers, folder.path.name)
 
@@ -65,10 +67,11 @@ def _is_same(new: Path, old: Path) -> bool:
 
 
 def _write_tables(
-    experiment: Experiment, blocks: list[list[Block]], checkpoints: Checkpoints, tables: list[Table], stage: Path
+    experiment: Experiment, blocks: list[list[Block]], checkpoints: Checkpoints, tables: list[ResultFile], stage: Path
 ) -> tuple[dict[str, int], list[str]]:
     """Holds one block at a time. Returns each table's count of rows, and any warnings."""
-    beaten, still_hot = set(), dict[str, float]()
+    beaten, still_hot, doubts = set(), dict[str, float](), dict[str, str]()
+    idle = Counter[str]()
     with contextlib.ExitStack() as files:
         writers = {
             table.file: CsvWriter(
@@ -89,18 +92,25 @@ def _write_tables(
             writers[SUMMARY.file].write_row(estimates.summary() | keys)
             if estimates.late_acceptance() > 0.5:
                 still_hot.setdefault(f"{cell.algorithm.title} on {cell.problem.title}", estimates.late_acceptance())
+            idle[f"{cell.algorithm.title} on {cell.problem.title}"] += estimates.ended_early()
             if estimates.beats_optimum():
                 beaten.add(cell.problem.title)
+            if doubt := estimates.doubt_about_hits():
+                doubts.setdefault(cell.problem.title, doubt)
     warnings = [
         f"{title} ended hot, still accepting {share:.0%} of its losses, so it was near to a random walk. "
         "Set temperature: auto and cooling: auto, or lower them."
         for title, share in itertools.islice(still_hot.items(), _MOST_WARNINGS)
     ]
     warnings += [
+        f"{count:,} of the runs of {title} ended early, having wanted no child for {limits.IDLE_ASKS:,} asks in a row."
+        for title, count in (+idle).most_common(_MOST_WARNINGS)
+    ]
+    warnings += [
         f"'{title}' took a value better than its optimum. Check optimum, tolerance and goal."
         for title in sorted(beaten)
     ]
-    return {file: writer.rows for file, writer in writers.items()}, warnings
+    return {file: writer.rows for file, writer in writers.items()}, [*warnings, *doubts.values()]
 
 
 def _run_columns(block: Block, result: Result) -> dict[str, Array]:

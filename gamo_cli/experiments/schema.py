@@ -21,11 +21,12 @@ def config_schema() -> dict[str, Any]:
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "gamo config",
         "description": (
-            "An experiment for gamo run. This schema is stricter than gamo, which also takes keys and choices in any "
-            "letter case, yes and no for a switch, and a list with no brackets."
+            "An experiment for gamo run, or for gamo tune, which needs no algorithm. This schema is stricter than "
+            "gamo, which also takes keys and choices in any letter case, yes and no for a switch, and a list with no "
+            "brackets."
         ),
         "properties": sections | schema["properties"],
-        "required": ["algorithm", "problem"],
+        "required": ["problem"],
         "not": {"required": ["generations", "evaluations"]},
         "$defs": definitions,
     }

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from gamo_cli.figures.style import GREY, panels, styles_for
-from gamo_cli.metrics.locality import point_locality
+from gamo_cli.locality_metrics.locality import point_locality
 from gamo_cli.representations import named_table
 from gamo_cli.representations.codes import invert
 from gamo_cli.support.arrays import Array

@@ -9,12 +9,12 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 from scipy.stats import rankdata
 
-from gamo_cli.experiments.landscapes.grids import Lattice
-from gamo_cli.experiments.landscapes.terrain import Basins, Terrain
 from gamo_cli.figures.curves import fit_x_scale
 from gamo_cli.figures.pages import draw_pages
 from gamo_cli.figures.runs import direction
 from gamo_cli.figures.style import BLACK, GREY, Style, literal, styles_for
+from gamo_cli.landscapes.grids import Lattice
+from gamo_cli.landscapes.landscape import Basins, Landscape
 from gamo_cli.problems import Problem
 from gamo_cli.support.arrays import Array
 
@@ -25,26 +25,28 @@ _MOST_MARKS = 3000
 _MOST_LEVELS = {1: 4096, 2: 256}
 
 
-def draw_landscapes(problems: dict[str, tuple[dict[str, Terrain], Backdrop | None]], folder: Path) -> None:
-    """Each problem, by title, has its terrains by the name of the representation."""
-    kinds = {name: own.representation.name for terrains, _ in problems.values() for name, own in terrains.items()}
+def draw_landscapes(problems: dict[str, tuple[dict[str, Landscape], Backdrop | None]], folder: Path) -> None:
+    """Each problem, by title, has its landscapes by the name of the representation."""
+    kinds = {name: own.representation.name for landscapes, _ in problems.values() for name, own in landscapes.items()}
     styles = styles_for(kinds, kinds)
     ends = {
-        title: terrains for title, (terrains, _) in problems.items() if any(own.method for own in terrains.values())
+        title: landscapes
+        for title, (landscapes, _) in problems.items()
+        if any(own.method for own in landscapes.values())
     }
     draw_pages(
         folder / "landscape_ends",
         ends,
-        lambda axes, terrains: _draw_ends(axes, terrains, styles),
-        lambda terrains: _units(next(iter(terrains.values()))),
+        lambda axes, landscapes: _draw_ends(axes, landscapes, styles),
+        lambda landscapes: _units(next(iter(landscapes.values()))),
     )
     maps = {
         f"{name} on {title}{_trap_count(own)}": (own, backdrop, styles[name])
-        for title, (terrains, backdrop) in problems.items()
-        for name, own in terrains.items()
+        for title, (landscapes, backdrop) in problems.items()
+        for name, own in landscapes.items()
         if backdrop and own.basins
     }
-    codes = max(sum(own.basins is not None for own in terrains.values()) for terrains, _ in problems.values())
+    codes = max(sum(own.basins is not None for own in landscapes.values()) for landscapes, _ in problems.values())
     draw_pages(
         folder / "landscape_optima",
         maps,
@@ -54,13 +56,13 @@ def draw_landscapes(problems: dict[str, tuple[dict[str, Terrain], Backdrop | Non
     )
 
 
-def _units(terrain: Terrain) -> tuple[str, int]:
-    return terrain.problem.title, terrain.problem.point_count
+def _units(landscape: Landscape) -> tuple[str, int]:
+    return landscape.problem.title, landscape.problem.point_count
 
 
-def _trap_count(terrain: Terrain) -> str:
-    count = terrain.measures["traps"].value
-    if terrain.method != "exact" or count is None:
+def _trap_count(landscape: Landscape) -> str:
+    count = landscape.measures["traps"].value
+    if landscape.method != "exact" or count is None:
         return ""
     return f": {round(count, 1):,.8g} trap" + "s" * (count != 1)
 
@@ -69,10 +71,10 @@ def _fitness_label(problem: Problem) -> str:
     return direction("max" if problem.maximise else "min")
 
 
-def _draw_ends(axes: Axes, terrains: dict[str, Terrain], styles: dict[str, Style]) -> dict[str, Any]:
-    problem, handles = next(iter(terrains.values())).problem, dict[str, Any]()
+def _draw_ends(axes: Axes, landscapes: dict[str, Landscape], styles: dict[str, Style]) -> dict[str, Any]:
+    problem, handles = next(iter(landscapes.values())).problem, dict[str, Any]()
     values = {
-        name: problem.sign * np.sort(own.end_costs) for name, own in terrains.items() if own.end_costs is not None
+        name: problem.sign * np.sort(own.end_costs) for name, own in landscapes.items() if own.end_costs is not None
     }
     for name, ends in values.items():
         color, line, marker = styles[name]
@@ -95,11 +97,11 @@ def _draw_ends(axes: Axes, terrains: dict[str, Terrain], styles: dict[str, Style
     return handles
 
 
-def _draw_optima(axes: Axes, terrain: Terrain, backdrop: Backdrop, style: Style) -> dict[str, Any]:
-    problem, (lattice, costs) = terrain.problem, backdrop
-    assert terrain.basins is not None
-    largest = np.lexsort((-terrain.basins.shares, terrain.basins.costs > terrain.optimal_cost))[:_MOST_MARKS]
-    basins = Basins(*(own[..., largest] for own in terrain.basins))
+def _draw_optima(axes: Axes, landscape: Landscape, backdrop: Backdrop, style: Style) -> dict[str, Any]:
+    problem, (lattice, costs) = landscape.problem, backdrop
+    assert landscape.basins is not None
+    largest = np.lexsort((-landscape.basins.shares, landscape.basins.costs > landscape.optimal_cost))[:_MOST_MARKS]
+    basins = Basins(*(own[..., largest] for own in landscape.basins))
     free = np.flatnonzero(problem.widths).tolist()
     places = [
         np.unique(np.linspace(0, lattice.shape[n] - 1, _MOST_LEVELS[len(free)]).round().astype(int)) for n in free
@@ -130,7 +132,7 @@ def _draw_optima(axes: Axes, terrain: Terrain, backdrop: Backdrop, style: Style)
             axis.set_ticks(range(described.levels), [literal(str(own), 12) for own in problem.choices[variable]])
         elif variable in problem.log_scaled:
             axes.set(**{f"{axis.axis_name}scale": "log"})  # type: ignore[attr-defined]
-    sizes, is_best = 6 + 250 * basins.shares, basins.costs <= terrain.optimal_cost
+    sizes, is_best = 6 + 250 * basins.shares, basins.costs <= landscape.optimal_cost
     axes.scatter(x[~is_best], y[~is_best], sizes[~is_best], style.color, linewidths=0, zorder=3)
     axes.scatter(
         x[is_best],

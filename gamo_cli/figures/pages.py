@@ -6,12 +6,13 @@ from typing import Any, TypeVar
 
 from matplotlib.axes import Axes
 
-from gamo_cli.figures.style import add_legend, literal, panels, share_limits
+from gamo_cli.figures.style import ALBUM, PANEL, add_legend, literal, panels, share_limits
 from gamo_cli.statistics.groups import Group
 from gamo_cli.support.notices import warn
 
 _PANELS_ON_A_PAGE = 12
-_MOST_PAGES = 3
+_MOST_PANELS = 3 * _PANELS_ON_A_PAGE
+_MOST_NAMED = 3
 _KEYS_OF_UNITS = ("problem", "variables", "bounds", "instance", "args", "levels", "goal")
 
 
@@ -25,17 +26,23 @@ def draw_pages(
     family: Callable[[T], Hashable],
     shared: str = "xy",
     columns: int | None = None,
+    group_of: Callable[[T], Group] | None = None,
+    size: tuple[float, float] = PANEL,
 ) -> None:
     """Subjects are by title, and `draw` returns its entries for the legend. The second page is stem-2, and so on.
 
     Panels of one family get the same limits on the `shared` axes.
     """
-    shown = list(subjects)[: _PANELS_ON_A_PAGE * _MOST_PAGES]
+    most = _MOST_PANELS if ALBUM.get() is None else _PANELS_ON_A_PAGE
+    shown = list(subjects)[:most]
     if len(shown) < len(subjects):
-        warn(f"the {stem.name} figures show the first {len(shown)} of {len(subjects)} panels.")
+        left_out = "They are the first ones."
+        if group_of:
+            shown, left_out = _fair_share({title: group_of(subject) for title, subject in subjects.items()}, most)
+        warn(f"the {stem.name} figures show {len(shown)} of {len(subjects)} panels. {left_out}")
     for page, start in enumerate(range(0, len(shown), _PANELS_ON_A_PAGE), start=1):
         titles, name = shown[start : start + _PANELS_ON_A_PAGE], stem.name + f"-{page}" * (page > 1)
-        with panels(stem.with_name(name), len(titles), columns=columns) as (figure, grid):
+        with panels(stem.with_name(name), len(titles), columns=columns, size=size) as (figure, grid):
             handles: dict[str, Any] = {}
             for axes, title in zip(grid, titles, strict=True):
                 axes.set_title(literal(title))
@@ -45,6 +52,25 @@ def draw_pages(
                 share_limits([axes for axes, own in zip(grid, families, strict=True) if own == kin], shared)
             if handles:
                 add_legend(figure, handles)
+
+
+def _fair_share(groups: Mapping[str, Group], most: int) -> tuple[list[str], str]:
+    """The titles to show, and a sentence on the rest. The algorithms take turns, and so do the settings of each."""
+    settings: dict[str, dict[str, list[str]]] = {}
+    for title, group in groups.items():
+        settings.setdefault(group.keys["algorithm"], {}).setdefault(group.algorithm, []).append(title)
+    turns = {
+        title: (problem, setting)
+        for own in settings.values()
+        for setting, titles in enumerate(own.values())
+        for problem, title in enumerate(titles)
+    }
+    shown = sorted(turns, key=turns.__getitem__)[:most]
+    drawn = {groups[title].algorithm for title in shown}
+    if missing := [name for own in settings.values() for name in own if name not in drawn]:
+        others = f" and {len(missing) - _MOST_NAMED} other settings" * (len(missing) > _MOST_NAMED)
+        return shown, f"They leave out {', '.join(missing[:_MOST_NAMED])}{others}."
+    return shown, f"They have every algorithm, and stop at the problem {groups[shown[-1]].problem}."
 
 
 def problem_of(group: Group) -> Hashable:
@@ -61,8 +87,10 @@ def draw_groups(
     groups: Sequence[Group],
     draw: Callable[[Axes, Group], dict[str, Any] | None],
     shared: str = "xy",
+    size: tuple[float, float] = PANEL,
 ) -> None:
-    draw_pages(stem, {group.title: group for group in groups}, draw, problem_of, shared)
+    titled = {group.title: group for group in groups}
+    draw_pages(stem, titled, draw, problem_of, shared, group_of=lambda own: own, size=size)
 
 
 def name_rows(axes: Axes, names: Sequence[str]) -> None:

@@ -1,7 +1,7 @@
-"""What a manifest says of the representations that the tables do not. A figure does without it if it is missing."""
+"""What a manifest says that the tables do not. A figure does without it if it is missing."""
 
 import contextlib
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gamo_cli.storage.manifest import Manifest
 
@@ -11,6 +11,13 @@ class Recorded(NamedTuple):
 
     kinds: dict[str, str]
     switches: dict[str, list[int]]  # the last generation of each stage of a schedule
+
+
+def tuning_in(manifest: Manifest) -> dict[str, Any]:
+    """Empty unless the results are a tuning's."""
+    with contextlib.suppress(LookupError, TypeError, ValueError):
+        return dict(manifest["experiment"]["tuning"])
+    return {}
 
 
 def recorded_in(manifest: Manifest) -> Recorded:

@@ -1,6 +1,6 @@
 """The figures of a results folder."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from gamo_cli.figures.curves import (
@@ -21,12 +22,14 @@ from gamo_cli.figures.curves import (
 )
 from gamo_cli.figures.gaps import gap_curve
 from gamo_cli.figures.pages import draw_groups, kin_of, name_rows
-from gamo_cli.figures.recorded import recorded_in
-from gamo_cli.figures.style import styles_for
+from gamo_cli.figures.recorded import recorded_in, tuning_in
+from gamo_cli.figures.style import PANEL, album, styles_for
+from gamo_cli.statistics.comparison import default_metrics
 from gamo_cli.statistics.groups import Group, Series, split
-from gamo_cli.storage.columns import CURVES, SUMMARY
+from gamo_cli.statistics.treatments import HITTING_TIME
+from gamo_cli.storage.columns import CURVES, METRICS, SUMMARY
 from gamo_cli.storage.manifest import Manifest
-from gamo_cli.support.errors import InputError
+from gamo_cli.support.errors import InputError, brief
 from gamo_cli.support.intervals import half_width, interval
 
 _SHARE_LABELS = {
@@ -34,6 +37,9 @@ _SHARE_LABELS = {
     "solved_share": "subproblems solved",
     "feasible": "runs at a feasible point",
 }
+_CURVES_HEIGHT = 2.2  # in inches, as are the next two
+_ROW_HEIGHT = 0.2
+_LETTER_WIDTH = 0.06
 _SMALLEST_DISTANCE = 1e-7  # of the largest; an exact curve falls on to rounding error
 
 
@@ -44,7 +50,7 @@ def direction(goal: str) -> str:
 def curve_of(
     series: Series, column: str, runs: float, along: str = "generation", switches: Sequence[int] = ()
 ) -> Curve:
-    rows = series.rows.sort_values("generation")
+    rows = series.rows.sort_values(["generation", along])
     x, mean = rows[along].to_numpy(), rows[column].to_numpy(dtype=float)
     low, high = interval(column, mean, rows[f"{column}_se"].to_numpy(dtype=float), runs)
     reached = np.interp([own for own in switches if own < rows["generation"].iloc[-1]], rows["generation"], x)
@@ -52,7 +58,10 @@ def curve_of(
 
 
 class RunFigures:
-    def __init__(self, summary: pd.DataFrame, curves: pd.DataFrame, manifest: Manifest) -> None:
+    def __init__(
+        self, summary: pd.DataFrame, curves: pd.DataFrame, manifest: Manifest, metric: str | None = None
+    ) -> None:
+        """`metric` is that of the verdicts, if it was chosen."""
         self._summaries = split(summary, SUMMARY)
         self._groups = split(curves, CURVES)
         self._cells = {
@@ -70,15 +79,45 @@ class RunFigures:
         )
         self._along = "generation" if are_alike else "evaluations"
         self._made: dict[tuple[str, str], list[Curve]] = {}
+        tuning = tuning_in(manifest)
+        metric, defaults = str(metric or tuning.get("metric")), default_metrics(self._summaries, bool(tuning))
+        # A tuning's verdict is on the tuned runs, which come first. The others are there to be held against them.
+        first = {group.problem: group for group in reversed(self._summaries)}
+        self._metrics = {
+            group.title: metric if metric in METRICS else defaults[(first[group.problem] if tuning else group).title]
+            for group in self._summaries
+        }
+        self._rows_height = _ROW_HEIGHT * min(max(len(group.series) for group in self._groups) + 0.5, 10)
 
     def draw(self, folder: Path, prefix: str = "") -> None:
-        draw_groups(folder / f"{prefix}fitness", self._groups, self._fitness)
+        for name, draw in self._drawings().items():
+            draw(folder / f"{prefix}{name}")
+
+    def figure(self, name: str) -> Figure:
+        drawings = self._drawings()
+        if name not in list(drawings):
+            raise InputError(f"these results have no figure {brief(name)}. They have {', '.join(drawings)}.")
+        with album() as pictures:
+            drawings[name](Path(name))
+        return pictures[name]
+
+    def _drawings(self) -> dict[str, Callable[[Path], None]]:
+        """By name, those that have something to show."""
+        longest = max(len(series.name) for group in self._groups for series in group.series)
+        names_width = _LETTER_WIDTH * min(max(longest - 6, 0), 18)  # six fit beside the curves' own labels
+        tall = (PANEL[0] + names_width, PANEL[1] + self._rows_height + 0.45)
         with_optimum = [group for group in self._groups if any(np.any(c.mean > 0) for c in self._gaps(group))]
-        draw_groups(folder / f"{prefix}distance_to_optimum", with_optimum, self._distance)
+        drawings = {
+            "fitness": partial(draw_groups, groups=self._groups, draw=self._fitness, size=tall),
+            "distance_to_optimum": partial(draw_groups, groups=with_optimum, draw=self._distance),
+        }
         for column in _SHARE_LABELS:
-            telling = [group for group in self._groups if _is_telling(group.rows, column)]
-            draw_groups(folder / f"{prefix}{column}", telling, partial(self._share, column=column))
-        draw_groups(folder / f"{prefix}online", self._summaries, self._online, shared="x")
+            # A flat panel beside one that is not says that its algorithm never got there.
+            problems = {group.problem for group in self._groups if _is_telling(group.rows, column)}
+            telling = [group for group in self._groups if group.problem in problems]
+            drawings[column] = partial(draw_groups, groups=telling, draw=partial(self._share, column=column))
+        drawings["online"] = partial(draw_groups, groups=self._summaries, draw=self._online, shared="x")
+        return {name: draw for name, draw in drawings.items() if draw.keywords["groups"]}
 
     def _cell(self, group: Group, series: Series) -> "pd.Series[Any]":
         return self._cells[group.title, series.name]
@@ -103,7 +142,39 @@ class RunFigures:
         handles = draw_curves(axes, self._curves(group, "fitness"), self._styles, self._along)
         axes.set_ylabel(f"mean fitness ({direction(goal)})")
         stretch_early_generations(axes, family)
+        self._outcome(_strip_below(axes, self._rows_height / _CURVES_HEIGHT), group)
         return handles
+
+    def _outcome(self, axes: Axes, group: Group) -> None:
+        """What the verdict is about, on a scale that neither the first generations nor other algorithms set."""
+        cells, column = pd.DataFrame([self._cell(group, own) for own in group.series]), self._metrics[group.title]
+        column = "fitness" if cells[column].isna().all() else column
+        label = f"mean {METRICS[column]}" + f" ({direction(cells['goal'].iloc[0])})" * (column != HITTING_TIME)
+        if column == HITTING_TIME and (cells["hit_rate"] < 0.9999).any():  # the mean would leave out the failures
+            column, label = "ert", "evaluations for each hit of the optimum"
+        # With one representation, the verdict is about the algorithms.
+        self._means(axes, group, column, kin_of(group, self._groups) if len(cells) == 1 else [group])
+        axes.set_xlabel(label)
+
+    def _means(self, axes: Axes, group: Group, column: str, on_scale: Sequence[Group]) -> None:
+        """A row for each series, with its interval."""
+        is_time = column in (HITTING_TIME, "ert")
+        for position, series in enumerate(group.series):
+            cell, style = self._cell(group, series), self._styles[series.representation]
+            if np.isfinite(cell[column]):
+                half = np.nan_to_num(half_width(cell[f"{column}_se"], cell["runs"]))
+                error = [[min(half, cell[column]) if is_time else half], [half]]
+                axes.errorbar(cell[column], position, xerr=error, color=style.color, marker=style.marker, capsize=3)
+            else:
+                missing = "no hit" if is_time else "no value"
+                axes.text(0.99, position, missing, transform=axes.get_yaxis_transform(), ha="right", va="center")
+        values = np.array([self._cell(own, series)[column] for own in on_scale for series in own.series], dtype=float)
+        values = values[np.isfinite(values)]
+        if len(values) and np.allclose(values, values[0], rtol=1e-9, atol=0):  # rounding must not look like a gap
+            values = values[0] * np.array([0.99, 1.01])
+        axes.update_datalim([(value, 0) for value in values])
+        name_rows(axes, [series.name for series in group.series])
+        fit_x_scale(axes, values)
 
     def _gaps(self, group: Group) -> list[Curve]:
         cells = (self._cell(group, series) for series in group.series)
@@ -126,23 +197,28 @@ class RunFigures:
     def _share(self, axes: Axes, group: Group, column: str) -> dict[str, Any]:
         handles = draw_curves(axes, self._curves(group, column), self._styles, self._along)
         axes.set_ylabel(_SHARE_LABELS[column])
+        low, high = axes.get_ylim()  # around a flat line they would reach well past 0% or 100%
+        axes.set_ylim(max(low, -0.05 * high), min(high, 1 + 0.05 * (1 - low)))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         stretch_early_generations(axes, self._of_family(group, column))
         return handles
 
     def _online(self, axes: Axes, group: Group) -> None:
-        for position, series in enumerate(group.series):
-            cell, style = series.rows.iloc[0], self._styles[series.representation]
-            half = np.nan_to_num(half_width(cell["online_se"], cell["runs"]))
-            axes.errorbar(cell["online"], position, xerr=half, color=style.color, marker=style.marker, capsize=3)
-        name_rows(axes, [series.name for series in group.series])
-        family = [series.rows["online"] for own in kin_of(group, self._summaries) for series in own.series]
-        fit_x_scale(axes, np.concatenate(family, dtype=float))
-        axes.set_xlabel(f"online performance ({direction(cell['goal'])})")
+        self._means(axes, group, "online", kin_of(group, self._summaries))
+        axes.set_xlabel(f"online performance ({direction(self._cell(group, group.series[0])['goal'])})")
+
+
+def _strip_below(axes: Axes, share: float) -> Axes:
+    """It takes its room from the panel. `share` is its height over the panel's."""
+    place = axes.get_subplotspec()
+    assert place is not None
+    parts = place.subgridspec(2, 1, height_ratios=[1, share])
+    axes.set_subplotspec(parts[0])
+    return axes.figure.add_subplot(parts[1])
 
 
 def _is_telling(rows: pd.DataFrame, column: str) -> bool:
-    """A panel is left out if it would be empty, flat along an edge, or a copy of another."""
+    """Not if its panel would be empty, flat along an edge, or a copy of another."""
     if column == "feasible":
         return bool((rows[column] < 1).any())
     return bool((rows[column] > 0).any()) and (column == "at_optimum" or not rows[column].equals(rows["at_optimum"]))

@@ -8,6 +8,7 @@ import textwrap
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,6 +26,19 @@ class Style(NamedTuple):
     linestyle: Any
     marker: str
 
+
+class Picture(Figure):
+    """A notebook shows a plain Figure only once pyplot has been used."""
+
+    png: bytes  # as it was first drawn, if it was kept in an album
+
+    def _repr_png_(self) -> bytes:
+        content = io.BytesIO()
+        self.savefig(content, format="png")
+        return content.getvalue()
+
+
+ALBUM: ContextVar[dict[str, Picture] | None] = ContextVar("album", default=None)
 
 # Okabe and Ito's palette, with grey in place of its yellow, which is faint on white.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK, GREY = (
@@ -45,6 +59,7 @@ _FIXED = {
     "harper-min": Style(SKY, ":", "<"),
     "harper-max": Style(BLACK, _DASH_DOT_DOT, ">"),
 }
+PANEL = (3.7, 2.9)  # in inches
 CURVE = "curve"  # the gid of a line whose markers are to be spread along it
 _MARKERS_ON_A_CURVE = 5
 _SPARE_MARKERS = "*phd"
@@ -103,12 +118,23 @@ def literal(text: str, width: int = 44) -> str:
 
 
 @contextlib.contextmanager
+def album() -> Iterator[dict[str, Picture]]:
+    """Meanwhile no figure is written. The first page of each is kept here, by name."""
+    pictures: dict[str, Picture] = {}
+    token = ALBUM.set(pictures)
+    try:
+        yield pictures
+    finally:
+        ALBUM.reset(token)
+
+
+@contextlib.contextmanager
 def panels(
     stem: Path,
     count: int,
     *,
     columns: int | None = None,
-    size: tuple[float, float] = (3.7, 2.9),
+    size: tuple[float, float] = PANEL,
     suffixes: Iterable[str] = (".png", ".pdf"),
     save: Callable[[Path, bytes], object] = Path.write_bytes,
 ) -> Iterator[tuple[Figure, list[Axes]]]:
@@ -119,11 +145,11 @@ def panels(
     with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph|Matplotlib currently does not support|constrained_layout not")
         warnings.filterwarnings("ignore", "overflow|invalid value", RuntimeWarning)  # penalties such as 1e300
-        figure = Figure(figsize=(width, height + 0.3), layout="constrained")
+        figure, kept = Picture(figsize=(width, height + 0.3), layout="constrained"), ALBUM.get()
         yield figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
         for axes in figure.axes:
             _stagger_markers(axes)
-        for suffix in suffixes:
+        for suffix in suffixes if kept is None else [".png"]:
             # In memory first, since matplotlib's writers do not fail cleanly on a full disk.
             content = io.BytesIO()
             figure.set_label(f"{stem.name}{suffix}")
@@ -131,8 +157,11 @@ def panels(
                 figure.savefig(content, format=suffix[1:].lower(), metadata=_UNDATED[suffix.lower()])
             except (OverflowError, ValueError) as error:
                 raise GamoError(f"cannot draw {stem.name}{suffix}: {error}") from error
-            save(Path(f"{stem}{suffix}"), content.getvalue())
-            figure.set_layout_engine("none")  # once is enough
+            if kept is None:
+                save(Path(f"{stem}{suffix}"), content.getvalue())
+                figure.set_layout_engine("none")  # once is enough
+            else:
+                kept[stem.name], figure.png = figure, content.getvalue()
     if any("Glyph" in str(warning.message) for warning in caught):
         warn(f"the figure {stem.name} shows a box for each character of a label that its font lacks.")
 

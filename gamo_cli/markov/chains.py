@@ -9,8 +9,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from gamo_cli.algorithms import Algorithm, EvolutionStrategy, RandomSearch, SimulatedAnnealing
-from gamo_cli.engine.acceptance import boltzmann_chance
-from gamo_cli.engine.native import Steps
+from gamo_cli.engine.operators.acceptance import boltzmann_chance
+from gamo_cli.engine.operators.native import Steps
 from gamo_cli.markov.proposals import independent_changes, single_changes, turns, uniform_start
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gamo_cli.engine.native import Steps
+from gamo_cli.engine.operators.native import Steps
 from gamo_cli.support.arrays import Array
 
 

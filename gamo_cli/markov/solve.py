@@ -7,9 +7,9 @@ import numpy as np
 
 from gamo_cli.algorithms import Algorithm
 from gamo_cli.engine.budget import Budget
-from gamo_cli.engine.landscape import Landscape
-from gamo_cli.engine.native import Steps
-from gamo_cli.engine.piles import State
+from gamo_cli.engine.evaluator import Evaluator
+from gamo_cli.engine.operators.native import Steps
+from gamo_cli.engine.recording.buffers import State
 from gamo_cli.markov.chains import CHAINS
 from gamo_cli.markov.proposals import uniform_start
 from gamo_cli.problems import Problem
@@ -22,20 +22,20 @@ _CARRIED = ("everyone", "searching", "evaluated", "late_losses")
 
 
 def check_solvable(
-    algorithm: Algorithm, problem: Problem, representation: Representation, genome_bits: int, lucks: int
+    algorithm: Algorithm, problem: Problem, representation: Representation, genome_bits: int, alignment_count: int
 ) -> None:
     chain = CHAINS.get(type(algorithm))
     steps = Steps(problem, representation.native_step) if representation.native_step else None
     if chain is None:
-        reason = f"has no chain for {algorithm.name}, only for {', '.join(kind.name for kind in CHAINS)}"
+        reason = f"has no chain for {algorithm.default_title()}, only for {', '.join(kind.name for kind in CHAINS)}"
     elif problem.noisy:
         reason = f"needs a noise-free problem, and {problem.title} is noisy"
     elif genome_bits > chain.max_bits:
         reason = f"works to a genome of {chain.max_bits} bits for {algorithm.name}, and this one has {genome_bits}"
     elif representation.has_own_shifts and representation.keyed:
         reason = "cannot follow shift: random through a schedule"
-    elif chain.size(genome_bits, steps) * lucks > limits.EXACT_MOVES:
-        cause = f"{lucks:,} rotations" if lucks > 1 else f"{representation.native_step} steps"
+    elif chain.size(genome_bits, steps) * alignment_count > limits.EXACT_MOVES:
+        cause = f"{alignment_count:,} rotations" if alignment_count > 1 else f"{representation.native_step} steps"
         reason = f"works to {limits.EXACT_MOVES:,} moves between states, and {cause} of {genome_bits} bits make more"
     else:
         return
@@ -43,21 +43,21 @@ def check_solvable(
 
 
 class _Phase:
-    """One landscape's chain, and what each of its states is worth. All are (states, lucks)."""
+    """One evaluator's chain, and what each of its states is worth. All are (states, alignments)."""
 
-    def __init__(self, algorithm: Algorithm, landscape: Landscape, costs: Array) -> None:
-        self.landscape = landscape
+    def __init__(self, algorithm: Algorithm, evaluator: Evaluator, costs: Array) -> None:
+        self.evaluator = evaluator
         self.costs = costs
-        self.chain = CHAINS[type(algorithm)](algorithm, costs, landscape.steps)
+        self.chain = CHAINS[type(algorithm)](algorithm, costs, evaluator.steps)
         self.feasible = costs < np.inf
         self.is_all_feasible = bool(self.feasible.all())
         self.feasible_costs = np.where(self.feasible, costs, 0)
         self.mutant_costs = self.chain.at_mutant(self.feasible_costs)
-        optimal_cost = landscape.optimal_cost
+        optimal_cost = evaluator.optimal_cost
         self.optimal = costs <= (-np.inf if optimal_cost is None else optimal_cost)
         self.solved: Array | None = None
-        if landscape.has_subproblems:
-            self.solved = landscape.solved_share(landscape.all_genomes(costs.shape[1]))
+        if evaluator.has_subproblems:
+            self.solved = evaluator.solved_share(evaluator.all_genomes(costs.shape[1]))
 
     def means(self, distribution: Array) -> tuple[float, float, float, float]:
         """Its feasible cost, and its shares that are optimal, solved and feasible."""
@@ -74,17 +74,23 @@ class Solver:
     def __init__(
         self,
         algorithm: Algorithm,
-        landscapes: Iterator[tuple[Landscape, float]],
+        evaluators: Iterator[tuple[Evaluator, float]],
         budget: Budget,
-        lucks: int,
+        alignment_count: int,
         paused: State | None,
     ) -> None:
         started = time.monotonic()
-        self._algorithm, self._landscapes, self._budget = algorithm, landscapes, budget
-        landscape, self._last_in_phase = next(landscapes)
-        costs = paused["costs"] if paused else landscape.costs(landscape.all_genomes(lucks), np.random.default_rng(0))
-        self._phase = _Phase(algorithm, landscape, costs.astype(float))
-        self._everyone = np.tile(uniform_start(landscape.layout.length, landscape.steps)[:, None] / lucks, lucks)
+        self._algorithm, self._evaluators, self._budget = algorithm, evaluators, budget
+        evaluator, self._last_in_phase = next(evaluators)
+        costs = (
+            paused["costs"]
+            if paused
+            else evaluator.costs(evaluator.all_genomes(alignment_count), np.random.default_rng(0))
+        )
+        self._phase = _Phase(algorithm, evaluator, costs.astype(float))
+        self._everyone = np.tile(
+            uniform_start(evaluator.layout.length, evaluator.steps)[:, None] / alignment_count, alignment_count
+        )
         self._searching = self._everyone  # the part of the distribution that has never been at the optimum
         self._evaluated = (self._everyone * self._phase.feasible_costs).sum()
         self._late_losses = np.zeros(2)
@@ -114,9 +120,9 @@ class Solver:
             self._make(self._next)
             self._next += 1
             if self._next > self._budget.generations:
-                return self._results()
+                return self._results() | self._champion()
             if time.monotonic() > deadline:
-                return self._state()
+                return self._state() | self._champion()
 
     def _make(self, generation: int) -> None:
         if generation > self._last_in_phase:
@@ -136,27 +142,32 @@ class Solver:
         self._hitting[:, generation] = new_hits, self._searching.sum()
 
     def _follow_schedule(self) -> None:
-        landscape, self._last_in_phase = next(self._landscapes)
-        source = landscape.recoded(landscape.all_genomes(), self._phase.landscape)[0, :, 0]
-        self._phase = _Phase(self._algorithm, landscape, self._phase.costs[source])
+        evaluator, self._last_in_phase = next(self._evaluators)
+        source = evaluator.recoded(evaluator.all_genomes(), self._phase.evaluator)[0, :, 0]
+        self._phase = _Phase(self._algorithm, evaluator, self._phase.costs[source])
         self._everyone, self._searching = self._everyone[source], self._searching[source]
 
+    def _champion(self) -> dict[str, Array]:
+        costs, evaluator = self._phase.costs, self._phase.evaluator
+        state, alignments = np.unravel_index([costs.argmin()], costs.shape)
+        point = evaluator.points(evaluator.all_genomes()[:, state, 0], alignments)[:, 0]
+        return {"champion_cost": costs.min(), "champion_x": point}
+
     def _results(self) -> dict[str, Array]:
-        phase, landscape, searching = self._phase, self._phase.landscape, self._searching
+        phase, evaluator, searching = self._phase, self._phase.evaluator, self._searching
         (cost, at_optimum, solved, feasible), (new_hits, unfinished) = self._curves, self._hitting
-        results = {"curve_cost": cost, "curve_solved_share": solved, "champion_cost": phase.costs.min()}
-        state, luck = np.unravel_index([phase.costs.argmin()], phase.costs.shape)
-        results["champion_x"] = landscape.points(landscape.all_genomes()[:, state, 0], luck)[:, 0]
+        results = {"curve_cost": cost, "curve_solved_share": solved}
         results["late_losses"] = self._late_losses
-        if landscape.may_be_infeasible:
+        if evaluator.may_be_infeasible:
             results["curve_feasible"] = feasible
         # A mean over each run's own feasible evaluations is a ratio, which the state distribution does not give.
         if phase.is_all_feasible:
             results["online"] = np.array(self._evaluated / len(new_hits))
         if phase.chain.never_worsens:
             results["best_cost"] = cost[-1]
-        if landscape.optimal_cost is not None:
+        if evaluator.optimal_cost is not None:
             results["curve_at_optimum"] = at_optimum
+            results["worst_hit"] = phase.costs.max(where=phase.optimal, initial=-np.inf)
             results |= _hitting_times(new_hits, unfinished)
             remaining = phase.chain.steps_to(phase.optimal) if self._last_in_phase == np.inf else None
             if remaining is not None:

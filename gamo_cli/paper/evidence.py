@@ -1,6 +1,7 @@
 """The experiments behind the report: example configs, run as gamo run runs them."""
 
 import math
+import shutil
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -8,7 +9,6 @@ from typing import Any
 
 import pandas as pd
 
-from gamo_cli.experiments.checkpoints import Checkpoints
 from gamo_cli.experiments.config import load_experiment
 from gamo_cli.experiments.examples import EXAMPLES
 from gamo_cli.experiments.experiment import Experiment
@@ -69,7 +69,7 @@ class Evidence:
     def clear_checkpoints(self) -> None:
         for own in self.results.values():
             assert own.folder is not None
-            Checkpoints(own.folder / WORK).clear()
+            shutil.rmtree(own.folder / WORK, ignore_errors=True)
 
     def cells(self, experiment: str, **keys: Any) -> pd.DataFrame:
         return select(self.results[experiment].summary, **keys)

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterator
 
-from gamo_cli.metrics.locality import point_locality
+from gamo_cli.locality_metrics.locality import point_locality
 from gamo_cli.paper.claims import Claim, by_signs, holds_if, listed
 from gamo_cli.paper.evidence import ERRORS, START_GENERATIONS, Estimate, Evidence
 from gamo_cli.paper.published import PUBLISHED

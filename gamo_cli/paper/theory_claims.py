@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from gamo_cli.metrics import bounds
-from gamo_cli.metrics.locality import general_locality, point_locality, reverse_distances, rothlauf_dm
-from gamo_cli.metrics.optima import local_optima
+from gamo_cli.locality_metrics import bounds
+from gamo_cli.locality_metrics.locality import general_locality, point_locality, reverse_distances, rothlauf_dm
+from gamo_cli.locality_metrics.optima import local_optima
 from gamo_cli.paper.claims import Claim, holds_if, listed
 from gamo_cli.paper.evidence import ERRORS
 from gamo_cli.paper.published import PUBLISHED

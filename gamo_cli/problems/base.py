@@ -7,12 +7,13 @@ Levels and points have shape (variables, n).
 import contextlib
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from gamo_cli.problems.failures import Failures
 from gamo_cli.reading.definitions import Definition
 from gamo_cli.reading.fields import Bits, Choice, Variables
 from gamo_cli.support.arrays import Array, column_sums
@@ -84,6 +85,10 @@ class Problem(Definition):
             Described(f"x[{n}]", f"integer 0 to {levels - 1}", levels) for n, levels in enumerate(self.level_counts)
         ]
 
+    def hints(self) -> Iterator[str]:
+        """Shown under its variables: how to write what the user may have meant instead."""
+        yield from ()
+
     @property
     def maximise(self) -> bool:
         return False
@@ -108,7 +113,7 @@ class Problem(Definition):
         """The fitness of each point."""
         raise NotImplementedError
 
-    def evaluator(self) -> contextlib.AbstractContextManager[Evaluate]:
+    def evaluator(self, failures: Failures | None = None) -> contextlib.AbstractContextManager[Evaluate]:
         """`values`, made ready for many calls."""
         return contextlib.nullcontext(self.values)
 
@@ -119,10 +124,13 @@ class Problem(Definition):
     def random_values(self) -> Array:
         return self.values(self.random_points(_RANDOM_VALUES, seed=0), np.random.default_rng(0))
 
+    def values_for_spread(self) -> Array:
+        return self.values(self.random_points(1000 if self.tabulate else 32, seed=1), np.random.default_rng(0))
+
     @cached_property
     def spread(self) -> float:
         """The interquartile range of its feasible values at fixed random points, or their range if that is 0."""
-        values = self.values(self.random_points(1000 if self.tabulate else 32, seed=1), np.random.default_rng(0))
+        values = self.values_for_spread()
         values = values[np.isfinite(values)]
         return float(np.ptp(np.percentile(values, [25, 75])) or np.ptp(values)) if len(values) else 0.0
 
@@ -132,6 +140,10 @@ class Problem(Definition):
 
     def hit_tolerance(self) -> float:
         return 0.0
+
+    def doubt_about_hits(self, best: float, worst: float) -> str | None:
+        """A warning, if runs that ended at both these values should not both count as optimal."""
+        return None
 
     def solved_level(self, gene_bits: int) -> int | None:
         """For a concatenation of like subproblems: the level that solves one."""

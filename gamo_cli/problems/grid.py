@@ -62,8 +62,8 @@ class Grid:
             scale = math.lcm(low.denominator, high.denominator)
             ratio = [int(low * scale) * steps, int((high - low) * scale), scale * steps]
             ratios.append([term // (math.gcd(*ratio) if in_lowest_terms else 1) for term in ratio])
-        fits = all(abs(start) + step * self.steps < 2**53 > divisor for start, step, divisor in ratios)
-        self._ratios = np.array(ratios, dtype=float).T[:, :, None] if fits else None
+        self.is_exact = all(abs(start) + step * self.steps < 2**53 > divisor for start, step, divisor in ratios)
+        self._ratios = np.array(ratios, dtype=float).T[:, :, None] if self.is_exact else None
 
     def points(self, levels: Array) -> Array:
         if self._ratios is None:

@@ -1,21 +1,24 @@
 """Named variables: whole numbers, reals and choices, each with its own count of levels."""
 
+import copy
+import itertools
 import json
 import math
+import re
 import sys
 from collections.abc import Mapping
 from fractions import Fraction
+from functools import cached_property, lru_cache
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import model_validator
-from pydantic_core import CoreSchema, core_schema
 
 from gamo_cli.problems.grid import Grid, pair_schema
 from gamo_cli.reading.definitions import Parameters, validate
-from gamo_cli.reading.fields import Bits, Flag, Kind, Real, Whole, is_list
+from gamo_cli.reading.fields import Bits, Flag, Kind, Real, Variables, Whole, is_list
 from gamo_cli.reading.places import Place, PlacedDict
-from gamo_cli.reading.values import typed_choices
+from gamo_cli.reading.values import check_spelling, typed_choices
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, ParameterError, brief
@@ -52,21 +55,31 @@ class Choices(Kind):
     def read(self, value: Any) -> list[Any]:
         if not is_list(value) or not 0 < len(value) <= limits.CHOICES:
             raise InputError(f"expected a list of 1 to {limits.CHOICES:,} choices, got {brief(value)}")
-        choices = typed_choices([choice.item() if isinstance(choice, np.generic) else choice for choice in value])
+        choices = [_plain(choice) for choice in typed_choices(list(value))]
         seen = set()
         for choice in choices:
-            if not (isinstance(choice, str | int | None) or (isinstance(choice, float) and math.isfinite(choice))):
-                raise InputError(
-                    f"expected each choice to be text, a finite number, true, false or null: {brief(choice)}"
-                )
-            if (key := (choice, isinstance(choice, bool))) in seen:
+            if (key := (repr(choice) if is_list(choice) else choice, isinstance(choice, bool))) in seen:
                 raise InputError(f"the choice {brief(choice)} is given twice")
             seen.add(key)
         return choices
 
+    def read_at(self, value: Any, place: Place) -> list[Any]:
+        if hasattr(value, "origins") and is_list(value):  # first, since the pieces of two tuples may be the same
+            check_spelling(value, typed_choices(value), place)
+        return self.read(value)
+
     def json_schema(self) -> dict[str, Any]:
-        choice = {"type": ["string", "number", "boolean", "null"]}
+        choice = {"type": ["string", "number", "boolean", "null", "array"]}
         return {"type": "array", "items": choice, "minItems": 1, "maxItems": limits.CHOICES}
+
+
+def _plain(choice: Any) -> Any:
+    choice = choice.tolist() if isinstance(choice, np.generic | np.ndarray) else choice
+    if isinstance(choice, list | tuple):
+        return (tuple if isinstance(choice, tuple) else list)(map(_plain, choice))
+    if not isinstance(choice, str | int | float | None) or choice != choice:
+        raise InputError(f"expected each choice to be text, a number, true, false, null or a list: {brief(choice)}")
+    return choice
 
 
 class Variable(Parameters):
@@ -78,6 +91,7 @@ class Variable(Parameters):
     step: Annotated[float, Real(0)] | None = None
     bits: Bits | None = None
     log: Flag | None = None
+    count: Variables | None = None  # so many alike, which the function gets as one array
 
     @model_validator(mode="after")
     def _check(self) -> "Variable":
@@ -122,36 +136,60 @@ class Variable(Parameters):
             return 2 ** (self.bits or default_bits)
         return round(self._steps()) + 1
 
+    def grid(self, level_count: int) -> Grid:
+        """Of a real, or on a log scale of its exponent."""
+        low, high = map(math.log10, self.ends) if self.log else self.ends
+        return _grid(low, high, level_count - 1, bool(self.step))
+
     def points(self, levels: Array, level_count: int) -> Array:
+        """Both are (count, n)."""
         low, high = self.ends
         if not self.real or level_count == 1:
             return low + levels * (self.step or 1.0)
         if not self.log:
-            return Grid(np.array([self.real]), level_count - 1, in_lowest_terms=bool(self.step)).points(levels[None])[0]
-        exponents = Grid(np.array([[math.log10(low), math.log10(high)]]), level_count - 1).points(levels[None])[0]
+            return self.grid(level_count).points(levels)
+        exponents = self.grid(level_count).points(levels)
         # Whole powers of ten come from a table, and the ends as typed, so that rounding spoils neither.
         whole = np.floor(exponents)
-        points = _POWERS_OF_TEN.take(whole.astype(np.intp) - _LOWEST_EXPONENT) * 10 ** (exponents - whole)
+        # float_power gives Python's own digits, as an exported file does. With AVX-512, ** gives others.
+        points = _POWERS_OF_TEN.take(whole.astype(np.intp) - _LOWEST_EXPONENT) * np.float_power(10, exponents - whole)
         return np.where(levels == 0, low, np.where(levels == level_count - 1, high, points.clip(low, high)))
+
+    @cached_property
+    def _choice_types(self) -> set[type]:
+        return set(map(type, self.choice or ()))
 
     @property
     def is_numeric(self) -> bool:
-        return all(type(choice) in (int, float) for choice in self.choice or ())
+        return self._choice_types <= {int, float}
+
+    @property
+    def is_flag(self) -> bool:
+        return self._choice_types == {bool}
+
+    @property
+    def is_whole(self) -> bool:
+        return bool(self.integer) or self._choice_types == {int}
 
     def value(self, point: float) -> Any:
-        """As a plain Python value."""
-        return self.choice[int(point)] if self.choice else int(point) if self.integer else point
+        """As a plain Python value. A list is a copy, which the function may change."""
+        if not self.choice:
+            return int(point) if self.integer else point
+        return copy.deepcopy(self.choice[int(point)]) if list in self._choice_types else self.choice[int(point)]
 
     def values(self, points: Array) -> Array:
         """A new array. Choices of mixed kinds are objects, since numpy would make text of them all."""
         if not self.choice:
             return points.astype(np.int64 if self.integer else float)
-        is_one_kind = self.is_numeric or len(set(map(type, self.choice))) == 1
-        return np.array(self.choice, dtype=None if is_one_kind else object).take(points.astype(np.intp))
+        if self.is_numeric or self._choice_types in ({str}, {bool}):
+            return np.array(self.choice).take(points.astype(np.intp))
+        return np.fromiter(copy.deepcopy(self.choice), dtype=object).take(points.astype(np.intp))
 
     def described(self) -> str:
         if self.choice:
-            shown = [shown_value(choice) for choice in self.choice[:_MOST_CHOICES_SHOWN]]
+            shown = [
+                repr(own) if isinstance(own, str) else shown_value(own) for own in self.choice[:_MOST_CHOICES_SHOWN]
+            ]
             return "one of " + ", ".join(shown + ["..."] * (len(self.choice) > len(shown)))
         low, high = map(shown_value, self.ends)
         if low == high:
@@ -163,8 +201,27 @@ class Variable(Parameters):
         return {key: value for key, value in self if value is not None}
 
 
+@lru_cache(maxsize=limits.VARIABLES)
+def _grid(low: float, high: float, steps: int, in_lowest_terms: bool) -> Grid:
+    """Making one takes longer than finding a generation's points on it."""
+    return Grid(np.array([[low, high]]), steps, in_lowest_terms=in_lowest_terms)
+
+
 def shown_value(value: Any) -> str:
-    return value if isinstance(value, str) else f"{value + 0:.10g}" if isinstance(value, float) else json.dumps(value)
+    if isinstance(value, float):
+        return f"{value + 0:.10g}"
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def array_name(name: str) -> str:
+    """queens for queens[3]. Any other name stays."""
+    return re.sub(r"\[\d+\]$", "", name)
+
+
+def places_of(variables: Mapping[str, Variable]) -> dict[str, range]:
+    """Where each variable stands in a point. One with a count takes so many places."""
+    ends = itertools.accumulate((own.count or 1 for own in variables.values()), initial=0)
+    return {name: range(*pair) for name, pair in zip(variables, itertools.pairwise(ends), strict=True)}
 
 
 class CountOrNamed(Kind):
@@ -172,17 +229,15 @@ class CountOrNamed(Kind):
 
     _count = Whole(1, limits.VARIABLES)
 
-    def read(self, value: Any, place: Place | None = None) -> int | PlacedDict:
-        if isinstance(value, Mapping):
-            return _read_named(value, (place or Place()).inside(None, "variables"))
+    def read(self, value: Any) -> int:
         return self._count.read(value)
+
+    def read_at(self, value: Any, place: Place) -> int | PlacedDict:
+        return _read_named(value, place.inside(None, "variables")) if isinstance(value, Mapping) else self.read(value)
 
     def json_schema(self) -> dict[str, Any]:
         named = {"type": "object", "additionalProperties": Variable.model_json_schema(), "minProperties": 1}
         return {"anyOf": [*self._count.json_schema()["anyOf"], named]}
-
-    def __get_pydantic_core_schema__(self, source: object, handler: object) -> CoreSchema:
-        return core_schema.with_info_plain_validator_function(lambda value, info: self.read(value, info.context))
 
 
 def _read_named(entries: Mapping[Any, Any], place: Place) -> PlacedDict:
@@ -197,4 +252,6 @@ def _read_named(entries: Mapping[Any, Any], place: Place) -> PlacedDict:
         if not isinstance(entry, dict):
             raise where.error(f"expected {_FORMS}, got {brief(entry)}. A constant goes under args.")
         variables[str(name)], variables.origins[name] = validate(Variable, entry, where), where.origin
+    if (total := sum(own.count or 1 for own in variables.values())) > limits.VARIABLES:
+        raise InputError(f"with their counts that is {total:,} variables, and the limit is {limits.VARIABLES:,}")
     return variables

@@ -3,13 +3,13 @@
 import itertools
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from gamo_cli.reading.fields import Kind, Label, is_list, plain_name
+from gamo_cli.reading.fields import Kind, Label, Text, is_list, plain_name
 from gamo_cli.reading.places import Place, PlacedError, placed_copy
 from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError, ParameterError, brief, suggest
@@ -30,6 +30,11 @@ class Parameters(BaseModel):
     def is_scalar(cls, key: str) -> bool:
         kind = cls.kind_of(key)
         return kind is not None and kind.scalar
+
+    @classmethod
+    def kinds_in(cls, entry: Mapping[str, Any], place: Place) -> dict[str, Kind | None]:
+        """The keys that this entry may have."""
+        return {key: cls.kind_of(key) for key in cls.model_fields}
 
     def settle(self, key: str, value: object) -> None:
         """While validating: fill in a parameter whose default depends on the others."""
@@ -108,13 +113,14 @@ D = TypeVar("D", bound=Definition)
 
 def validate(model: type[P], entry: dict[str, Any], place: Place) -> P:
     """Build `model` from an entry, or say in one message what is wrong and where."""
+    kinds = model.kinds_in(entry, place)
     for key in entry:
-        if key not in model.model_fields:
-            raise place.inside(entry, key).error(f"unknown key. {suggest(str(key), model.model_fields)}")
-        if model.is_scalar(key) and is_list(entry[key]):
+        if key not in kinds:
+            raise place.inside(entry, key).error(f"unknown key. {suggest(str(key), kinds)}")
+        if (kind := kinds[key]) and kind.scalar and is_list(entry[key]):
             raise place.inside(entry, key).error("expected one value, not a list: this cannot be swept")
     try:
-        return model.model_validate(dict(entry), context=place)
+        return model.model_validate(placed_copy(entry), context=place)
     except ValidationError as failure:
         first = failure.errors()[0]
         cause = first.get("ctx", {}).get("error")
@@ -164,10 +170,11 @@ class Registry(Generic[D]):
         """A definition for each combination of the entry's list-valued scalar parameters."""
         kind, parameters = self._split(entry, place)
         kind.check_sweep(parameters, place)
+        scalars = {key: own for key, own in kind.kinds_in(parameters, place).items() if own and own.scalar}
         for key, value in parameters.items():
-            if (field := kind.kind_of(key)) and field.scalar and isinstance(value, str) and "," in value:
-                parameters[key] = _settle_commas(value, field, place.inside(parameters, key))
-        swept = {key: value for key, value in parameters.items() if kind.is_scalar(key) and is_list(value)}
+            if key in scalars and isinstance(value, str) and "," in value and not isinstance(scalars[key], Text):
+                parameters[key] = _settle_commas(value, scalars[key], place.inside(parameters, key))
+        swept = {key: value for key, value in parameters.items() if key in scalars and is_list(value)}
         for key, values in swept.items():
             if len(values) == 0:
                 raise place.inside(parameters, key).error("expected at least one value in the list")

@@ -1,13 +1,16 @@
 """Kinds of parameter, for use in `Annotated`. Each reads a typed value and describes itself."""
 
+import re
 import sys
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic_core import CoreSchema, core_schema
 
 from gamo_cli.reading.numbers import read_number
+from gamo_cli.reading.places import Place
 from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError, brief, suggest
 
@@ -21,6 +24,10 @@ class Kind:
     def read(self, value: Any) -> Any:
         raise NotImplementedError
 
+    def read_at(self, value: Any, place: Place) -> Any:
+        """For a kind that has more to say of where its parts stand."""
+        return self.read(value)
+
     def accepts(self, value: Any) -> bool:
         try:
             self.read(value)
@@ -32,7 +39,9 @@ class Kind:
         raise NotImplementedError
 
     def __get_pydantic_core_schema__(self, source: object, handler: object) -> CoreSchema:
-        return core_schema.no_info_plain_validator_function(self.read)
+        return core_schema.with_info_plain_validator_function(
+            lambda value, info: self.read_at(value, info.context or Place())
+        )
 
     def __get_pydantic_json_schema__(self, schema: object, handler: object) -> dict[str, Any]:
         return self.json_schema()
@@ -106,6 +115,29 @@ class WordOr(Kind):
         return {"anyOf": [*self.kind.json_schema()["anyOf"], {"const": self.word}]}
 
 
+class PerBit(str):
+    """A chance such as "2/L", where L is the genome's length in bits."""
+
+    __slots__ = ()
+
+
+def chance(value: float | str, bits: int) -> float:
+    return min(float(Fraction(value.removesuffix("/L")) / int(bits)), 1.0) if isinstance(value, str) else value
+
+
+@dataclass(frozen=True)
+class OrPerBit(Kind):
+    kind: Kind
+
+    def read(self, value: Any) -> Any:
+        if isinstance(value, str) and (written := re.fullmatch(r"(.+)/ *L", value.strip(), re.IGNORECASE)):
+            return PerBit(f"{Real(0).read(written[1]):.12g}/L")
+        return self.kind.read(value)
+
+    def json_schema(self) -> dict[str, Any]:
+        return {"anyOf": [*self.kind.json_schema()["anyOf"], {"type": "string", "pattern": "^[0-9.]+ */ *L$"}]}
+
+
 class Switch(Kind):
     def read(self, value: Any) -> bool:
         state = {"1": True, "0": False}.get(str(value), read_switch(value))
@@ -155,6 +187,7 @@ Bits = Annotated[int, Whole(1, limits.BITS)]
 Variables = Annotated[int, Whole(1, limits.VARIABLES)]
 Seed = Annotated[int, Whole(0, limits.SEED)]
 Rate = Annotated[float, Real(0, 1)]
+MutationRate = Annotated[Any, OrPerBit(Real(0, 1))]
 Flag = Annotated[bool, Switch()]
 Label = Annotated[str, Text(limits.LABEL_LENGTH)]
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from gamo_cli.reading.fields import is_list
 from gamo_cli.reading.places import PlacedDict, PlacedList, placed_copy
+from gamo_cli.reading.values import Unquoted
 from gamo_cli.reading.yaml_reader import config_key, read_yaml
 from gamo_cli.support.errors import InputError, brief
 
@@ -30,7 +31,7 @@ def _read_value(text: str, origin: str, path: tuple[str, ...]) -> Any:
 def _path(dotted: str) -> tuple[str, ...]:
     path: tuple[str, ...] = ()
     for key in dotted.split("."):
-        path = (*path, config_key(key, path))
+        path = (*path, config_key(Unquoted(key), path))
     return path
 
 
@@ -52,6 +53,7 @@ def _set(entry: Any, path: list[str], value: Any, origin: str) -> Any:
         return value
     key, rest = path[0], path[1:]
     if is_list(entry):
+        key = str(key)
         if key.isdecimal() and int(key) >= len(entry):
             raise InputError(f"{origin}: there is no entry {key} in a list of {len(entry)}, counted from 0")
         items = PlacedList()

@@ -10,19 +10,33 @@ from typing import Any
 import yaml
 
 from gamo_cli.reading.places import PlacedDict, PlacedError, PlacedList
-from gamo_cli.reading.values import Unquoted
+from gamo_cli.reading.values import Unquoted, typed
 from gamo_cli.support import limits
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
-_CURLY_QUOTED = re.compile(r"(?<=[\s\[{,])(?:[“„]([^“”\"\n]*)[”“]|‘([^‘’'\n]*)’)(?=\s*(?:[,\]}#]|$))", re.MULTILINE)
+# A whole value in curly quotes, or else one in straight quotes, within which curly ones are text.
+_QUOTED = re.compile(
+    r"""(?<=[\s\[{,])(?:[“„]([^“”"\n]*)[”“]|‘([^‘’'\n]*)’"""
+    r"""|(?<!\w\s)(?:"(?:[^"\\\n]|\\.)*"|'(?:[^'\n]|'')*'))(?=\s*(?:[,\]}#]|$))""",
+    re.MULTILINE,
+)
+
+_NO_KEY = object()
 
 Origin = Callable[[int], str]  # names a line
 
 
-def config_key(written: str, path: tuple[str, ...]) -> str:
-    """A key in the mapping at this path. gamo's own take any letter case, and the user's names stay as typed."""
+def config_key(written: str | None, path: tuple[str, ...]) -> Any:
+    """A key in the mapping at this path. gamo's own take any letter case, and the user's names stay as typed.
+
+    Inside one of `args`, a key is the user's data, and is typed as a value is.
+    """
     owner = next((key for key in path if key in ("args", "variables")), None)
+    if owner == "args" and path.index(owner) < len(path) - 1:
+        return written if isinstance(key := typed(written), str) else key  # text remembers whether it had quotes
+    if written is None:
+        return _NO_KEY
     if owner == "args" or (owner == "variables" and path.index(owner) == len(path) - 1):
         return written.strip()
     return written.strip().lower().replace("-", "_").replace(" ", "_")
@@ -30,7 +44,7 @@ def config_key(written: str, path: tuple[str, ...]) -> str:
 
 def read_yaml(text: str, origin: Origin, path: tuple[str, ...] = ()) -> Any:
     """`path` is the keys that lead to this text, if it is part of a config."""
-    text = _CURLY_QUOTED.sub(lambda quoted: f"'{(quoted[1] or quoted[2] or '').replace(chr(39), chr(39) * 2)}'", text)
+    text = _QUOTED.sub(_straightened, text)
     text = re.sub("[\x7f-\x9f\u2028\u2029]", " ", text)  # not allowed, or line breaks, even in a comment
     if "\t" not in text:
         return _parse(text, origin, path)
@@ -47,6 +61,10 @@ def read_yaml(text: str, origin: Origin, path: tuple[str, ...] = ()) -> Any:
     if any(_squeezed(reading) != _squeezed(readings[0]) for reading in readings):
         raise PlacedError(f"{origin(line)}: tabs and spaces are mixed, so the nesting is unclear. Use spaces.")
     return readings[0]
+
+
+def _straightened(quoted: re.Match[str]) -> str:
+    return "'" + quoted[quoted.lastindex].replace("'", "''") + "'" if quoted.lastindex else quoted[0]
 
 
 def _squeezed(reading: Any) -> str:
@@ -131,28 +149,30 @@ class _Builder:
 
     def _mapping(self, depth: int, path: tuple[str, ...]) -> PlacedDict:
         mapping = PlacedDict()
-        lines: dict[str, int] = {}
+        lines: dict[Any, int] = {}
         inherited = []
-        key = ""
+        key: Any = ""
         while not isinstance(event := next(self._events), yaml.MappingEndEvent):
             written = self._value(event, depth + 1, path)
-            if not isinstance(written, str):
+            last_key, key = key, config_key(written, path) if isinstance(written, str | None) else _NO_KEY
+            if key is _NO_KEY:
                 raise self._error(event, "expected a plain name as the key")
-            within = path if written == "<<" else (*path, config_key(written, path))
-            value = self._value(next(self._events), depth + 1, within)
+            is_merge = isinstance(written, Unquoted) and written == "<<"
+            value = self._value(after := next(self._events), depth + 1, path if is_merge else (*path, key))
+            is_alone = isinstance(written, Unquoted) and value is None and getattr(after, "value", None) == ""
             # In {cooling: 0,995} the comma ends the value, and leaves its decimals behind as a key.
-            if value is None and written.isdecimal() and isinstance(mapping.get(key), str):
-                mapping[key] += f",{written}"
+            if is_alone and written.isdecimal() and isinstance(mapping.get(last_key), str):
+                key = last_key
+                mapping[key] = Unquoted(f"{mapping[key]},{written}")
                 continue
-            key = config_key(written, path)
             if key in lines:
                 raise self._error(
                     event, f"{key}: given twice, on line {lines[key]} and line {event.start_mark.line + 1}"
                 )
-            if value is None and ":" in written:
+            if is_alone and ":" in written:
                 raise self._error(event, f"'{written}' needs a space after its colon")
             lines[key] = event.start_mark.line + 1
-            if key == "<<":
+            if is_merge:
                 inherited = value if isinstance(value, list) else [value]
                 if not all(isinstance(parent, PlacedDict) for parent in inherited):
                     raise self._error(event, "expected a mapping to merge")

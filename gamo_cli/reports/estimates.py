@@ -17,6 +17,10 @@ def format_mean(mean: float, half: float) -> str:
     return f"{mean:.{max(decimals, 0)}f} ± {half:.{max(decimals, 0)}f}"
 
 
+def format_p(p_value: float, equals: str = "") -> str:
+    return f"{equals}{p_value:.2g}" if p_value >= 1e-4 else f"<{' ' * bool(equals)}0.0001"
+
+
 def format_share(share: float, low: float, high: float) -> str:
     if math.isnan(share):
         return "-"

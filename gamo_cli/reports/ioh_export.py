@@ -104,11 +104,12 @@ def _info(problem: Problem) -> str:
 
 def _append_runs(path: Path, cell: Cell, runs: pd.DataFrame, improvements: pd.DataFrame) -> list[dict[str, Any]]:
     """Returns their descriptions."""
-    problem, budget, described = cell.problem, cell.evaluations, []
+    problem, described = cell.problem, []
     instance, optimum = (problem.instance, problem.best_value(problem.bits)) if isinstance(problem, Bbob) else (1, 0)
     path.parent.mkdir(parents=True, exist_ok=True)
     with open_text(path, "a") as file:
         for x, steps in zip(_best_points(problem, runs), _steps_of_each_run(improvements, optimum), strict=True):
+            budget = steps.pop()[0] if len(steps) > 1 and steps[-1][1] == steps[-2][1] else cell.evaluations
             evaluation, best = steps[-1]
             y = best if math.isfinite(best) else math.copysign(sys.float_info.max, best)  # JSON has no infinity
             described.append({"instance": instance, "evals": budget, "best": {"evals": evaluation, "y": y, "x": x}})

@@ -2,10 +2,12 @@
 
 import itertools
 
+from gamo_cli.engine.budget import UnevenBudget
 from gamo_cli.experiments.blocks import Block
 from gamo_cli.experiments.experiment import Experiment
-from gamo_cli.experiments.planning import time_estimate, workloads
+from gamo_cli.jobs.planning import time_estimate, workloads
 from gamo_cli.problems import Problem
+from gamo_cli.problems.variables import array_name
 from gamo_cli.reports.plain_text import aligned
 
 _MOST_TABLES = 8
@@ -27,15 +29,19 @@ def variables_text(problems: list[Problem]) -> str:
 
 
 def _variables_table(problem: Problem) -> str:
+    return "\n  ".join([aligned(variable_rows(problem), text_columns=2, indent=2), *problem.hints()])
+
+
+def variable_rows(problem: Problem) -> list[list[str]]:
     rows = []
     variables = zip(problem.described(), problem.widths, strict=True)
-    # Variables that have no names of their own, and are alike, share a row.
-    for _, alike in itertools.groupby(variables, lambda pair: pair[0] if problem.names else pair[0][1:]):
+    # The elements of one array share a row, if they are alike.
+    for _, alike in itertools.groupby(variables, lambda pair: (array_name(pair[0].name), pair[0][1:])):
         (first, bits), *others = alike
         name = f"{first.name} to {others[-1][0].name}" if others else first.name
         rows.append([name, first.values, f"{first.levels:,}", str(bits)])
     more = [[f"{len(rows) - _MOST_VARIABLES:,} more", "", "", ""]] * (len(rows) > _MOST_VARIABLES)
-    return aligned([["name", "range", "levels", "bits"], *rows[:_MOST_VARIABLES], *more], text_columns=2, indent=2)
+    return [["name", "range", "levels", "bits"], *rows[:_MOST_VARIABLES], *more]
 
 
 def plan_text(experiment: Experiment, workers: int) -> str:
@@ -44,9 +50,10 @@ def plan_text(experiment: Experiment, workers: int) -> str:
         keys = ["" if value is None else str(value) for value in experiment.keys_of(cell).values()]
         keys = [key if len(key) <= _LONGEST_KEY else f"{key[: _LONGEST_KEY - 3]}..." for key in keys]
         cost = ["exact", "-"] if cell.exact else [f"{cell.runs:,}", f"{cell.runs * cell.evaluations:,}"]
-        rows.append([*keys, f"{cell.generations:,}", *cost])
+        is_unknown = isinstance(cell.budget, UnevenBudget) and cell.given_generations is None
+        rows.append([*keys, "-" if is_unknown else f"{cell.generations:,}", *cost])
     total = sum(cell.runs * cell.evaluations for cell in experiment.cells)
     work = "solved exactly" if experiment.exact else f"{total:,} evaluations"
     cells = f"{len(experiment.cells):,} cell" + "s" * (len(experiment.cells) > 1)
-    blocks = [Block(number, cell) for cell in experiment.cells for number in range(cell.blocks)]
-    return f"{aligned(rows, text_columns=3)}\n\n{cells}, {work}: {time_estimate(workloads(blocks), workers)}."
+    loads = workloads([Block(0, cell) for cell in experiment.cells], lambda block: block.cell.blocks)
+    return f"{aligned(rows, text_columns=3)}\n\n{cells}, {work}: {time_estimate(loads, workers)}."

@@ -2,16 +2,17 @@
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pandas as pd
 
-from gamo_cli.problems.variables import shown_value
+from gamo_cli.problems.variables import array_name, shown_value
 from gamo_cli.reports.estimates import format_mean, format_number, format_share
 from gamo_cli.reports.plain_text import aligned
 from gamo_cli.statistics.groups import Group, split
 from gamo_cli.storage.columns import SUMMARY
+from gamo_cli.support.html_tables import html_table, html_text
 from gamo_cli.support.intervals import SHARES, half_width, interval
 
 _HEADINGS = {
@@ -29,47 +30,64 @@ _MOST_NAMED = 40
 
 def summary_text(summary: pd.DataFrame, names: Sequence[list[str] | None] = ()) -> str:
     """`names` are those of each row's variables."""
-    parts, shown = [], 0
+    parts = []
+    for group, rows in _first_tables(summary):
+        lines, cells = [group_heading(group), aligned(rows, indent=2)], group.rows
+        if (best := best_cell(cells)) is not None:
+            values = solution(best, names[cells.index[0]] if names else None)
+            shown = _first([f"{name} = {value}" for name, value in values], _MOST_NAMED)
+            lines.append(f"  best found: {format_number(best['best_found'], 10)} at {shown}")
+        parts.append("\n".join(lines))
+    return "\n\n".join([*parts, _closing(summary, SUMMARY.file)])
+
+
+def summary_html(summary: pd.DataFrame) -> str:
+    tables = (html_table(group_heading(group), rows) for group, rows in _first_tables(summary))
+    return "".join(tables) + html_text(_closing(summary, "the summary"))
+
+
+def _first_tables(summary: pd.DataFrame) -> Iterator[tuple[Group, list[list[str]]]]:
+    room = _MOST_ROWS
     for group in split(summary, SUMMARY):
-        if shown >= _MOST_ROWS:
-            break
-        count = min(len(group.series), _MOST_ROWS - shown)
-        parts.append(_group_text(group, count, names))
-        shown += count
-    notes = [f"{len(summary) - shown} more cells are in {SUMMARY.file}."] if shown < len(summary) else []
+        if room > 0:
+            yield group, group_rows(group, room)
+        room -= len(group.series)
+
+
+def _closing(summary: pd.DataFrame, whole: str) -> str:
+    more = len(summary) - _MOST_ROWS
+    return f"{more} more cells are in {whole}. " * (more > 0) + how_to_read(summary)
+
+
+def how_to_read(summary: pd.DataFrame) -> str:
     if (summary["method"] == "exact").all():
-        notes.append("These are exact expected values, with no sampling error.")
-    elif summary["runs"].max() == 1:
-        notes.append("One run gives no interval.")
+        note = "These are exact expected values, with no sampling error."
     else:
-        notes.append("Means with 95% intervals.")
+        note = "One run gives no interval." if summary["runs"].max() == 1 else "Means with 95% intervals."
     if summary["hit_rate"].between(0, 0.9999, inclusive="neither").any():
-        notes.append("Evals to optimum counts only the runs that reached it.")
-    return "\n\n".join([*parts, " ".join(notes)])
+        note += " Evals to optimum counts only the runs that reached it."
+    return note
 
 
-def _group_text(group: Group, count: int, names: Sequence[list[str] | None]) -> str:
+def group_heading(group: Group) -> str:
+    first = group.series[0].rows.iloc[0]
+    runs = "" if math.isnan(first["runs"]) else f"{first['runs']:,.0f} × "
+    goal = "maximised" if first["goal"] == "max" else "minimised"
+    return f"{group.title}: {goal}, {runs}{first['evaluations']:,.0f} evaluations"
+
+
+def group_rows(group: Group, most: int | None = None) -> list[list[str]]:
     cells = group.rows
-    first = cells.iloc[0]
     headings = _WITH_NO_OPTIMUM if cells["optimum"].isna().all() else _HEADINGS
     if (cells["feasible"] < 1).any():
         headings = headings | {"feasible": "feasible"}
     if cells["expected_evals"].notna().any():
         headings = headings | {"expected_evals": "with no budget"}
-    rows = [
-        [series.name, *(_estimate(series.rows.iloc[0], column) for column in headings)]
-        for series in group.series[:count]
-    ]
-    runs = "" if math.isnan(first["runs"]) else f"{first['runs']:,.0f} × "
-    goal = "maximised" if first["goal"] == "max" else "minimised"
-    lines = [f"{group.title}: {goal}, {runs}{first['evaluations']:,.0f} evaluations"]
-    lines.append(aligned([["representation", *headings.values()], *rows], indent=2))
-    if cells["best_found"].notna().any():
-        lines.append(f"  best found: {_best_solution(cells, first['goal'], names[cells.index[0]] if names else None)}")
-    return "\n".join(lines)
+    rows = [[own.name, *(estimate(own.rows.iloc[0], column) for column in headings)] for own in group.series[:most]]
+    return [["representation", *headings.values()], *rows]
 
 
-def _estimate(cell: "pd.Series[Any]", column: str) -> str:
+def estimate(cell: "pd.Series[Any]", column: str) -> str:
     mean, error = cell[column], cell.get(f"{column}_se", 0)
     if column in SHARES:
         low, high = interval(column, mean, error, cell["runs"])
@@ -78,10 +96,23 @@ def _estimate(cell: "pd.Series[Any]", column: str) -> str:
     return format_mean(mean, float(half_width(error, count)))
 
 
-def _best_solution(cells: pd.DataFrame, goal: str, names: list[str] | None) -> str:
-    best = cells.sort_values("best_found", ascending=goal == "min", kind="stable").iloc[0]
-    x = json.loads(best["best_x"])
-    shown = [f"{name} = {shown_value(value)}" for name, value in zip(names, x, strict=True)] if names else x
+def best_cell(cells: pd.DataFrame) -> "pd.Series[Any] | None":
+    """The row with the best solution, if any has one."""
+    best = cells.sort_values("best_found", ascending=cells["goal"].iloc[0] == "min", kind="stable").iloc[0]
+    return None if pd.isna(best["best_found"]) else best
+
+
+def solution(cell: "pd.Series[Any]", names: list[str] | None) -> list[tuple[str, str]]:
+    """Each variable of its best point, and its value. The elements of an array come together."""
+    x = json.loads(cell["best_x"])
+    arrays: dict[str, list[str]] = {}
+    for name, value in zip(names or [f"x[{n}]" for n in range(len(x))], x, strict=True):
+        arrays.setdefault(name if array_name(name) == name else f"{array_name(name)}[]", []).append(shown_value(value))
     most = _MOST_NAMED if names else _MOST_COORDINATES
-    listed = ", ".join([*map(shown_value, shown[:most]), *["..."] * (len(x) > most)])
-    return f"{format_number(best['best_found'], 10)} at {listed if names else f'x = [{listed}]'}"
+    return [
+        (name[:-2], f"[{_first(own, most)}]") if name.endswith("[]") else (name, own[0]) for name, own in arrays.items()
+    ]
+
+
+def _first(texts: list[str], most: int) -> str:
+    return ", ".join(texts[:most] + ["..."] * (len(texts) > most))

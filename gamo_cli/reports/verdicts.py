@@ -1,135 +1,168 @@
-"""The plain sentences that end a comparison."""
+"""What a ranking shows, in plain sentences that claim no more than that."""
 
+import itertools
 import math
-from collections import Counter
+from collections.abc import Sequence
 
+import numpy as np
+
+from gamo_cli.reports.estimates import format_mean
 from gamo_cli.reports.plain_text import joined
-from gamo_cli.statistics.comparison import ALGORITHM_KEYS, Contest, Pair, keys_without
-from gamo_cli.statistics.entrants import HITTING_TIME
-from gamo_cli.statistics.groups import named
+from gamo_cli.statistics.comparison import Ranking
+from gamo_cli.statistics.pairs import Effort, Pair
+from gamo_cli.statistics.treatments import HITTING_TIME, UNKNOWN_STEP, Treatment
 from gamo_cli.storage.columns import METRICS
+from gamo_cli.support.intervals import half_width
 
 _CLAUSES = {
-    "better": "it beats {}",
-    "worse": "it loses head to head to {}",
-    "negligible": "its difference from {} is significant but negligible",
-    "indistinguishable": "the data cannot tell it apart from {}",
+    "better": "{first} beats {rivals}",
+    "worse": "{first} loses head to head to {rivals}",
+    "negligible": "{first} differs from {rivals} significantly, but probably by a negligible amount",
+    "equivalent": "{first} is equivalent to {rivals}",
+    "equal": "{first} equals {rivals}",
+    "undecided": "there are too few {units} to tell {first} from {rivals}",
 }
+_LONGEST_LIST = 130  # characters
+_TINY = 1e-4  # of what the search gained from its random start
 
 
-def metric_name(contest: Contest) -> str:
-    is_ert = contest.metric == HITTING_TIME and contest.runs is None
-    return "expected running time" if is_ert else METRICS[contest.metric]
+def metric_name(ranking: Ranking) -> str:
+    is_ert = ranking.metric == HITTING_TIME and ranking.runs is None
+    return "expected running time" if is_ert else METRICS[ranking.metric]
 
 
-def conclusion(contest: Contest, everything: list[Contest]) -> list[str]:
-    """The verdict comes last, with what limits it."""
-    lines = [_against_random_search(contest, contest.baseline)] if contest.baseline else []
-    if contest.pairs:
-        lines.append(" ".join(filter(None, [verdict(contest), _on_draws(contest), _on_the_grid(contest, everything)])))
-    return lines
+def listed(names: Sequence[str]) -> str:
+    """A long list would bury its sentence, and the tables have every name."""
+    if len(names) <= 2 or len(joined(names)) <= _LONGEST_LIST:
+        return joined(names)
+    fitting = sum(length <= _LONGEST_LIST for length in itertools.accumulate(len(name) + 2 for name in names))
+    kept = max(min(fitting, len(names) - 2), 1)
+    return joined([*names[:kept], f"{len(names) - kept} others"])
 
 
-def verdict(contest: Contest) -> str:
-    leader, metric = contest.ranking[0], metric_name(contest)
-    if all(entrant.mean.cost == math.inf for entrant in contest.ranking):
-        goal = "reached the optimum" if contest.metric == HITTING_TIME else "has a feasible value"
+def finding(pair: Pair) -> str:
+    """A clause, such as "brg beats sb (large effect)"."""
+    return _clause(pair.first.name, [pair])
+
+
+def verdict(ranking: Ranking) -> str:
+    """The claim alone. What it holds for is added in conclusions.py."""
+    leader, metric = ranking.treatments[0], metric_name(ranking)
+    if all(treatment.mean.cost == math.inf for treatment in ranking.treatments):
+        goal = "reached the optimum" if ranking.metric == HITTING_TIME else "has a feasible value"
         return f"No run {goal}, so on {metric} the data cannot tell the representations apart."
-    by_verdict: dict[str, list[Pair]] = {}
-    for pair in contest.pairs[: len(contest.ranking) - 1]:
-        by_verdict.setdefault(pair.verdict, []).append(pair)
+    pairs = ranking.pairs[: len(ranking.treatments) - 1]
+    by_finding = {kind: own for kind in _CLAUSES if (own := [pair for pair in pairs if pair.finding == kind])}
+    findings = "; ".join(_clause("it", own) for own in by_finding.values())
+    doubts = [_on_average(ranking, pairs), _no_better_than_chance(ranking)]
+    is_fair = ranking.group.rows["evaluations"].nunique() == 1
+    if not pairs:
+        claim = f"Only {leader.name} was run."
+    elif set(by_finding) == {"better"} and is_fair and not any(doubts):
+        claim = f"Use {leader.name}: on {metric} {findings}."
+    elif set(by_finding) == {"equal"}:
+        claim = f"On {metric}, {listed([treatment.name for treatment in ranking.treatments])} are equal."
+    elif all(pair.verdict == "indistinguishable" for pair in ranking.pairs):
+        claim = (
+            f"On {metric} there is no winner: {'; '.join(_clause(leader.name, own) for own in by_finding.values())}."
+        )
+    else:
+        claim = f"On {metric}, {leader.name} ranks first: {findings}."
+    wins = by_finding.get("better", [])
+    return " ".join(filter(None, [claim, *doubts, _tiny_gap(ranking, wins), on_the_step(leader) if wins else ""]))
 
-    def rivals(kind: str) -> str:
-        sizes = kind in ("better", "worse") and contest.basis != "exact values"
-        return joined([pair.second.name + f" ({pair.difference.size} effect)" * sizes for pair in by_verdict[kind]])
 
-    if set(by_verdict) == {"better"}:
-        return f"Use {leader.name}: on {metric} it beats {rivals('better')}."
-    if all(pair.verdict == "indistinguishable" for pair in contest.pairs):
-        names = joined([entrant.name for entrant in contest.ranking])
-        more = "More draws" if any((entrant.draws or 0) > 1 for entrant in contest.ranking) else "More runs"
-        if contest.basis == "exact values" and more == "More runs":
-            return f"On {metric}, {names} are equal."
-        return f"On {metric}, the data cannot tell {names} apart. {more} or another --metric might."
-    clauses = _CLAUSES | ({"indistinguishable": "it equals {}"} if contest.is_certain else {})
-    findings = "; ".join(clause.format(rivals(kind)) for kind, clause in clauses.items() if kind in by_verdict)
-    return f"On {metric}, {leader.name} ranks first: {findings}."
+def _clause(first: str, pairs: list[Pair]) -> str:
+    """The pairs share their first treatment and their finding."""
+    kind, has_draws = pairs[0].finding, any((own.draws or 0) > 1 for p in pairs for own in (p.first, p.second))
+
+    def rival(pair: Pair) -> str:
+        if kind in ("better", "worse") and pair.difference.size:
+            return f"{pair.second.name} ({pair.difference.size} effect)"
+        is_significant = kind == "equivalent" and pair.verdict == "negligible"
+        return pair.second.name + " (the difference is significant but negligible)" * is_significant
+
+    rivals, units = listed([rival(pair) for pair in pairs]), "runs or draws" if has_draws else "runs"
+    return _CLAUSES[kind].format(first=first, rivals=rivals, units=units) + _effort_needed(pairs)
 
 
-def _on_draws(contest: Contest) -> str:
-    single = [entrant.name for entrant in contest.ranking if entrant.draws == 1]
-    if not single:
+def _effort_needed(pairs: list[Pair]) -> str:
+    def most(efforts: list[Effort | None]) -> Effort | None:
+        known = [effort for effort in efforts if effort]
+        draws = max((effort.draws or 0 for effort in known), default=0)
+        return Effort(max(effort.runs for effort in known), draws or None) if len(known) == len(pairs) else None
+
+    def amount(effort: Effort) -> str:
+        return f"{effort.runs:,} runs" + (f" and {effort.draws:,} draws" if effort.draws else "")
+
+    sure, hopeful = most([pair.effort_to_settle for pair in pairs]), most([pair.effort_to_confirm for pair in pairs])
+    if not sure:
         return ""
-    return f"For {joined(single)} that is one drawn table{' each' * (len(single) > 1)}: sweep seed to judge the family."
+    fewer = f", though {amount(hopeful)} might" if hopeful and 2 * hopeful.runs <= sure.runs else ""
+    return f" (about {amount(sure)} would do{fewer})"
 
 
-def _twin(contest: Contest, everything: list[Contest]) -> Contest | None:
-    """The same problem under random alignment."""
-    keys = keys_without(contest.group, {"alignment"})
-    others = (other for other in everything if other.group.keys.get("alignment") == "random")
-    return next((other for other in others if keys_without(other.group, {"alignment"}) == keys), None)
+def _on_average(ranking: Ranking, pairs: list[Pair]) -> str:
+    def mean(own: Treatment) -> str:
+        return format_mean(ranking.sign * own.mean.cost, float(half_width(own.mean.error, own.mean.units)))
 
-
-def _on_the_grid(contest: Contest, everything: list[Contest]) -> str:
-    if _twin(contest, everything) or contest.cell["problem"] == "count-ones":
+    leader = ranking.treatments[0]
+    if not (ahead := [pair.second for pair in pairs if pair.is_worse_on_average]):
         return ""
-    return "This holds for this grid only: check with --set 'problem.alignment=[fixed, random]'."
-
-
-def _against_random_search(contest: Contest, baseline: Contest) -> str:
-    algorithm, rival, metric = contest.cell["algorithm"], baseline.cell["algorithm"], metric_name(baseline)
-    ours, theirs = contest.cell["evaluations"], baseline.cell["evaluations"]
-    budgets = "" if ours == theirs else f" That is {ours:,} evaluations against {theirs:,}: set evaluations to be fair."
-    no_better = [pair.first.name for pair in baseline.pairs if pair.verdict != "better"]
-    if no_better:
-        return f"On {metric}, {algorithm} does no better than {rival} under {joined(no_better)}.{budgets}"
-    return f"On {metric}, {algorithm} beats {rival} under every representation.{budgets}"
-
-
-def closing_lines(contests: list[Contest]) -> list[str]:
-    """Whether each verdict survives random alignment, and the score across the problems."""
-    contests = [contest for contest in contests if contest.pairs]
-    twins = ((contest, _twin(contest, contests)) for contest in contests)
-    lines = [_survival(fixed, moved) for fixed, moved in twins if moved is not None and moved is not fixed]
-    by_setting: dict[str, list[Contest]] = {}
-    for contest in contests:
-        keys = contest.group.keys
-        setting = named({key: keys[key] for key in keys if key in {*ALGORITHM_KEYS, "alignment"} - {"algorithm"}})
-        by_setting.setdefault(", ".join([keys["algorithm"], *setting]), []).append(contest)
-    return lines + [_score(setting, own) for setting, own in by_setting.items() if len(own) > 1]
-
-
-def _wins(contest: Contest) -> list[tuple[str, str]]:
-    """Each winner and loser."""
-    pairs = [(pair.verdict, (pair.first.name, pair.second.name)) for pair in contest.pairs]
-    return [names if kind == "better" else names[::-1] for kind, names in pairs if kind in ("better", "worse")]
-
-
-def _survival(fixed: Contest, moved: Contest) -> str:
-    title = fixed.group.title.replace(", alignment fixed", "")
-    leader, now = fixed.ranking[0].name, _wins(moved)
-    beaten = [loser for winner, loser in _wins(fixed) if winner == leader]
-    winners = [winner for winner, loser in now if loser == leader]
-    level = [name for name in beaten if (leader, name) not in now and name not in winners]
-    if not beaten:
-        found = "there is none under random alignment either" if not now else "go by the random one"
-        return f"{title}: this grid gives no clear winner, and with the optimum moved {found}."
-    if not winners and not level:
-        return f"{title}: the verdict survives moving the optimum. {leader} still beats {joined(beaten)}."
-    changes = [f"loses to {joined(winners)}"] if winners else []
-    changes += [f"no longer beats {joined(level)}"] if level else []
-    return f"{title}: the verdict does not survive moving the optimum. {leader} then {' and '.join(changes)}."
-
-
-def _score(setting: str, contests: list[Contest]) -> str:
-    decided = [match for contest in contests for match in _wins(contest)]
-    wins, losses = (Counter(match[side] for match in decided) for side in (0, 1))
-    played = Counter(entrant.name for c in contests for pair in c.pairs for entrant in (pair.first, pair.second))
-    ranked = sorted(played, key=lambda name: losses[name] - wins[name])
-    scores = ", ".join(
-        f"{name} {wins[name]}–{played[name] - wins[name] - losses[name]}–{losses[name]}" for name in ranked
+    best = min(ahead, key=lambda rival: rival.mean.cost)
+    return (
+        f"But on average {best.name} is better, with a mean of {mean(best)} against {mean(leader)}, "
+        "so the choice depends on whether the typical run or the mean matters to you."
     )
-    mixed = " The problems are judged on different metrics: --metric picks one." * (
-        len({c.metric for c in contests}) > 1
+
+
+def _no_better_than_chance(ranking: Ranking) -> str:
+    baseline, leader = ranking.baseline, ranking.treatments[0].name
+    pair = baseline and next((pair for pair in baseline.pairs if pair.first.name == leader), None)
+    if not baseline or not pair or pair.verdict == "better":
+        return ""
+    outcome = against_chance(pair).format(baseline.cell["algorithm"])
+    if others := [own.first.name for own in baseline.pairs if own.verdict == "better"]:
+        return f"Note that {leader} {outcome}, while {listed(others)} beat{'s' * (len(others) == 1)} it."
+    return f"There is nothing to recommend, since even {leader} {outcome}."
+
+
+def against_chance(pair: Pair) -> str:
+    """For a pair whose second is random search, with a place for its name."""
+    if pair.verdict == "worse":
+        return "does worse than {}"
+    if pair.is_worse_on_average:
+        return (
+            "usually beats {} but does worse on average"
+            if pair.verdict == "better"
+            else "does worse on average than {}"
+        )
+    return {"better": "beats {}", "undecided": "is not shown to beat {}"}.get(pair.finding, "does no better than {}")
+
+
+def _tiny_gap(ranking: Ranking, wins: list[Pair]) -> str:
+    """An effect's size says how often one run beats another, and nothing of by how much."""
+
+    def gap(pair: Pair) -> float:
+        both = (pair.first, pair.second)
+        if any(own.mean.successes < own.mean.runs for own in both):
+            return math.inf
+        medians = [own.mean.cost if own.sample is None else float(np.median(own.sample)) for own in both]
+        return max(abs(medians[0] - medians[1]), abs(pair.first.mean.cost - pair.second.mean.cost))
+
+    gain = ranking.sign * ranking.start - ranking.treatments[0].mean.cost
+    tiny = [pair for pair in wins if ranking.metric != HITTING_TIME and gap(pair) < _TINY * gain]
+    if not tiny:
+        return ""
+    return (
+        f"The gap to {listed([pair.second.name for pair in tiny])} is tiny on this problem's scale: "
+        f"{'at most ' * (len(tiny) > 1)}{max(map(gap, tiny)):.2g}, where the search gained {gain:.3g} from its start."
     )
-    return f"Across {len(contests)} problems under {setting}, wins–ties–losses: {scores}.{mixed}"
+
+
+def on_the_step(leader: Treatment) -> str:
+    if leader.step is None:
+        return ""
+    step = "step, which is harmonic by default" if leader.step == UNKNOWN_STEP else f"{leader.step} step"
+    step += " (mostly small moves, and a few large ones)" * (leader.step == "harmonic")
+    return f"That is with native's {step}, and another integer mutation may rank otherwise."

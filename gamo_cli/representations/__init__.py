@@ -23,6 +23,7 @@ REPRESENTATIONS.register(
     builtin.Native,
     custom.TableFile,
     custom.InlineTable,
+    custom.FunctionCode,
     schedules.Schedule,
 )
 

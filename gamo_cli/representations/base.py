@@ -1,11 +1,14 @@
 """What every representation offers, and how a config entry names one."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator
 from typing import Annotated, ClassVar
 
 from gamo_cli.reading.definitions import Definition, Registry
 from gamo_cli.reading.fields import Choice, is_list, plain_name
+from gamo_cli.reading.places import Place
+from gamo_cli.reading.yaml_reader import read_yaml
 from gamo_cli.representations.codes import Code
 from gamo_cli.representations.spares import SPARE_RULES
 from gamo_cli.support import limits
@@ -57,6 +60,10 @@ class Representation(Definition):
     def code(self, bits: int) -> Code:
         raise NotImplementedError
 
+    def for_widths(self, widths: Iterable[int]) -> "Representation":
+        """All that a problem with these widths needs of it, in a form that any worker can take."""
+        return self
+
     def redrawn(self, draw: int) -> "Representation | None":
         """Another of its kind, fixed by `draw`; None if there is only one."""
         return None
@@ -68,9 +75,13 @@ class Representation(Definition):
 
 class RepresentationRegistry(Registry[Representation]):
     shorthand_schemas = (
-        {"type": "string", "pattern": "[./]", "description": "A table file."},
+        {"type": "string", "pattern": "[./]", "description": "A table file, or a function as my_code.py:decode."},
         {"type": "array", "items": {"type": "integer"}, "minItems": 2, "description": "A table."},
     )
+
+    def parse_flag(self, text: str) -> Representation:
+        """What follows --rep."""
+        return self.parse(read_yaml(text, lambda line: "--rep") if text.startswith("{") else text, Place("--rep"))
 
     def shorthand(self, entry: object) -> object:
         if isinstance(entry, Code):
@@ -78,6 +89,8 @@ class RepresentationRegistry(Registry[Representation]):
             if not entry.bijective:
                 return {"name": "unary"} | spare
             return {"table": entry.table, "lists": "phenotypes", "label": entry.title} | spare
+        if callable(entry) or (isinstance(entry, str) and re.search(r"\.(py|ipynb) *(:[\w. ]*)?$", entry)):
+            return {"function": entry}
         if is_list(entry) or (isinstance(entry, str) and entry.lstrip().startswith("[")):
             return {"table": entry}
         if isinstance(entry, os.PathLike):

@@ -172,7 +172,7 @@ class Unary(Representation):
 
 
 class Native(Representation):
-    """A baseline with no encoding: a mutation moves a variable to another level."""
+    """No encoding: a mutation moves a variable to another level, by a step that is usually small."""
 
     name = "native"
     max_bits = limits.BITS

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, brief
+from gamo_cli.support.html_tables import MOST_ROWS, html_table
 
 
 class Code:
@@ -46,6 +47,18 @@ class Code:
                 f"a genotype of {self.gene_bits} bits is too long to list: the limit is {limits.TABLE_BITS} bits"
             )
         return self.phenotypes_of(np.arange(2**self.gene_bits))
+
+    def __repr__(self) -> str:
+        return f"<gamo code: {self.title}, {self.bits} bit{'s' * (self.bits > 1)}>"
+
+    def _repr_html_(self) -> str:
+        values = range(min(2**self.bits, MOST_ROWS))
+        if self.bijective:
+            heading, genotypes = "genotype", [f"{own:0{self.bits}b}" for own in self.encode(values).tolist()]
+        else:
+            heading, genotypes = f"1s among its {self.gene_bits:,} bits", list(map(str, values))
+        rows = [["phenotype", heading], *zip(map(str, values), genotypes, strict=True)]
+        return html_table(self.title, rows, 2**self.bits)
 
 
 class BinaryCode(Code):

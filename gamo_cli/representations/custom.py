@@ -1,6 +1,8 @@
-"""The user's own tables, in the config or in a file."""
+"""The user's own tables, in the config, in a file or from a function."""
 
-from collections.abc import Callable
+import contextlib
+import sys
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,15 +15,17 @@ from gamo_cli.reading.text import find_file, read_text, without_fences
 from gamo_cli.reading.yaml_writer import yaml_line
 from gamo_cli.representations.base import Representation
 from gamo_cli.representations.codes import Code, TableCode, invert
-from gamo_cli.representations.tables.columns import Column
-from gamo_cli.representations.tables.layouts import find_columns
-from gamo_cli.representations.tables.roles import Hints, Reading, UnclearError, read_columns
+from gamo_cli.representations.decoders import Decoder
+from gamo_cli.representations.table_files.columns import Column
+from gamo_cli.representations.table_files.layouts import find_columns
+from gamo_cli.representations.table_files.roles import Hints, Reading, UnclearError, read_columns
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, ParameterError, brief
 from gamo_cli.support.hashing import digest
 from gamo_cli.support.notices import note, warn
 from gamo_cli.support.paths import relative_path
+from gamo_cli.user_code.sources import SourceField
 
 Lists = Annotated[str, Choice("phenotypes", "genotypes", phenotype="phenotypes", genotype="genotypes")]
 _MEANINGS = {"phenotypes": "the phenotype of genotype 0, 1, 2, ...", "genotypes": "the codeword of 0, 1, 2, ..."}
@@ -56,21 +60,29 @@ class UserTable(Representation):
 
     def identity(self) -> dict[str, Any]:
         # The content alone, so that a table gives the same runs from any file or from the config.
-        return {"table": digest(self._code.table.astype("<i8").tobytes()), **self.spare_if_set()}
+        return {"table": _content(self._code), **self.spare_if_set()}
 
     def fingerprint(self, strict: bool = False) -> dict[str, Any]:
         return {key: value for key, value in super().fingerprint(strict).items() if key != "lists"}
+
+
+def _content(code: TableCode) -> str:
+    return digest(code.table.astype("<i8").tobytes())
 
 
 def _is_gray(codewords: Array) -> bool:
     return bool((np.bitwise_count(codewords[1:] ^ codewords[:-1]) == 1).all())
 
 
+def _only_inverse_is_gray(table: Array) -> bool:
+    return _is_gray(table) and not _is_gray(invert(table))
+
+
 def _told(reading: Reading, subject: str, entry_with: Callable[[dict[str, str]], str]) -> TableCode:
     """Says how it was read, and warns if that looks like the wrong way round."""
     if reading.how:
         note(f"{subject} is read {reading.how}" + "." * (not reading.how.endswith(".")))
-    if reading.assumed and _is_gray(reading.table) and not _is_gray(invert(reading.table)):
+    if reading.assumed and _only_inverse_is_gray(reading.table):
         [other] = set(_MEANINGS) - {reading.assumed}
         warn(
             f"{subject} is read as {_MEANINGS[reading.assumed]} That is no Gray code, but the other direction is. "
@@ -150,3 +162,61 @@ class TableFile(UserTable):
     def as_config(self, folder: Path) -> dict[str, Any]:
         hints = {key: str(value) for key in Hints._fields if (value := getattr(self, key))}
         return {"file": relative_path(self._path, folder), **hints, "label": self.title, **self.spare_if_set()}
+
+
+class FunctionCode(Representation):
+    """Your own code at any width, as my_code.py:decode. gamo runs that file."""
+
+    name = "function"
+    keyed = True
+
+    function: SourceField
+    lists: Lists | None = None
+
+    _codes: dict[int, TableCode] = PrivateAttr()  # by width
+
+    @model_validator(mode="after")
+    def _share_codes(self, info: ValidationInfo) -> "FunctionCode":
+        """Among the entries of a sweep, so that each table is made and warned of once."""
+        place, source = info.context or Place(), self.function
+        self._codes = place.once(("codes", source.reference(Path()), source.fingerprint(strict=True), self.lists), dict)
+        return self
+
+    def check_bits(self, bits: int) -> None:
+        super().check_bits(bits)
+        self.code(bits)
+
+    def code(self, bits: int) -> TableCode:
+        if bits not in self._codes:
+            name, reference = self.function.name, self.function.reference(Path())
+            # What it prints must not get into the CSV of gamo table.
+            with contextlib.redirect_stdout(sys.stderr), self.function.loaded() as function:
+                table = Decoder(function, name, bits).table()
+            is_warned = any(_only_inverse_is_gray(code.table) for code in self._codes.values())
+            entry = {"function": name if reference.startswith("<") else reference}
+            reading = Reading(
+                invert(table) if self.lists == "genotypes" else table,
+                how=None,
+                assumed=None if self.lists or is_warned else "phenotypes",
+            )
+            self._codes[bits] = _told(reading, f"what '{name}' returns", lambda keys: yaml_line(entry | keys))
+        return self._codes[bits]
+
+    def for_widths(self, widths: Iterable[int]) -> Representation:
+        """The tables go to the workers, and the function does not."""
+        tables = self.model_copy(update={"function": None, "label": self.title})
+        tables._codes = {bits: self.code(bits) for bits in set(widths) if bits}
+        return tables
+
+    def default_title(self) -> str:
+        return self.function.name
+
+    def identity(self) -> dict[str, Any]:
+        # At one width this is a table's identity, so the function and its table give the same runs.
+        return {"table": " ".join(_content(self._codes[bits]) for bits in sorted(self._codes)), **self.spare_if_set()}
+
+    def fingerprint(self, strict: bool = False) -> dict[str, Any]:
+        return self.identity()
+
+    def as_config(self, folder: Path) -> dict[str, Any]:
+        return super().as_config(folder) | {"function": self.function.reference(folder)}

@@ -1,7 +1,7 @@
 """Changing the representation during a run."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -106,6 +106,11 @@ class Schedule(Representation):
 
     def code(self, bits: int) -> Code:
         raise InputError("a schedule is several codes, not one")
+
+    def for_widths(self, widths: Iterable[int]) -> Representation:
+        distinct = set(widths)
+        stages = [stage.model_copy(update={"use": stage.use.for_widths(distinct)}) for stage in self.schedule]
+        return self.model_copy(update={"schedule": stages})
 
     def phases(self) -> Iterator[tuple[Representation, int | None]]:
         done = 0

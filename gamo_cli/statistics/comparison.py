@@ -1,56 +1,51 @@
 """Ranking the representations of each group, and testing each pair."""
 
 import itertools
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from gamo_cli.algorithms import ALGORITHMS, RandomSearch
-from gamo_cli.statistics.entrants import HITTING_TIME, Entrant, entrants_of
+from gamo_cli.algorithms import RandomSearch
 from gamo_cli.statistics.groups import Group, split
-from gamo_cli.statistics.rank_tests import Difference, holm
-from gamo_cli.storage.columns import METRICS, RUNS, SUMMARY
-from gamo_cli.storage.results import Results
-from gamo_cli.support.errors import InputError, brief, suggest
+from gamo_cli.statistics.pairs import Pair, tested
+from gamo_cli.statistics.treatments import HITTING_TIME, Treatment, standings, treatments_of
+from gamo_cli.storage.columns import CURVES, METRICS, RUNS, SUMMARY
+from gamo_cli.storage.manifest import Manifest
+from gamo_cli.storage.results import Results, key_columns
+from gamo_cli.support.errors import GamoError, InputError, brief, suggest
 
-LEVEL = 0.05
-ALGORITHM_KEYS = {"algorithm", *(key for kind in ALGORITHMS for key in kind.model_fields)}
 _MOSTLY_STAY = 0.95
 
 
-@dataclass(frozen=True)
-class Pair:
-    first: Entrant  # the higher in the ranking
-    second: Entrant
-    difference: Difference
-    p_holm: float
-
-    @property
-    def verdict(self) -> str:
-        if self.p_holm >= LEVEL:
-            return "indistinguishable"
-        if self.difference.size == "negligible":
-            return "negligible"
-        return "better" if self.difference.is_first_better else "worse"
+class NothingToCompareError(InputError):
+    pass
 
 
 @dataclass(frozen=True)
-class Contest:
+class Ranking:
     """The representations under one algorithm, on one problem."""
 
     group: Group  # of the summary
     runs: Group | None
     metric: str
     sign: int  # turns a cost back into the metric
-    ranking: list[Entrant]
+    treatments: list[Treatment]  # the best first
     pairs: list[Pair]
-    baseline: "Contest | None" = None  # its pairs are each representation, against itself under random search
+    baseline: "Ranking | None" = None  # its pairs are each representation, against itself under random search
+    start: float = math.nan  # the mean fitness of the random start
+    manifest: Manifest = field(default_factory=dict)
     cell: "pd.Series[Any]" = field(init=False)  # a row of the summary, for what the group shares
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "cell", self.group.series[0].rows.iloc[0])
+
+    @property
+    def is_of_setups(self) -> bool:
+        """Whether it ranks the algorithms and settings on a problem, each with each representation."""
+        return "algorithm" not in self.group.keys
 
     @property
     def basis(self) -> str:
@@ -59,7 +54,7 @@ class Contest:
     @property
     def is_certain(self) -> bool:
         """Exact values are, unless they are means over drawn tables."""
-        return self.basis == "exact values" and all(entrant.mean.error == 0 for entrant in self.ranking)
+        return self.basis == "exact values" and all(treatment.mean.error == 0 for treatment in self.treatments)
 
 
 def keys_without(group: Group, left_out: set[str]) -> str:
@@ -67,7 +62,8 @@ def keys_without(group: Group, left_out: set[str]) -> str:
     return repr([pair for pair in group.keys.items() if pair[0] not in left_out])
 
 
-def contests_in(results: Results, metric: str | None = None) -> list[Contest]:
+def rankings_in(results: Results, metric: str | None = None, *, is_best_so_far: bool = False) -> list[Ranking]:
+    """One for each group but random search. With `is_best_so_far`, the default metric is never the final fitness."""
     if metric is not None and metric not in METRICS:
         raise InputError(f"unknown metric {brief(metric)}. {suggest(str(metric), METRICS)}")
     groups = split(results.summary, SUMMARY)
@@ -77,50 +73,87 @@ def contests_in(results: Results, metric: str | None = None) -> list[Contest]:
     if metric == HITTING_TIME and not (groups := [group for group in groups if group.rows["optimum"].notna().any()]):
         raise InputError(f"{HITTING_TIME} needs a problem with a known optimum. Choose another --metric.")
 
-    def contest(group: Group, metric: str) -> Contest:
-        return _ranked(group, runs.get(group.title), metric, results)
+    starts = _starts(results)
+
+    def ranking(group: Group, metric: str) -> Ranking:
+        _check_metric(group, metric)
+        own_runs, sign = runs.get(group.title), sign_of(group, metric)
+        treatments = _best_first(treatments_of(group, own_runs, metric, sign, results.manifest))
+        start = starts.get(group.title, math.nan)
+        return Ranking(group, own_runs, metric, sign, treatments, [], start=start, manifest=results.manifest)
 
     baselines = _baselines(groups, results)
     groups = [group for group in groups if not any(group is other for other in baselines.values())]
-    # Both alignments of a problem get one metric, so that their verdicts can be held together.
-    twins = _by_keys(groups, {"alignment"})
-    contests = []
+    problems = {keys_without(group, group.algorithm_keys) for group in groups}
+    metrics = default_metrics(groups, is_best_so_far)
+    rankings = []
     for group in groups:
-        own = contest(
-            group, metric or _natural_metric(pd.concat([g.rows for g in twins[keys_without(group, {"alignment"})]]))
+        own = ranking(group, metric or metrics[group.title])
+        if baseline := baselines.get(keys_without(group, group.algorithm_keys)):
+            fair = natural_metric([group, baseline], is_best_so_far=True)
+            ours, theirs = ranking(group, fair), ranking(baseline, fair)
+            rivals = {treatment.name: treatment for treatment in theirs.treatments}
+            matches = [(one, rivals.get(one.name, theirs.treatments[0])) for one in ours.treatments]
+            own = replace(own, baseline=replace(theirs, pairs=tested(matches)))
+        rankings.append(replace(own, pairs=rank_and_test(own.treatments)[1]))
+    if len(problems) == len(groups) and not any(own.pairs or own.baseline for own in rankings):
+        folder = results.folder or "the experiment"
+        raise NothingToCompareError(
+            f"{folder} has one algorithm and one representation, so there is nothing to compare"
         )
-        if baseline := baselines.get(keys_without(group, ALGORITHM_KEYS)):
-            fair = _natural_metric(pd.concat([group.rows, baseline.rows]), is_best_so_far=True)
-            ours, theirs = contest(group, fair), contest(baseline, fair)
-            rivals = {entrant.name: entrant for entrant in theirs.ranking}
-            own = replace(own, baseline=replace(theirs, pairs=_tested([(e, rivals[e.name]) for e in ours.ranking])))
-        if len(own.ranking) > 1 or own.baseline:
-            contests.append(replace(own, pairs=_tested(list(itertools.combinations(own.ranking, 2)))))
-    if not contests:
-        raise InputError(f"{results.folder or 'the experiment'} has one representation, so there is nothing to compare")
-    return contests
+    return rankings
 
 
-def _by_keys(groups: list[Group], left_out: set[str]) -> dict[str, list[Group]]:
-    together: dict[str, list[Group]] = {}
+def rank_and_test(treatments: list[Treatment], *, leader_only: bool = False) -> tuple[list[Treatment], list[Pair]]:
+    """The best first, and every pair with the leader's first.
+
+    The data chose the leader, so with `leader_only` its pairs are still corrected as if all had been tested.
+    """
+    ordered = _best_first(treatments)
+    matches = itertools.islice(itertools.combinations(ordered, 2), len(ordered) - 1 if leader_only else None)
+    return ordered, tested(list(matches), among=math.comb(len(ordered), 2))
+
+
+def _best_first(treatments: list[Treatment]) -> list[Treatment]:
+    return [own for _, own in sorted(zip(standings(treatments), treatments, strict=True), key=lambda pair: pair[0])]
+
+
+def sign_of(group: Group, metric: str) -> int:
+    return -1 if group.series[0].rows["goal"].iloc[0] == "max" and metric != HITTING_TIME else 1
+
+
+def _starts(results: Results) -> dict[str, float]:
+    """By title. They only put a gap in proportion, so a comparison does without them if the curves are lost."""
+    try:
+        curves = results.curves
+    except GamoError:
+        return {}
+    first = curves.sort_values("evaluations", kind="stable").drop_duplicates(key_columns(curves, CURVES))
+    return {group.title: float(group.rows["fitness"].median()) for group in split(first, CURVES)}
+
+
+def default_metrics(groups: list[Group], is_best_so_far: bool) -> dict[str, str]:
+    """By title. Both alignments of a problem get one metric, so that their verdicts can be held together."""
+    twins: dict[str, list[Group]] = {}
     for group in groups:
-        together.setdefault(keys_without(group, left_out), []).append(group)
-    return together
+        twins.setdefault(keys_without(group, {"alignment"}), []).append(group)
+    return {group.title: natural_metric(own, is_best_so_far) for own in twins.values() for group in own}
 
 
 def _baselines(groups: list[Group], results: Results) -> dict[str, Group]:
     """Random search on each problem, if there is another algorithm to hold to it."""
     entries = (results.manifest.get("experiment") or {}).get("algorithm") or []
     titles = {entry.get("label") for entry in entries if entry.get("name") == RandomSearch.name} or {RandomSearch.name}
-    found = {keys_without(group, ALGORITHM_KEYS): group for group in groups if group.keys["algorithm"] in titles}
+    found = {keys_without(group, group.algorithm_keys): group for group in groups if group.keys["algorithm"] in titles}
     return found if len(found) < len(groups) else {}
 
 
-def _natural_metric(cells: pd.DataFrame, is_best_so_far: bool = False) -> str:
+def natural_metric(groups: Iterable[Group], is_best_so_far: bool = False) -> str:
     """Where most runs reach the optimum, their best values tie. Then what differs is speed, or who stays there.
 
     The choice looks at all representations pooled, so it favours none and does not bias a rank test.
     """
+    cells = pd.concat([group.rows for group in groups])
     if cells["optimum"].nunique() > 1:
         return HITTING_TIME
     if not cells["hit_rate"].mean() >= 0.5:
@@ -130,7 +163,7 @@ def _natural_metric(cells: pd.DataFrame, is_best_so_far: bool = False) -> str:
     return HITTING_TIME if stay or is_best_so_far else "fitness"
 
 
-def _ranked(group: Group, runs: Group | None, metric: str, results: Results) -> Contest:
+def _check_metric(group: Group, metric: str) -> None:
     cells = group.rows
     if metric != HITTING_TIME and cells["optimum"].nunique() > 1:
         raise InputError(
@@ -139,21 +172,3 @@ def _ranked(group: Group, runs: Group | None, metric: str, results: Results) -> 
         )
     if metric in ("best_fitness", "online") and (cells["method"] == "exact").all() and cells[metric].isna().any():
         raise InputError(f"{group.title}: the exact method gives no {metric} here. Use --metric fitness, or simulate.")
-    sign = -1 if cells["goal"].iloc[0] == "max" and metric != HITTING_TIME else 1
-    entrants = entrants_of(group, runs, metric, sign, results.manifest)
-    if runs is None:
-        return Contest(group, runs, metric, sign, sorted(entrants, key=lambda entrant: entrant.mean.cost), [])
-    costs = {entrant.name: entrant.costs for entrant in entrants}
-
-    def share_ahead(entrant: Entrant) -> float:
-        """As its mean rank, but with each entrant counting alike however many runs it has."""
-        own = costs[entrant.name]
-        return sum(np.mean(c.searchsorted(own, "left") + c.searchsorted(own, "right")) / len(c) for c in costs.values())
-
-    return Contest(group, runs, metric, sign, sorted(entrants, key=share_ahead), [])
-
-
-def _tested(matches: list[tuple[Entrant, Entrant]]) -> list[Pair]:
-    differences = [first.against(second) for first, second in matches]
-    adjusted = holm([difference.p_value for difference in differences])
-    return [Pair(*match, own, p_holm) for match, own, p_holm in zip(matches, differences, adjusted, strict=True)]

@@ -31,6 +31,10 @@ class Difference:
     a12: float = math.nan  # the chance that a run of the first beats a run of the second, a tie counting half
     low: float = math.nan
     high: float = math.nan
+    is_equivalent: bool = False  # the effect's whole interval is negligible
+    # The effect's size and its standard error, on a scale where the negligible range ends at 1.
+    effect: float = math.nan
+    error: float = math.nan
 
 
 def size_of(effect: float, sizes: tuple[tuple[float, str], ...]) -> str:
@@ -52,7 +56,10 @@ def rank_test(first: Sample, second: Sample) -> Difference:
     p_value = 2 * stats.t.sf(abs(2 * a12 - 1) * math.sqrt(trials), freedom)
     if first.shape[1] == second.shape[1] == 1 and first.size + second.size <= _MOST_RUNS_PERMUTED:
         p_value = _permutation_p(first.ravel(), second.ravel(), p_value)
-    return Difference(float(p_value), size, a12 > 0.5, a12, float(low), float(high))
+    limit = _A12_SIZES[-1][0] - 0.5
+    is_equivalent = bool(max(high - 0.5, 0.5 - low) < limit)
+    effect, error = abs(a12 - 0.5) / limit, 0.5 / math.sqrt(trials) / limit
+    return Difference(float(p_value), size, a12 > 0.5, a12, float(low), float(high), is_equivalent, effect, error)
 
 
 def welch(first: tuple[float, float], second: tuple[float, float]) -> tuple[float, float]:
@@ -116,11 +123,15 @@ def _studentized(splits: Array, ties: Array) -> Array:
     return np.abs(sums[0] - sums[1]) / np.sqrt(np.maximum(variance, 1e-6))
 
 
-def holm(p_values: list[float]) -> list[float]:
-    """Adjusted so that the chance of any false positive among them is at most the level they are held to."""
+def holm(p_values: list[float], among: int = 0) -> list[float]:
+    """Adjusted so that the chance of any false positive among them is at most the level they are held to.
+
+    If they are only some of `among` tests, the others count as finding nothing.
+    """
     order = np.argsort(p_values)
     adjusted = np.empty(len(order))
-    adjusted[order] = np.maximum.accumulate(np.array(p_values)[order] * np.arange(len(order), 0, -1))
+    factors = max(among, len(order)) - np.arange(len(order))
+    adjusted[order] = np.maximum.accumulate(np.array(p_values)[order] * factors)
     return np.minimum(adjusted, 1).tolist()
 
 

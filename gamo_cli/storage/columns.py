@@ -10,19 +10,18 @@ TEXT_COLUMNS = {
     "method",
     "goal",
     "best_x",
-    "selection",
-    "crossover",
     "bounds",
     "args",
     "spare",
     "alignment",
     "step",
 }
-MIXED_COLUMNS = {"variables", "temperature", "cooling", "shift"}  # numbers, unless some value is text
+# These hold numbers, unless some value is text. So does any other swept parameter that the manifest names.
+MIXED_COLUMNS = {"variables", "temperature", "cooling", "shift", "mutation_rate", "selection", "crossover"}
 
 
 @dataclass(frozen=True)
-class Table:
+class ResultFile:
     file: str
     columns: list[str]  # after the leading ones and the swept parameters
     never_empty: int  # how many of the first columns always have a value
@@ -34,7 +33,7 @@ def with_errors(*means: str) -> list[str]:
 
 _AT_A_GENERATION = with_errors("fitness", "at_optimum", "solved_share", "feasible")
 
-SUMMARY = Table(
+SUMMARY = ResultFile(
     "summary.csv",
     [
         *("method", "generations", "evaluations", "goal", "runs", "optimum"),
@@ -44,9 +43,32 @@ SUMMARY = Table(
     ],
     never_empty=4,
 )
-CURVES = Table("curves.csv", ["generation", "evaluations", *_AT_A_GENERATION], never_empty=2)
-RUNS = Table("runs.csv", ["run", "fitness", "best_fitness", "best_x", "online", "evals_to_optimum"], never_empty=4)
-IMPROVEMENTS = Table("improvements.csv", ["run", "evaluation", "best_fitness"], never_empty=3)
+CURVES = ResultFile("curves.csv", ["generation", "evaluations", *_AT_A_GENERATION], never_empty=2)
+RUNS = ResultFile("runs.csv", ["run", "fitness", "best_fitness", "best_x", "online", "evals_to_optimum"], never_empty=4)
+IMPROVEMENTS = ResultFile("improvements.csv", ["run", "evaluation", "best_fitness"], never_empty=3)
+
+TUNING_COLUMNS = ("runs", "score", "score_se", "is_default", "is_chosen")  # of tuning.csv, after the settings
+TABLE_COLUMNS = {
+    *LEADING_COLUMNS,
+    *(column for table in (SUMMARY, CURVES, RUNS, IMPROVEMENTS) for column in table.columns),
+    *(
+        "metric",
+        "rank",
+        "successes",
+        "median",
+        "mean",
+        "draws",
+        "basis",
+        "versus",
+        "effect",
+        "verdict",
+        "finding",
+        "runs_needed",
+        "draws_needed",
+        "mean_rank",
+        "problems",
+    ),  # of compare
+}
 
 # The columns of runs.csv that representations can be compared on, and their names in a sentence.
 METRICS = {

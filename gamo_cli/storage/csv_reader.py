@@ -111,7 +111,7 @@ def _numbers(texts: "pd.Series[str]", path: Path) -> "pd.Series[float]":
         if not isinstance(text, str) or text.lower() in _UNDEFINED:
             return float("nan")
         for convert in (
-            lambda text: ["false", "true"].index(text.lower()),
+            lambda text: bool(["false", "true"].index(text.lower())),
             int,
             lambda text: float(text.replace(",", ".")),
         ):

@@ -80,13 +80,13 @@ def write_text(path: Path, text: str) -> None:
         file.write(text)
 
 
-def write_rows(file: TextIO, rows: Sequence[Mapping[str, Any]]) -> None:
-    """The first row's keys are the columns."""
-    writer = CsvWriter(file, rows[0])
+def write_rows(file: TextIO, rows: Sequence[Mapping[str, Any]], columns: Iterable[str] = ()) -> None:
+    """The first row's keys are the columns, if there is one."""
+    writer = CsvWriter(file, rows[0] if rows else columns)
     for row in rows:
         writer.write_row(row)
 
 
-def write_csv(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
+def write_csv(path: Path, rows: Sequence[Mapping[str, Any]], columns: Iterable[str] = ()) -> None:
     with open_text(path) as file:
-        write_rows(file, rows)
+        write_rows(file, rows, columns)

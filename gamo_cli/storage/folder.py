@@ -111,10 +111,15 @@ class Folder:
         finally:
             shutil.rmtree(stage, ignore_errors=True)
 
-    def add(self, stage: Path, in_place_of: str | None = None) -> list[str]:
-        """Move the staged files in, beside what is there but for gamo's files whose names start with `in_place_of`."""
+    def add(self, stage: Path, in_place_of: str | None = None, **details: Any) -> list[str]:
+        """Move the staged files in, beside what is there but for gamo's files whose names start with `in_place_of`.
+
+        The manifest gains the `details`.
+        """
         kept = {name for name in self.own_files if not (in_place_of and name.startswith(in_place_of))}
-        return self._publish(stage, self.manifest or new_manifest(), kept)
+        manifest = self.manifest or new_manifest()
+        manifest.update(details)
+        return self._publish(stage, manifest, kept)
 
     def replace(self, stage: Path, manifest: Manifest, *, keep_others: bool = False) -> list[str]:
         """Move the staged files in, in place of all that gamo wrote before."""

@@ -3,6 +3,7 @@
 import json
 import platform
 from datetime import datetime, timezone
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -16,12 +17,14 @@ MANIFEST = "manifest.json"
 FORMAT_VERSION = 1
 _LIBRARIES = ("numpy", "pandas", "scipy", "matplotlib")
 
+_version_of = cache(metadata.version)  # it reads the disk
+
 Manifest = dict[str, Any]
 
 
 def new_manifest(**details: Any) -> Manifest:
     software = {"gamo": __version__, "python": platform.python_version()}
-    software |= {library: metadata.version(library) for library in _LIBRARIES}
+    software |= {library: _version_of(library) for library in _LIBRARIES}
     written = datetime.now(timezone.utc).isoformat(timespec="seconds")
     return {"format_version": FORMAT_VERSION, "software": software, "written": written, **details}
 
@@ -56,10 +59,12 @@ def differences(old: Any, new: Any, key: str = "") -> list[str]:
     if isinstance(old, list) and isinstance(new, list) and len(old) == len(new) and isinstance(old[0], dict):
         lines = [line for pair in zip(old, new, strict=True) for line in differences(pair[0], pair[1], key)]
         return list(dict.fromkeys(lines))
+    if key and (old is None or new is None) and isinstance(old or new, dict):
+        return [f"{key.lstrip('.')}: {'added' if old is None else 'removed'}"]
     return [f"{key.lstrip('.') or 'experiment'}: was {_outline(old)}, now {_outline(new)}"]
 
 
 def _outline(value: Any) -> str:
     if isinstance(value, list):
         return "[" + ", ".join(map(_outline, value[:8])) + (", ...]" if len(value) > 8 else "]")
-    return str(value.get("label", "a run of a config")) if isinstance(value, dict) else brief(value)
+    return str(value.get("label", "{...}")) if isinstance(value, dict) else brief(value)

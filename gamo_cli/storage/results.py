@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from gamo_cli.storage.columns import CURVES, LEADING_COLUMNS, MIXED_COLUMNS, RUNS, SUMMARY, TEXT_COLUMNS, Table
+from gamo_cli.storage.columns import CURVES, LEADING_COLUMNS, MIXED_COLUMNS, RUNS, SUMMARY, TEXT_COLUMNS, ResultFile
 from gamo_cli.storage.csv_reader import read_csv
 from gamo_cli.storage.manifest import MANIFEST, Manifest, read_manifest
 from gamo_cli.support.errors import GamoError, InputError
@@ -38,7 +38,7 @@ class Results:
         """None for the exact method, and with save_runs: false."""
         return self._read(RUNS) if (self._folder / RUNS.file).exists() else None
 
-    def _read(self, table: Table) -> pd.DataFrame:
+    def _read(self, table: ResultFile) -> pd.DataFrame:
         if (read_manifest(self._folder) or {}).get("experiment") != self.manifest.get("experiment"):
             raise GamoError(f"{self._folder} has changed since it was loaded. Load it again.")
         frame = read_table(self._folder, table, self.manifest)
@@ -51,17 +51,18 @@ class Results:
         return f"<gamo results: {len(self.summary)} cells>"
 
 
-def key_columns(frame: pd.DataFrame, table: Table = SUMMARY) -> list[str]:
+def key_columns(frame: pd.DataFrame, table: ResultFile = SUMMARY) -> list[str]:
     """The columns that say which cell a row belongs to."""
     return list(frame.columns[: list(frame.columns).index(table.columns[0])])
 
 
-def read_table(folder: Path, table: Table, manifest: Manifest) -> pd.DataFrame:
+def read_table(folder: Path, table: ResultFile, manifest: Manifest) -> pd.DataFrame:
     path = folder / table.file
     keys: Any = manifest.get("keys")
     are_keys_known = isinstance(keys, list) and keys[: len(LEADING_COLUMNS)] == LEADING_COLUMNS
     required = list(dict.fromkeys([*map(str, keys if are_keys_known else LEADING_COLUMNS), *table.columns]))
-    frame = read_csv(path, required, TEXT_COLUMNS, MIXED_COLUMNS)
+    swept = set(required) - {*LEADING_COLUMNS, *table.columns, *TEXT_COLUMNS}
+    frame = read_csv(path, required, TEXT_COLUMNS, MIXED_COLUMNS | swept)
     if are_keys_known:  # the user may have moved columns, or added some
         frame = frame[[*required, *frame.columns.difference(required, sort=False)]]
     elif not set(LEADING_COLUMNS) <= set(key_columns(frame, table)):

@@ -49,6 +49,5 @@ def import_extra(module: str, extra: str, needed_for: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise InputError(
-            f"{needed_for} needs the '{extra}' extra ({error}). In gamo's source folder, run: pip install '.[{extra}]'"
-        ) from error
+        advice = f'In gamo\'s source folder, run: pip install ".[{extra}]"'
+        raise InputError(f"{needed_for} needs the '{extra}' extra ({error}). {advice}") from error

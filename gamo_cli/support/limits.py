@@ -12,6 +12,7 @@ LABEL_LENGTH = 100
 BITS = 32
 TABLE_BITS = 20
 INLINE_TABLE_BITS = 16
+DECODE_SECONDS = 5.0  # for one call of a user's code, to 17 bits. It doubles with each further bit
 UNARY_BITS = 12
 VARIABLES = 10_000
 LEVELS = 2**BITS
@@ -20,6 +21,8 @@ INTEGER = 10**15  # a float holds every whole number to here
 GENOME_BITS = 1_000_000
 POPULATION = 100_000
 POPULATION_BITS = 20_000_000
+IDLE_ASKS = 1000  # in a row, or the genome's bits if those are more. Then a run ends
+ALGORITHM_SECONDS = 20.0  # for a call of a user's algorithm, beyond 100 times its longest so far
 
 CELLS = 10_000
 RUNS = 100_000_000

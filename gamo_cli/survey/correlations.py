@@ -12,14 +12,15 @@ from gamo_cli.survey.performance import METRICS, PERFORMANCE
 from gamo_cli.survey.sampling import UNIFORM
 
 _RESAMPLES = 1000
+_RESAMPLES_AT_ONCE = 25
 _FEWEST_CODES = 8
 
 
 def spearman(metrics: Array, performance: Array) -> Array:
-    """(metrics, measures), from a row for each code. NaN where a column is constant."""
-    first, second = (rankdata(values, axis=0) - (len(values) + 1) / 2 for values in (metrics, performance))
+    """(..., metrics, measures), from a row for each code. NaN where a column is constant."""
+    first, second = (rankdata(values, axis=-2) - (values.shape[-2] + 1) / 2 for values in (metrics, performance))
     with np.errstate(invalid="ignore"):
-        return first.T @ second / np.sqrt(np.outer((first**2).sum(axis=0), (second**2).sum(axis=0)))
+        return first.mT @ second / np.sqrt((first**2).sum(axis=-2)[..., None] * (second**2).sum(axis=-2)[..., None, :])
 
 
 def correlations(survey: pd.DataFrame, is_sample: bool, seed: int) -> list[dict[str, Any]]:
@@ -32,8 +33,9 @@ def correlations(survey: pd.DataFrame, is_sample: bool, seed: int) -> list[dict[
                 continue
             metrics, performance = (chosen[list(columns)].to_numpy(dtype=float) for columns in (METRICS, PERFORMANCE))
             rho = spearman(metrics, performance)
-            draws = (rng.integers(0, len(chosen), len(chosen)) for _ in range(_RESAMPLES))
-            resampled = np.array([spearman(metrics[at], performance[at]) for at in draws] if is_sample else [rho])
+            shape = _RESAMPLES_AT_ONCE, len(chosen)
+            draws = (rng.integers(0, len(chosen), shape) for _ in range(_RESAMPLES // _RESAMPLES_AT_ONCE * is_sample))
+            resampled = np.concatenate([spearman(metrics[at], performance[at]) for at in draws] or [rho[None]])
             for (i, metric), (j, measure) in itertools.product(enumerate(METRICS), enumerate(PERFORMANCE)):
                 defined = resampled[:, i, j][~np.isnan(resampled[:, i, j])]
                 low, high = np.percentile(defined, [2.5, 97.5]) if len(defined) else (np.nan, np.nan)

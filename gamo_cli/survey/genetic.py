@@ -23,7 +23,7 @@ def genetic_performance(table: Array, seed: int) -> dict[str, float]:
     by_target = []
     for target in range(targets):
         problem = OneMax(bits=code.own_bits(), variables=VARIABLES, target=target)
-        cell = Cell(algorithm, problem, code, (GENERATIONS + 1) * algorithm.batch(), RUNS // targets, seed)
+        cell = Cell(algorithm, problem, code, algorithm.evaluations_in(GENERATIONS), RUNS // targets, seed)
         estimates = Estimates(cell)
         for number in range(cell.blocks):
             estimates.add(Block(number, cell).compute_with(problem.values))

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from gamo_cli.algorithms import Algorithm, EvolutionStrategy, SimulatedAnnealing
-from gamo_cli.experiments.pieces import Result
+from gamo_cli.jobs.pieces import Result
+from gamo_cli.locality_metrics.measures import measure
+from gamo_cli.locality_metrics.optima import mean_local_optima
 from gamo_cli.markov.chains import CHAINS
-from gamo_cli.metrics.measures import measure
-from gamo_cli.metrics.optima import mean_local_optima
 from gamo_cli.representations.codes import TableCode
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.hashing import digest

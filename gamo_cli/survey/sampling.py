@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gamo_cli.metrics import bounds
-from gamo_cli.metrics.locality import point_locality
+from gamo_cli.locality_metrics import bounds
+from gamo_cli.locality_metrics.locality import point_locality
 from gamo_cli.representations import PAPER_REPRESENTATIONS, named_table
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gamo_cli.experiments.checkpoints import Checkpoints
 from gamo_cli.figures.survey import draw_scatters
+from gamo_cli.jobs.checkpoints import Checkpoints
 from gamo_cli.reports.plain_text import aligned
 from gamo_cli.storage.csv_writer import write_csv
 from gamo_cli.storage.folder import open_folder

@@ -5,6 +5,12 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any
 
+from gamo_cli.support.errors import GamoError
+
+
+class WorkerDiedError(GamoError):
+    pass
+
 
 @dataclass(frozen=True)
 class Backend:

@@ -7,31 +7,33 @@ import asyncio
 import contextlib
 import logging
 import multiprocessing
-import os
 import pickle
-import signal
 import threading
 import time
 import uuid
 import warnings
 from collections.abc import Callable, Coroutine, Iterator
 from concurrent.futures import Future
-from functools import cache, partial
+from functools import partial
 from types import ModuleType
 from typing import Any
 
 import cloudpickle
 
 from gamo_cli.support.errors import GamoError, import_extra
+from gamo_cli.support.interrupts import CARRY_ON, restore_signals_in_forks
 from gamo_cli.support.notices import warn
-from gamo_cli.workers.backend import Backend
+from gamo_cli.workers.backend import Backend, WorkerDiedError
 from gamo_cli.workers.scheduler import CONNECT_SECONDS, Scheduler, address_of, connect, disconnect
 
 _SECONDS_BETWEEN_COUNTS = 0.5
 _SILENCE_WORTH_A_WARNING = 10
 _LONGEST_SILENCE = 120
 _CLOSING_SECONDS = 1
-_CARRY_ON = "The same command carries on from the finished work."
+_IF_NONE_COMES = (
+    "If none comes, check that the workers' jobs are queued or running (on Slurm: squeue, sacct and their logs). "
+    "Dask does not replace a job that was refused, or cancelled before it started: stop gamo, and run it again."
+)
 
 
 @contextlib.contextmanager
@@ -136,31 +138,31 @@ class _Link:
         if self._is_lost:
             raise self._lost()
         if silence > _LONGEST_SILENCE:
-            raise GamoError(f"the scheduler at {self._address} has not answered for {_LONGEST_SILENCE} s. {_CARRY_ON}")
+            raise GamoError(f"the scheduler at {self._address} has not answered for {_LONGEST_SILENCE} s. {CARRY_ON}")
         if silence > _SILENCE_WORTH_A_WARNING:
             trouble = f"has stopped answering. Waiting for it, up to {_LONGEST_SILENCE} s."
         elif self._threads == 0:
-            trouble = f"has no workers {'left' if self._has_had_workers else 'yet'}. Waiting for one."
+            trouble = f"has no workers {'left' if self._has_had_workers else 'yet'}. Waiting for one. {_IF_NONE_COMES}"
         if trouble and trouble != self._trouble:
             warn(f"the scheduler at {self._address} {trouble}")
         self._trouble, self._has_had_workers = trouble, self._has_had_workers or self._threads > 0
         return self._threads
 
     def _lost(self) -> GamoError:
-        return GamoError(f"the connection to the scheduler at {self._address} was lost. {_CARRY_ON}")
+        return GamoError(f"the connection to the scheduler at {self._address} was lost. {CARRY_ON}")
 
     def _explained(self, error: BaseException) -> GamoError:
         if self._is_lost or self._client.status != "running" or "Cancelled" in type(error).__name__:
             return self._lost()
         if isinstance(error, self._distributed.KilledWorker):
-            return GamoError(
+            return WorkerDiedError(
                 f"{error.allowed_failures + 1} workers in turn died during the same task. The objective function may "
-                f"crash its process or run out of memory, or the workers' jobs may have ended. {_CARRY_ON}"
+                f"crash its process or run out of memory, or the workers' jobs may have ended. {CARRY_ON}"
             )
         text = f"{type(error).__name__}: {error}".strip()
         if isinstance(error, ImportError | AttributeError) and "gamo_cli" in text:
             return GamoError(f"a worker lacks this version of gamo ({text}). Install it on every worker.")
-        return GamoError(f"the cluster at {self._address} failed: {text}\n{_CARRY_ON}")
+        return GamoError(f"the cluster at {self._address} failed: {text}\n{CARRY_ON}")
 
 
 def _sealed(function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
@@ -170,18 +172,6 @@ def _sealed(function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
 
 
 def _call_as_parent(function: Callable[..., Any], *arguments: Any) -> Any:
-    _allow_children()
+    multiprocessing.current_process().daemon = False  # or the user's function could start no process
+    restore_signals_in_forks()
     return function(*arguments)
-
-
-@cache
-def _allow_children() -> None:
-    """The user's function may start processes. A daemon may not, and Dask's signal handlers would keep them alive."""
-
-    def restore_signals() -> None:
-        signal.set_wakeup_fd(-1)
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
-
-    multiprocessing.current_process().daemon = False
-    if hasattr(os, "register_at_fork"):
-        os.register_at_fork(after_in_child=restore_signals)

@@ -11,7 +11,7 @@ from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError, brief
 from gamo_cli.workers.backend import HERE, Backend
 from gamo_cli.workers.cluster import dask_cluster
-from gamo_cli.workers.parcels import call_packed, pack
+from gamo_cli.workers.pickling import call_packed, pack
 from gamo_cli.workers.pool import process_pool, usable_cores
 from gamo_cli.workers.progress import progress_bar
 from gamo_cli.workers.scheduler import Scheduler

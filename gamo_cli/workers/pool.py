@@ -15,16 +15,18 @@ from collections.abc import Iterator
 import loky
 import psutil
 
-from gamo_cli.support.errors import GamoError
+from gamo_cli.support.interrupts import CARRY_ON
 from gamo_cli.support.threads import thread_environment
-from gamo_cli.workers.backend import Backend
+from gamo_cli.workers.backend import Backend, WorkerDiedError
 
 _MOST_ON_WINDOWS = 61
 
 
 def usable_cores() -> int:
-    """Slurm and taskset give a job some of the machine's cores."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Slurm and taskset give a job some of the machine's cores. Slurm may not bind it to them."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    granted = os.environ.get("SLURM_CPUS_PER_TASK", "")
+    return min(cores, max(int(granted), 1)) if granted.isdecimal() else cores
 
 
 @contextlib.contextmanager
@@ -35,16 +37,22 @@ def process_pool(jobs: int) -> Iterator[Backend]:
     start = os.getpid(), multiprocessing.get_start_method(allow_none=True)
     pool = loky.ProcessPoolExecutor(jobs, initializer=_start_worker, initargs=start, env=environment)
     try:
-        yield Backend(pool.submit, lambda: jobs)
-    except BaseException as error:
+        with naming_dead_workers():
+            yield Backend(pool.submit, lambda: jobs)
+    except BaseException:
         pool.shutdown(kill_workers=True)
-        if isinstance(error, loky.BrokenProcessPool):
-            raise GamoError(
-                "a worker process died: it was killed, ran out of memory, or crashed in the objective function. "
-                "The same command carries on from the finished work."
-            ) from error
         raise
     pool.shutdown()
+
+
+@contextlib.contextmanager
+def naming_dead_workers() -> Iterator[None]:
+    try:
+        yield
+    except loky.BrokenProcessPool as error:
+        raise WorkerDiedError(
+            f"a worker process died: it was killed, ran out of memory, or crashed in the objective function. {CARRY_ON}"
+        ) from error
 
 
 def _start_worker(parent: int, start_method: str | None) -> None:

@@ -49,6 +49,14 @@ CASES = [
     ("ga", {"population": 5, "mutation_rate": 0.1}, F4),
     ("ga", {"population": 6, "mutation_rate": 0.1}, ONEMAX),
     ("ga", {"population": 6}, LONG_UNARY),
+    ("chc", {"population": 4}, TRIPLE),
+    ("chc", {"population": 3, "divergence": 0.2}, UNARY),
+    ("chc", {"population": 5}, LONG),
+    ("climber", {}, TRIPLE),
+    ("climber", {}, ONEMAX),
+    ("climber", {}, UNARY),
+    ("de", {"population": 4}, (TRIPLE[0], "native", TRIPLE[2])),
+    ("de", {"population": 7, "weight": 0.9, "crossover_rate": 0.2}, ("f3", "native", F3[2])),
 ]
 EVALUATIONS = 58  # ends within a generation of every population above
 
@@ -80,6 +88,21 @@ def test_agrees_in_distribution_with_the_plain_version(algorithm, parameters, ca
         runs=8000,
     )
     assert_same_runs(results, algorithm, parameters, setting)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "problem", "code", "evaluations", "runs", "column", "expected", "error"),
+    [
+        ("chc", "schwefel", "brg", 25_000, 100, "evals_to_optimum", 9810, 70),
+        ("climber", "schwefel", "sb", 10_000, 200, "best_fitness", -3666.1, 2.4),
+        ("climber", "schwefel", "brg", 10_000, 200, "best_fitness", -3413.0, 4.0),
+        ({"name": "de", "crossover_rate": 0.1}, "schwefel", "native", 14_000, 100, "evals_to_optimum", 10_118, 11),
+    ],
+)
+def test_agrees_with_two_other_implementations(algorithm, problem, code, evaluations, runs, column, expected, error):
+    config = {"problem": problem, "representations": code, "evaluations": evaluations, "runs": runs, "curve_points": 2}
+    found = run(algorithm=algorithm, **config).summary.iloc[0]
+    assert abs(found[column] - expected) <= ERRORS * np.hypot(found[f"{column}_se"], error)
 
 
 def test_a_switch_in_the_ga_agrees_with_the_plain_version():

@@ -19,11 +19,8 @@ def test_an_odd_population_spends_exactly_its_budget(population):
         return x[:, 0]
 
     algorithm = {"name": "ga", "population": population}
-    results = run(algorithm=algorithm, problem={"function": cost, "bounds": [0, 1]}, evaluations=50, runs=2)
-    spent = sum(calls)
-    calls.clear()
-    run(algorithm=algorithm, problem={"function": cost, "bounds": [0, 1]}, evaluations=1, runs=2)
-    assert spent - sum(calls) == 2 * 49  # the checks before and after cost the same in both
+    results = run(algorithm=algorithm, problem={"function": cost, "bounds": [0, 1]}, evaluations=50, runs=101)
+    assert sum(rows for rows in calls if rows % 101 == 0) == 101 * 50  # the checks come in batches of other sizes
     assert results.curves["evaluations"].iloc[-1] == 50
 
 

@@ -10,6 +10,10 @@ import gamo_cli
 
 def test_the_public_names():
     names = {
+        "AskTell",
+        "Range",
+        "Tuning",
+        "tune",
         "run",
         "load",
         "representation",

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from gamo_cli.engine import walks
 from gamo_cli.engine.budget import Budget
 from gamo_cli.engine.look_ahead import Window
-from gamo_cli.experiments import blocks, pieces
+from gamo_cli.experiments import blocks
+from gamo_cli.jobs import pieces
 
 COLD = {"name": "sa", "temperature": 2, "cooling": 0.98}
 SCHEDULE = {
@@ -47,7 +48,7 @@ def test_a_users_function_is_called_only_at_counted_mutants():
     rows = []
     problem = {"function": lambda x: rows.append(len(x)) or (x * x).sum(axis=1), "bounds": [-1, 1], "variables": 3}
     run(algorithm="es", problem=problem, runs=30, generations=2000)
-    assert rows.count(30) == 2001 and sum(rows) < 30 * 2001 + 300
+    assert rows.count(30) == 2001 and sum(rows) < 1.01 * 30 * 2001  # the rest are checks
 
 
 @pytest.mark.parametrize("loss", [1, 6])

@@ -6,14 +6,14 @@ from helpers import ERRORS
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gamo_cli.engine.acceptance import accept_small_losses
-from gamo_cli.engine.crossover import CROSSOVERS
 from gamo_cli.engine.draws import random_below
 from gamo_cli.engine.genomes import Layout
-from gamo_cli.engine.moments import mean_and_error, merge, moments
-from gamo_cli.engine.mutation import BitFlips, SingleFlip
-from gamo_cli.engine.selection import roulette, tournament
-from gamo_cli.engine.variation import Variation
+from gamo_cli.engine.operators.acceptance import SmallLosses
+from gamo_cli.engine.operators.crossover import CROSSOVERS
+from gamo_cli.engine.operators.mutation import BitFlips, SingleFlip
+from gamo_cli.engine.operators.selection import roulette, tournament
+from gamo_cli.engine.operators.variation import Variation
+from gamo_cli.engine.recording.moments import mean_and_error, merge, moments
 
 INF = np.inf
 
@@ -69,10 +69,24 @@ def test_random_below_is_uniform(limit, rng):
     assert_shares(np.bincount(random_below(limit, (4_000_000,), rng), minlength=limit), 4_000_000, [1 / limit] * limit)
 
 
-@pytest.mark.parametrize("loss", [-3, 0, 1, 6, 9])
-def test_metropolis_does_not_round_a_small_chance(loss, rng):
-    accepted = accept_small_losses(np.full((1, 2_000_000), loss, dtype=np.int8), 1.0, rng)
-    assert_shares(accepted.sum(), accepted.size, min(1, np.exp(-loss)))
+@pytest.mark.parametrize("temperature", [1.0, 0.7, 0.15])
+@pytest.mark.parametrize("loss", [-3, 0, 1, 3, 4, 6, 9])
+def test_metropolis_does_not_round_a_small_chance(loss, temperature, rng):
+    accepted = SmallLosses([50, temperature]).accepts(np.full((1, 2_000_000), loss, dtype=np.int8), 1, rng)
+    assert_shares(accepted.sum(), accepted.size, min(1, np.exp(-loss / temperature)))
+
+
+@pytest.mark.parametrize("temperature", [0, 5e-324])
+def test_metropolis_when_frozen_accepts_just_what_is_no_loss(temperature, rng):
+    losses = np.arange(-126, 127, dtype=np.int8).repeat(1000)
+    assert np.array_equal(SmallLosses([temperature]).accepts(losses, 0, rng), losses <= 0)
+
+
+@pytest.mark.parametrize("count", [50_000, 50_001])
+def test_moments_of_the_largest_small_costs_do_not_overflow(count):
+    values = np.full(count, -63, dtype=np.int8)
+    values[0] = 63
+    assert moments(values) == pytest.approx((count, values.mean(), count * values.var()))
 
 
 @pytest.mark.parametrize("rate", [0.2, 0.01, 0.5, 0.97])

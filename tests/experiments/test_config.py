@@ -148,9 +148,11 @@ def test_sweeps_and_overrides(gamo):
 def test_each_example_is_copied_out_runs_and_fits_the_schema(gamo, path):
     gamo("init", path.stem)
     narrower = ["--set", "problem.bits=6"] * path.stem.startswith("ga_")  # wide tables are slow to draw
-    shorter = ["--set", "generations=2", "--runs", 2, *narrower]
+    fewer = {"problem.target": 0} if path.stem == "spare_rules" else {}  # it has 2,224 cells
+    shorter = ["--set", "generations=2", "--runs", 2, *narrower, *["--set", "problem.target=0"] * bool(fewer)]
     gamo("run", path.name, *shorter, "--no-plots", "--jobs", 1)
-    assert len(read(f"results/{path.stem}/summary.csv")) == len(load_experiment(path).cells)
+    assert len(read(f"results/{path.stem}/summary.csv")) == len(load_experiment(path, fewer).cells)
+    assert load_experiment(path).cells
     schema = json.loads(gamo("schema").stdout)
     for config in (path, Path(f"results/{path.stem}/config.yaml")):
         jsonschema.Draft202012Validator(schema).validate(yaml.safe_load(config.read_text(encoding="utf-8")))

@@ -6,13 +6,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import read, write_config
+from helpers import SMALL, read, run, write_config
 from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
 import gamo_cli
 from gamo_cli.figures.style import styles_for
+from gamo_cli.locality_metrics.measures import level_table
+from gamo_cli.locality_metrics.steps import Steps
 from gamo_cli.reports.latex import latex_table
 from gamo_cli.reports.markdown import markdown_table
 from gamo_cli.storage.csv_reader import read_csv
@@ -39,7 +41,7 @@ def test_plot_redraws_from_the_tables_alone(gamo, drawn):
     for name in ("manifest.json", "config.yaml", "runs.csv"):
         Path("results/c", name).unlink()
     gamo("plot", "results/c")
-    panels = drawn["fitness.png"].axes
+    panels = drawn["fitness.png"].axes[:2]
     assert [axes.get_title() for axes in panels] == ["sa on onemax, target 31", "sa on f1"]
     assert all(axes.get_xlabel() and axes.get_ylabel() and len(axes.collections) == 2 for axes in panels)
     plotted = np.concatenate([line.get_ydata() for axes in panels for line in axes.lines])
@@ -76,11 +78,54 @@ def test_averaging_over_a_parameter(gamo):
     assert "not a swept parameter" in gamo("plot", "results/c", "--average", "seed", exits=2).stderr
 
 
-def test_locality_plot_shows_the_mapping_and_the_jumps(gamo, drawn):
-    gamo("locality", "--bits", 3, "--rep", "brg", "unary", "--plot", "figures/codes.svg")
-    mapping, _, jumps, _ = drawn["codes.svg"].axes
-    assert mapping.collections[0].get_offsets()[:, 1].tolist() == [0, 1, 3, 2, 7, 6, 4, 5]
-    assert [12 * bar.get_height() for bar in jumps.patches] == pytest.approx([0, 7, 0, 3, 0, 1, 0, 1])
+def test_locality_plot_shows_the_cliff_and_where_one_flip_leads(gamo, drawn):
+    gamo("locality", "--bits", 4, "--rep", "sb", "brg", "unary", "--plot", "figures/codes.svg")
+    binary, gray, binary_arcs, gray_arcs, unary, _, unary_arcs, _ = drawn["codes.svg"].axes
+    assert [bar.get_height() for bar in binary.patches] == [1, 2, 1, 3, 1, 2, 1, 4, 1, 2, 1, 3, 1, 2, 1]
+    assert {bar.get_height() for bar in [*gray.patches, *unary.patches]} == {1} and gray.axis() == binary.axis()
+    assert binary.get_title() == "The step from 7 to 8 takes 4 flips, from 0111 to 1000"
+    leads = [axes.get_title().split("leads to ")[1] for axes in (binary_arcs, gray_arcs, unary_arcs)]
+    assert leads == ["3, 5, 6 or 15, but not to 8", "0, 4, 6 or 8", "6 or 8"]
+
+
+def test_locality_plot_keeps_the_cliff_of_a_long_code(gamo, drawn):
+    gamo("locality", "--bits", 16, "--rep", "sb", "--plot", "codes.png")
+    flips, moves = drawn["codes.png"].axes
+    assert len(flips.patches) == 128 and max(bar.get_height() for bar in flips.patches) == 16
+    before, after = moves.collections[0].get_offsets().astype(int).T
+    assert set(before ^ after) == {2**bit for bit in range(16)} and len(before) < 10_000
+
+
+@pytest.mark.parametrize("spare", ["scale", "clamp", "wrap", "reject"])
+@pytest.mark.parametrize("levels", [9, 13, 16])
+def test_the_steps_between_levels_match_brute_force(spare, levels):
+    code = gamo_cli.representation("random", 4)
+    table, steps = level_table(code, levels, spare).tolist(), Steps(code, levels, spare)
+    pairs = [(table[a], table[b], (a ^ b).bit_count()) for a in range(16) for b in range(16)]
+    fewest = [min(flips for a, b, flips in pairs if (a, b) == (level, level + 1)) for level in range(levels - 1)]
+    assert steps.flips_to_next().tolist() == fewest
+    assert set(zip(*steps.moves(), strict=True)) == {(a, b) for a, b, n in pairs if n == 1 and levels > a != b < levels}
+
+
+@pytest.mark.parametrize(
+    ("config", "metric", "column"),
+    [
+        ({"problem": "f1", "algorithm": ["es", "random-search"], "generations": 200}, "best_fitness", "best_fitness"),
+        ({"generations": 200}, "fitness", "fitness"),
+        (
+            {"problem": {"name": "onemax", "target": 16}, "algorithm": "es", "generations": 60},
+            "evals_to_optimum",
+            "ert",
+        ),
+    ],
+)
+def test_the_fitness_figure_has_a_close_up_of_the_verdicts_measure(config, metric, column):
+    results = run(**SMALL | config)
+    assert set(gamo_cli.compare(results).ranking["metric"]) == {metric}
+    close_up = results.plot().axes[len(results.summary) // 2]
+    assert [row.lines[0].get_xdata()[0] for row in close_up.containers] == results.summary[column][:2].tolist()
+    ends = np.concatenate([row.lines[2][0].get_segments()[0][:, 0] for row in close_up.containers])
+    assert np.ptp(ends) > 0.7 * np.ptp(close_up.get_xlim())
 
 
 def test_a_survey_says_when_a_correlation_is_undefined(gamo, drawn):
@@ -143,7 +188,7 @@ def test_a_gap_that_touches_zero_is_drawn_without_a_comb(gamo, drawn):
 def test_algorithms_on_one_problem_share_their_scales_and_count_evaluations(gamo, drawn):
     gamo("run", write_config(algorithm=["es", "ga"], problem=["f1", "f3"]))
     gamo("compare", "results/c")
-    es, other_problem, ga, _ = drawn["fitness.png"].axes
+    es, other_problem, ga, *_ = drawn["fitness.png"].axes
     assert [axes.lines[0].get_xdata()[-1] for axes in (es, ga)] == [31, 31 * 30]
     assert es.get_xlabel() == ga.get_xlabel() and es.get_xlabel().startswith("evaluations")
     assert es.axis() == ga.axis() and es.get_ylim() != other_problem.get_ylim()
@@ -159,3 +204,14 @@ def test_a_labelled_code_keeps_its_colour_and_a_switch_is_marked(gamo, drawn):
     gray, binary, switch, switching = drawn["fitness.png"].axes[0].lines
     assert [gray.get_color(), binary.get_color()] == [style.color for style in styles_for(["brg", "sb"]).values()]
     assert list(switch.get_xdata()) == [12, 12] and switch.get_color() == switching.get_color()
+
+
+def test_no_algorithm_is_left_out_in_silence(gamo, drawn, monkeypatch):
+    monkeypatch.setattr("gamo_cli.figures.pages._MOST_PANELS", 2)
+    algorithms = [{"name": "es", "mutation_rate": [0.2, 0.3]}, {"name": "es", "mutation_rate": 0, "label": "idle"}]
+    problem = {"name": "onemax", "bits": 12, "target": 0}
+    warned = gamo("run", write_config(algorithm=algorithms, problem=problem, generations=300, runs=5)).stderr
+    assert "at_optimum figures show 2 of 3 panels. They leave out es (mutation_rate 0.3)." in warned
+    assert [axes.get_title().split()[0] for axes in drawn["at_optimum.png"].axes] == ["es", "idle"]
+    low, high = drawn["at_optimum.png"].axes[1].get_ylim()
+    assert -0.051 * high < low < 0

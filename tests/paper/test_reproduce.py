@@ -6,7 +6,7 @@ from click.testing import CliRunner
 from helpers import read
 
 from gamo_cli.commands import main
-from gamo_cli.metrics import bounds
+from gamo_cli.locality_metrics import bounds
 from gamo_cli.paper import reproduction
 from gamo_cli.paper.evidence import Evidence
 from gamo_cli.paper.published import PUBLISHED
@@ -61,7 +61,7 @@ def test_claims(quick, claim, verdict, computed):
     assert row.verdict == verdict and re.search(computed, row.computed)
 
 
-def test_a_cell_outside_its_tolerance_fails_the_command(gamo, quick, monkeypatch):
+def test_a_cell_outside_its_tolerance_fails_the_command(gamo, quick, monkeypatch, blank_figures):
     evidence = Evidence({path.name: Results(path) for path in (quick / "experiments").iterdir()})
     monkeypatch.setattr(reproduction, "gather_evidence", lambda *arguments: evidence)
     monkeypatch.setitem(PUBLISHED["ga_table"]["f1"], "sb", 3.0)

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import GAMO, cell, table_bytes, write_config
+from helpers import GAMO, cell, table_bytes, untimed, write_config
 
 import gamo_cli
 
@@ -65,7 +65,7 @@ def value(x):
 def succeed(*command):
     environment = {key: value for key, value in os.environ.items() if key != "OMP_NUM_THREADS"}
     result = subprocess.run(command, capture_output=True, text=True, timeout=200, env=environment)
-    assert (result.returncode, result.stderr) == (0, "")
+    assert (result.returncode, untimed(result.stderr)) == (0, "")
     return result.stdout
 
 

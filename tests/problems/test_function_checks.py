@@ -40,7 +40,7 @@ def test_a_value_that_depends_on_other_rows_is_refused(function):
         lambda x: np.tanh(x.astype("f4") @ WEIGHTS.astype("f4")) @ WEIGHTS[0].astype("f4"),
         lambda x: np.squeeze(x[:, :1] ** 2),
         lambda x: x[:, 0] + 0 * x[1, 0],  # it needs two rows
-        lambda x, rng: x[:, 0] + rng.normal() * x[:, 1].mean(),
+        lambda x, rng: x[:, 0] + rng.normal(size=len(x)) * x[:, 1].max(),
     ],
 )
 def test_rounding_and_noise_are_allowed(function, caplog):

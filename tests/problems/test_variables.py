@@ -80,7 +80,7 @@ def test_names_and_choices_stay_as_typed_everywhere(gamo):
     assert "at T = 8, t = 0.07, Kp = 0.01, kind = 010, same = 5" in printed
     for text in (printed, gamo("run", "c.yaml", "--dry-run").stdout):
         rows = [" ".join(line.split()) for line in text.splitlines()]
-        assert {"T integer -4 to 20 in steps of 3 9 4", "kind one of no, 010, =x, 1e3, é, 5 3"} < set(rows)
+        assert {"T integer -4 to 20 in steps of 3 9 4", "kind one of 'no', '010', '=x', '1e3', 'é,' 5 3"} < set(rows)
     assert '[8, 0.07, 0.01, "010", 5]' in set(gamo_cli.load("results/c").runs["best_x"])
     exported = json.loads(next(Path("results/c/ioh").rglob("*.json")).read_text())
     assert all(run["best"]["x"][3] == 1 for run in exported["scenarios"][0]["runs"])

@@ -12,7 +12,7 @@ from scipy import stats
 import gamo_cli
 from gamo_cli.figures.comparisons import hitting_curve
 from gamo_cli.reports.verdicts import verdict
-from gamo_cli.statistics.comparison import contests_in
+from gamo_cli.statistics.comparison import rankings_in
 from gamo_cli.statistics.rank_tests import holm, median_interval, rank_test
 from gamo_cli.support.intervals import share_interval
 
@@ -102,14 +102,14 @@ def test_false_positive_rate_on_identical_representations():
     """Three spellings of one code, which get independent runs, on 400 problems."""
     same = ["brg", {"name": "shifted-gray", "shift": 0}, {"name": "shifted-gray", "shift": 512}]
     problem = {"name": "onemax", "bits": 9, "target": range(400)}
-    comparisons = contests_in(
+    comparisons = rankings_in(
         run(algorithm="es", problem=problem, representations=same, generations=8, runs=60), "online"
     )
     error = np.sqrt(0.05 * 0.95 / 400)
     assert abs(np.mean([pair.difference.p_value < 0.05 for c in comparisons for pair in c.pairs]) - 0.05) < 3 * error
     alarms = [any(pair.verdict != "indistinguishable" for pair in c.pairs) for c in comparisons]
     assert np.mean(alarms) < 0.05 + 2 * error
-    assert all("cannot tell" in verdict(c) for c, alarm in zip(comparisons, alarms, strict=True) if not alarm)
+    assert all("no winner" in verdict(c) for c, alarm in zip(comparisons, alarms, strict=True) if not alarm)
 
 
 @pytest.mark.parametrize("metric", ["evals_to_optimum", "fitness", "best_fitness"])
@@ -125,8 +125,8 @@ def test_the_command_names_the_winner_and_writes_its_files(gamo, metric):
 
 
 def test_a_significant_but_negligible_difference_is_called_that():
-    [comparison] = contests_in(run(**TRAP, representations=["ngg", "brg"], runs=30_000))
-    assert verdict(comparison).endswith("brg ranks first: its difference from ngg is significant but negligible.")
+    [comparison] = rankings_in(run(**TRAP, representations=["ngg", "brg"], runs=30_000))
+    assert verdict(comparison).endswith("it is equivalent to ngg (the difference is significant but negligible).")
 
 
 @pytest.mark.parametrize(
@@ -138,12 +138,12 @@ def test_a_significant_but_negligible_difference_is_called_that():
     ],
 )
 def test_the_default_metric_is_the_one_that_tells(config, metric):
-    assert contests_in(run(**config, representations=["sb", "brg"], runs=200))[0].metric == metric
+    assert rankings_in(run(**config, representations=["sb", "brg"], runs=200))[0].metric == metric
 
 
 def test_failed_runs_count_as_failures_in_the_ecdf():
     results = run(**TRAP, representations=["sb", "brg"], runs=300)
-    curve = hitting_curve(contests_in(results)[0].runs.series[0], 201)
+    curve = hitting_curve(rankings_in(results)[0].runs.series[0], 201)
     assert curve.x[-1] == 201 and curve.mean[-1] == results.summary["hit_rate"][0] < 0.7
 
 
@@ -203,6 +203,6 @@ def test_an_algorithm_is_held_to_random_search_and_problems_are_totalled():
     said = gamo_cli.compare(
         run(algorithm=algorithms, problem=problem, representations=["brg", "sb"], runs=200)
     ).sentences
-    assert sum("idle does no better than luck under" in line for line in said) == 2
-    assert not any("es does no better than luck under brg" in line or "set evaluations" in line for line in said)
-    assert "Across 2 problems under es, wins–ties–losses: brg 2–0–0, sb 0–0–2." in said[-2:]
+    assert sum("idle does worse than luck under" in line for line in said) == 2
+    assert not any("es does worse than luck under brg" in line or "set evaluations" in line for line in said)
+    assert "Across 2 problems under es, wins–ties–losses: brg 2–0–0, sb 0–0–2." in said

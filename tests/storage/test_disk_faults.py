@@ -8,7 +8,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from helpers import GAMO, table_bytes, write_config
+from helpers import GAMO, table_bytes, untimed, write_config
 
 
 def with_room_for(size, *arguments, **options):
@@ -19,8 +19,9 @@ def with_room_for(size, *arguments, **options):
 
     options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True} | options
     done = subprocess.run([*GAMO, *arguments], preexec_fn=limit, **options)
-    assert done.returncode in (1, 2) and done.stderr.startswith("Error: cannot write") and done.stderr.count("\n") == 1
-    return done.stderr
+    said = untimed(done.stderr)
+    assert done.returncode in (1, 2) and said.startswith("Error: cannot write") and said.count("\n") == 1
+    return said
 
 
 def test_no_room_for_the_figures_loses_no_work(gamo, computed):

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import ROOT, read, run, table_bytes, write_config
+from helpers import ROOT, read, run, table_bytes, untimed, write_config
 
 import gamo_cli
 from gamo_cli.storage import folder as folder_module
 from gamo_cli.storage.folder import open_folder
+from gamo_cli.storage.manifest import differences
 
 OUT = Path("results/c")
 STORED = ROOT / "tests/stored/format-1"
@@ -23,7 +24,7 @@ def run_command(gamo):
 
 def test_a_run_prints_a_table_and_writes_every_file(gamo):
     result = gamo("run", write_config(algorithm="es"))
-    assert "95% intervals" in result.stdout and str(OUT) in result.stdout and result.stderr == ""
+    assert "95% intervals" in result.stdout and str(OUT) in result.stdout and untimed(result.stderr) == ""
     manifest = json.loads((OUT / "manifest.json").read_text())
     figures = {
         f"{stem}.{kind}"
@@ -176,6 +177,11 @@ def test_a_damaged_table_is_named(gamo, run_command):
     assert "curves.csv: row 3: expected a number as evaluations" in gamo("plot", OUT, exits=2).stderr
     (OUT / "curves.csv").write_text("".join(text.splitlines(keepends=True)[:20]))
     assert "has 19 rows, and gamo wrote 62" in gamo("plot", OUT).stderr
+
+
+def test_a_variable_that_came_or_went_is_named():
+    old, new = ({"problem": {"variables": {name: {"integer": [1, 2]}}}} for name in "ab")
+    assert differences(old, new) == ["problem.variables.a: removed", "problem.variables.b: added"]
 
 
 def test_results_stored_in_format_1_open_whole_and_their_config_runs(gamo):

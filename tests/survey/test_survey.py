@@ -58,7 +58,7 @@ def test_a_survey_agrees_with_gamo_run_on_a_saved_code(gamo):
     assert "no code 30" in gamo("table", "--survey", "s", "--code", 30, exits=2).stderr
 
 
-def test_every_2_bit_code_repeatably(gamo):
+def test_every_2_bit_code_repeatably(gamo, blank_figures):
     gamo("survey", "--bits", 2, "--all", "--out", "s")
     first = Path("s/survey.csv").read_bytes()
     gamo("survey", "--bits", 2, "--all", "--out", "s")
@@ -86,7 +86,7 @@ def test_the_ga_in_a_survey_is_that_of_gamo_run(gamo):
     assert row.crossover_drift == locality("ubl", 3)["crossover_drift"] and Path("s/scatter_ga.png").exists()
 
 
-def test_an_interrupted_survey_computes_no_batch_twice(gamo, monkeypatch):
+def test_an_interrupted_survey_computes_no_batch_twice(gamo, monkeypatch, blank_figures):
     done, compute = [], Batch.compute
 
     def interrupt_the_third(batch):

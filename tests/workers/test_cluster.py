@@ -13,17 +13,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import GAMO, SMALL, table_bytes, wait_until, write_config
+from helpers import GAMO, SMALL, table_bytes, untimed, wait_until, write_config
 
 import gamo_cli
 from gamo_cli.workers import cluster as link
 from gamo_cli.workers.backend import Backend
 from gamo_cli.workers.dispatch import share_out
-from gamo_cli.workers.parcels import call_packed, pack
+from gamo_cli.workers.pickling import call_packed, pack
 
 # Each worker has its own folder. One with a file named "hold" stops in mid-block, and says so.
 MODEL = """
 import os, time
+from gamo_cli import AskTell
 from helper import SCALE
 
 def cost(x, rng):
@@ -34,6 +35,13 @@ def cost(x, rng):
         raise KeyError("on a worker")
     return SCALE * (x**2).sum(axis=1) + rng.random(len(x))
 
+class Drift(AskTell):
+    def ask(self, state, rng):
+        return state["genomes"] ^ (rng.random(state["genomes"].shape) < 0.1 * SCALE)
+
+    def tell(self, state, children, costs, rng):
+        return {"genomes": children, "costs": costs}
+
 def named(N, c, k):
     return k * N + (c == "b")
 """
@@ -43,7 +51,7 @@ NAMED = {
     "args": {"k": 2},
 }
 JOB = {
-    "algorithm": ["sa", {"name": "ga", "population": 500}],
+    "algorithm": ["sa", {"name": "ga", "population": 500}, "model.py:Drift"],
     "problem": [{"function": "model.py:cost", "bounds": [-1, 1], "bits": 2}, {"name": "f1", "bits": 2}, NAMED],
     "representations": ["sb", {"file": "code.txt"}],
     "generations": 3,
@@ -96,7 +104,7 @@ def test_a_cluster_gives_the_local_bytes_even_when_a_worker_is_killed(gamo, clus
         Path(home, "fail").touch()
     with on_cluster("failed") as job:
         errors = job.communicate(timeout=120)[1]
-    assert job.returncode == 2 and "model.py, line 10" in errors and "Traceback" not in errors
+    assert job.returncode == 2 and "model.py, line 11" in errors and "Traceback" not in errors
 
     for home in WORKERS:
         Path(home, "fail").rename(Path(home, "hold"))
@@ -144,10 +152,10 @@ def test_it_says_when_the_workers_are_gone_and_when_the_scheduler_is(cluster):
     with start_held_job("scheduler.json") as job:
         for home in WORKERS:
             processes[home].kill()
-        first = job.stderr.readline()
+        first = next(filter(untimed, job.stderr))
         processes["scheduler"].kill()
-        rest = job.stderr.read()
-    assert first == f"Warning: the scheduler at {address} has no workers left. Waiting for one.\n"
+        rest = untimed(job.stderr.read())
+    assert first.startswith(f"Warning: the scheduler at {address} has no workers left. Waiting for one. ")
     assert rest.startswith(f"Error: the connection to the scheduler at {address} was lost.") and rest.count("\n") == 1
     assert job.returncode == 1
 
@@ -175,7 +183,7 @@ def test_a_function_that_crashes_its_workers():
     )
     write_config(problem={"function": "crash.py:cost", "bounds": [0, 1]}, representations="sb")
     errors = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr
-    assert "GamoError: 2 workers in turn died during the same task. The objective function may crash" in errors
+    assert "Error: 2 workers in turn died during the same task. The objective function may crash" in errors
 
 
 def test_a_client_or_a_cluster_stays_open_and_may_use_tls():
@@ -213,10 +221,10 @@ def test_a_worker_without_gamo_and_with_another_dask(gamo, cluster, monkeypatch)
 
 
 def test_a_worker_with_another_numpy_is_refused(monkeypatch):
-    parcel = pack(dict)
+    pickled = pack(dict)
     monkeypatch.setattr(np, "__version__", "2.0.0rc1")
     with pytest.raises(gamo_cli.GamoError, match=r"a worker has numpy 2\.0\.0rc1, and this command has numpy"):
-        call_packed(parcel)
+        call_packed(pickled)
 
 
 @pytest.mark.parametrize(
@@ -252,7 +260,7 @@ def test_an_unreachable_scheduler(gamo):
 )
 def test_a_missing_extra(gamo, monkeypatch, module, extra, flags):
     monkeypatch.setitem(sys.modules, module, None)
-    assert f"pip install '.[{extra}]'" in gamo("run", write_config(), *flags, exits=2).stderr
+    assert f'pip install ".[{extra}]"' in gamo("run", write_config(), *flags, exits=2).stderr
 
 
 class Nothing:

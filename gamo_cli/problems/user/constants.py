@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from gamo_cli.reading.fields import Kind
-from gamo_cli.reading.places import placed_copy
-from gamo_cli.reading.values import typed
+from gamo_cli.reading.places import Place, placed_copy
+from gamo_cli.reading.values import check_spelling, typed
 from gamo_cli.support.errors import InputError, brief
 
 _OBJECT = "<a Python"
+_PLAIN = (str, int, float, bool)
 
 
 class Constants(Kind):
@@ -26,15 +27,21 @@ class Constants(Kind):
             constants[name] = typed(constant)
         return constants
 
+    def read_at(self, value: Any, place: Place) -> dict[str, Any]:
+        constants = self.read(value)
+        for name in constants:
+            check_spelling(value[name], constants[name], place.inside(None, "args").inside(value, name))
+        return constants
+
     def json_schema(self) -> dict[str, Any]:
         return {"type": "object"}
 
 
 def as_plain_data(value: Any) -> Any:
     """An object that YAML cannot hold is known by its type, and through the function's values."""
-    if isinstance(value, dict) and all(type(key) is str for key in value):
+    if isinstance(value, dict) and all(key is None or type(key) in _PLAIN for key in value):
         return {key: as_plain_data(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return list(map(as_plain_data, value))
     value = value.item() if isinstance(value, np.generic) else value
-    return value if value is None or type(value) in (str, int, float, bool) else f"{_OBJECT} {type(value).__name__}>"
+    return value if value is None or type(value) in _PLAIN else f"{_OBJECT} {type(value).__name__}>"

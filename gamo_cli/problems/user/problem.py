@@ -1,78 +1,66 @@
 """The user's own objective function as a problem."""
 
 import contextlib
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import PlainValidator, PrivateAttr, ValidationInfo, WithJsonSchema, model_validator
+from pydantic import PrivateAttr, ValidationInfo, model_validator
 
-from gamo_cli.problems.base import Described, Evaluate
-from gamo_cli.problems.grid import BoundedProblem, Bounds
+from gamo_cli.problems.base import Evaluate
+from gamo_cli.problems.failures import Failures
+from gamo_cli.problems.named import NamedVariables
 from gamo_cli.problems.user.arguments import ArgumentError, Arguments
 from gamo_cli.problems.user.constants import Constants, as_plain_data
+from gamo_cli.problems.user.history import Evidence, History, Sample
 from gamo_cli.problems.user.objective import Noise, Objective
-from gamo_cli.problems.user.sources import CallableSource, FileSource, Source
-from gamo_cli.problems.user.trial import MOST_FURTHER_POINTS, Trial, first_count, still_holds, try_out
-from gamo_cli.problems.variables import CountOrNamed, Variable
-from gamo_cli.reading.fields import Bits, Choice, Flag, Real, Text
+from gamo_cli.problems.user.probes import RANDOM_POINTS, first_points, probes_of
+from gamo_cli.problems.user.returns import FaultError
+from gamo_cli.problems.user.trial import Trial, try_out
+from gamo_cli.problems.user.ways import Way
+from gamo_cli.reading.fields import Bits, Choice, Flag, Real
 from gamo_cli.reading.places import Place
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, ParameterError
 from gamo_cli.support.hashing import digest, digest_of_object
+from gamo_cli.support.notices import note
+from gamo_cli.user_code.sources import SourceField
 
-EARLIER_TRIALS = "earlier trials"  # in Place.found: those that a stopped job made
+HISTORIES = "histories"  # in Place.found: the folder where a stopped job may have left its functions' histories
+UNTRIED = "untried"  # in Place.found: only the variables are wanted, so the function is neither imported nor called
+_MOST_SAMPLES_OF_NOISE = 8  # each costs a call
 
 _GOAL = Choice("min", "max", minimise="min", minimize="min", maximise="max", maximize="max")
 
 
-def _read_source(value: Any, info: ValidationInfo) -> Source:
-    place: Place = info.context or Place()
-    if callable(value):
-        return place.once(id(value), lambda: CallableSource(value))
-    return FileSource.read(Text().read(value), place)
-
-
-class UserFunction(BoundedProblem):
+class UserFunction(NamedVariables):
     """Your own function, as my_model.py:cost. gamo runs that file."""
 
     name = "function"
     keyed = True
     tabulate = False
     may_be_infeasible = True
-    later_keys = ("alignment", "cache")
+    later_keys = ("alignment", "cache", "on_error")
 
-    function: Annotated[Source, PlainValidator(_read_source), WithJsonSchema({"type": "string", "pattern": ".:."})]
-    variables: Annotated[Any, CountOrNamed()] = 1
-    bounds: Bounds | None = None  # type: ignore[assignment]
+    function: SourceField
     args: Annotated[dict[str, Any], Constants()] | None = None
     bits: Bits = 16
     goal: Annotated[str, _GOAL] = "min"
     optimum: Annotated[float, Real()] | None = None
     vectorized: Flag = True
     cache: Flag = True
+    on_error: Annotated[str, Choice("stop", "infeasible")] = "stop"
 
-    _trial: Trial = PrivateAttr()
+    _folder: Path = PrivateAttr()  # of its config
+    _history: History = PrivateAttr()
     _trial_key: str = PrivateAttr()
-    _is_one_point_unasked: bool = PrivateAttr()
-
-    @classmethod
-    def check_sweep(cls, entry: dict[str, Any], place: Place) -> None:
-        super().check_sweep(entry, place)
-        listed = entry.get("variables")
-        if isinstance(listed, list) and any(isinstance(item, dict) and len(item) == 1 for item in listed):
-            raise place.inside(entry, "variables").error("a list here is a sweep. Write the variables with no dashes.")
 
     @model_validator(mode="after")
-    def _check_variables(self, info: ValidationInfo) -> "UserFunction":
-        if not self.named and self.bounds is None:
-            raise ParameterError("bounds", "this key is required, unless the variables are named")
-        if self.named and self.bounds is not None:
-            raise ParameterError("bounds", "named variables have their own ranges, so leave this out")
-        if not any(self.widths):
-            raise ParameterError("variables", "every variable is fixed, so there is nothing to search")
+    def _check_names(self, info: ValidationInfo) -> "UserFunction":
         for section, names in (("variables", self.named), ("args", self.args or {})):
             for name in names:
                 if name == "rng" or (section == "args" and name in self.named):
@@ -86,69 +74,76 @@ class UserFunction(BoundedProblem):
     @model_validator(mode="after")
     def _try_it(self, info: ValidationInfo) -> "UserFunction":
         place: Place = info.context or Place()
-        points, may_choose = self.trial_points(), "vectorized" not in self.model_fields_set
-        key = self._trial_key = digest(
-            [self.cache_name, self.level_counts, points.tolist(), may_choose, self.vectorized]
-        )
-
-        def find_out() -> Trial:
-            earlier = place.found.get(EARLIER_TRIALS, {}).get(key)
-            if earlier and still_holds(earlier, self.objective, points):
-                return earlier
-            return try_out(self.objective, points, self.random_points(MOST_FURTHER_POINTS, seed=1).T, may_choose)
-
+        self._folder = place.folder.absolute()
+        if UNTRIED in place.found:
+            return self
+        asked = self.vectorized if "vectorized" in self.model_fields_set else None
+        self._trial_key = digest([self.cache_name, self.level_counts, digest(first_points(self).tobytes()), asked])
         try:
-            self._trial = place.once(key, find_out)
+            self._history = place.once(self.cache_name, lambda: self._earlier_history(place.found.get(HISTORIES)))
+            if self._trial_key not in self._history.evidence:
+                self._first_trial(asked)
         except InputError as error:
             if isinstance(error, ArgumentError) and error.key:
                 raise self._place_of(place, *error.key).error(str(error)) from None
             raise ParameterError("function", str(error)) from error
-        self._is_one_point_unasked = self.vectorized and not self._trial.vectorized
-        self.settle("vectorized", self._trial.vectorized)
+        self.settle("vectorized", self.trial.vectorized)
         return self
 
-    @property
-    def named(self) -> dict[str, Variable]:
-        return self.variables if isinstance(self.variables, dict) else {}
+    def _earlier_history(self, folder: Path | None) -> History:
+        earlier = History.read(folder / f"{self.cache_name}.json") if folder else None
+        if earlier and (change := earlier.change(self._untried(), self._folder)):
+            note(f"'{self.function.name}' {change}. So what a stopped job saved of it is not used.")
+            return History()
+        if earlier and not all(own.trial.repeats for own in earlier.evidence.values()):
+            note(
+                f"'{self.function.name}' has noise that does not come from rng, which would hide a small change in its "
+                f"data. If that has changed since the job stopped, delete {folder and folder.parent}."
+            )
+        return earlier or History()
+
+    def _first_trial(self, asked: bool | None) -> None:
+        probes = probes_of(self)
+        trial = try_out(self._untried(), probes, asked)
+        self._history.evidence[self._trial_key] = Evidence(trial, probes.first.tolist())
+        best = int(np.nanargmin([*(self.sign * np.array(trial.values)), np.inf])) % len(trial.values)
+        is_as_tried = trial.way == Way(trial.vectorized, trial.way.alone)
+        self.remember(
+            Sample(probes.first[best].tolist(), trial.values[best]), is_repeatable=is_as_tried and not self.noisy
+        )
+        self.note_modules()
+
+    def remember(self, sample: Sample, is_repeatable: bool) -> None:
+        """A value that is saved, by which to tell later whether the function has changed."""
+        evidence = self.evidence
+        if not is_repeatable:  # then it is evaluated again, with a fixed noise
+            is_known = any(own.point == sample.point for own in evidence.samples)
+            if is_known or evidence.offered >= _MOST_SAMPLES_OF_NOISE or not self.trial.repeats:
+                return
+            with contextlib.suppress(FaultError), self.objective.loaded() as call:
+                evidence.offer(sample._replace(value=call.alone(np.array(sample.point))), self.sign)
+        elif not math.isnan(sample.value):
+            evidence.offer(sample, self.sign)
+
+    def note_modules(self) -> None:
+        self._history.note_modules(self.function.other_files(), self._folder)
 
     @property
-    def names(self) -> list[str] | None:
-        return list(self.named) or None
+    def history(self) -> History:
+        return self._history
 
     @cached_property
-    def level_counts(self) -> tuple[int, ...]:
-        return tuple(variable.level_count(self.bits) for variable in self.named.values()) or super().level_counts
+    def evidence(self) -> Evidence:
+        return self._history.evidence[self._trial_key]
 
-    def described(self) -> list[Described]:
-        pairs = zip(self.named.items(), self.level_counts, strict=False)
-        return [Described(name, own.described(), levels) for (name, own), levels in pairs] or super().described()
-
-    @property
-    def choices(self) -> dict[int, list[Any]]:
-        return {index: own.choice for index, own in enumerate(self.named.values()) if own.choice}
-
-    @property
-    def log_scaled(self) -> list[int]:
-        return [index for index, own in enumerate(self.named.values()) if own.log]
-
-    def points(self, levels: Array) -> Array:
-        if not self.named:
-            return super().points(levels)
-        rows = zip(self.named.values(), levels, self.level_counts, strict=True)
-        return np.array([variable.points(own, count) for variable, own, count in rows], dtype=float)
-
-    def as_written(self, points: Array) -> Array:
-        if not self.named:
-            return points
-        variables = self.named.values()
-        return np.array([list(map(Variable.value, variables, point)) for point in points.tolist()], dtype=object)
-
-    def trial_points(self) -> Array:
-        return self.random_points(first_count(len(self.widths)), seed=0).T
+    @cached_property
+    def rechecked(self) -> set[str]:
+        """The samples that have held. Each round of a tuning would pay for them again."""
+        return set()
 
     @property
     def trial(self) -> Trial:
-        return self._trial
+        return self.evidence.trial
 
     @property
     def trial_key(self) -> str:
@@ -158,28 +153,49 @@ class UserFunction(BoundedProblem):
     @cached_property
     def cache_name(self) -> str:
         """The same for problems that differ only in where they call the function, or in what counts as a hit."""
-        meanings = [[name, bool(variable.integer), variable.choice] for name, variable in self.named.items()]
-        function = [self.function.fingerprint(strict=True), self.function.reference(Path("/"))]
-        return digest([*function, self.goal, meanings, self.args and digest_of_object(dict(self.args))])
+        meanings = [[name, bool(own.integer), repr(own.choice), own.count] for name, own in self.named.items()]
+        function = [self.function.fingerprint(strict=True), self.function.reference(self._folder)]
+        args = self.args and [digest_of_object(dict(self.args)), repr(as_plain_data(self.args))]
+        return digest([*function, self.goal, meanings, args])
+
+    @property
+    def saved_name(self) -> str:
+        """What its saved values are filed under. It changes when they are shown to be stale or wrong."""
+        return f"{self.cache_name}-{self._history.stamp}"
+
+    @property
+    def survives_failures(self) -> bool:
+        return self.on_error == "infeasible"
+
+    def _untried(self) -> Objective:
+        return Objective(
+            self.function, Arguments(self.named, dict(self.args or {})), self.maximise, self.survives_failures
+        )
 
     @property
     def objective(self) -> Objective:
-        return Objective(self.function, Arguments(self.named, dict(self.args or {})), self.vectorized, self.maximise)
+        return replace(self._untried(), way=self.trial.way, slots=self.evidence.slots)
 
     def notes(self) -> Iterator[str]:
-        if self._is_one_point_unasked:
-            yield f"'{self.function.name}' works on one point at a time, so it is run as with vectorized: false."
+        return (f"'{self.function.name}' {reason}" for reason in self.trial.notes)
 
     def caveats(self, generations: int) -> Iterator[str]:
         yield from super().caveats(generations)
-        if not self._trial.repeats:
+        if not self.trial.repeats:
             yield (
                 f"'{self.function.name}' gives different values for the same points, so results will not repeat. "
                 "Give it an argument named rng, and draw its noise from that."
             )
 
     def random_values(self) -> Array:
-        return np.array(self._trial.values + self._trial.further_values)
+        return np.array(self.trial.values + self.trial.random_values)
+
+    def values_for_spread(self) -> Array:
+        """They are kept with the trial, so that a stopped job need not find them again."""
+        if len(self.trial.random_values) < RANDOM_POINTS:
+            points = self.random_points(RANDOM_POINTS, seed=1)
+            self.trial.random_values = self.values(points, np.random.default_rng(0)).tolist()
+        return np.array(self.trial.random_values)
 
     @property
     def maximise(self) -> bool:
@@ -187,21 +203,36 @@ class UserFunction(BoundedProblem):
 
     @property
     def noisy(self) -> bool:
-        return self._trial.noisy
+        return self.trial.noisy
 
     def default_title(self) -> str:
         return self.function.name
 
     def noise_for(self, count: int, rng: np.random.Generator) -> Noise:
-        if not self._trial.takes_rng:
+        if not self.trial.takes_rng:
             return None
-        return rng if self.vectorized else rng.bit_generator.random_raw(count)
+        return rng if self.trial.way.in_batches else rng.bit_generator.random_raw(count)
 
     @contextlib.contextmanager
-    def evaluator(self) -> Iterator[Evaluate]:
+    def evaluator(self, failures: Failures | None = None) -> Iterator[Evaluate]:
+        takes_rng = self.trial.takes_rng
+
+        def evaluate(points: Array, rng: np.random.Generator) -> Array:
+            values, faults = call.outcomes(points.T, self.noise_for(points.shape[1], rng) if takes_rng else None)
+            if faults:
+                whats = [call.survived(faults[row]) for row in sorted(faults)]
+                self.count_failures(values, points.T, whats[0], failures or Failures())
+            return values
+
         with self.objective.loaded() as call:
-            takes_rng = self._trial.takes_rng
-            yield lambda points, rng: call(points.T, self.noise_for(points.shape[1], rng) if takes_rng else None)
+            yield evaluate
+
+    def count_failures(self, values: Array, points: Array, first: str, failures: Failures) -> None:
+        """Makes each NaN infeasible. `first` is what went wrong at the first of them."""
+        has_failed = np.isnan(values)
+        where = "" if failures.count else self.objective.arguments.shown(points[has_failed.argmax()])
+        failures.add(int(has_failed.sum()), f"At {where}, it {first}")
+        values[has_failed] = self.sign * np.inf
 
     def values(self, points: Array, rng: np.random.Generator) -> Array:
         with self.evaluator() as evaluate:
@@ -214,7 +245,7 @@ class UserFunction(BoundedProblem):
         return 4096 if self.vectorized else 256
 
     def seconds_for(self, points: float) -> float:
-        return self._trial.seconds_for(points)
+        return self.trial.seconds_for(points)
 
     def parameters(self) -> dict[str, Any]:
         plain = {
@@ -224,22 +255,24 @@ class UserFunction(BoundedProblem):
         return super().parameters() | {key: value for key, value in plain.items() if value}
 
     def identity(self) -> dict[str, Any]:
-        identity = super().identity() | {"function": self.function.name}
-        identity.pop("cache", None)  # it changes no result
-        return identity | ({"order of variables": self.names} if self.named else {})
+        identity = _as_it_affects_values(super().identity()) | {"function": self.function.name}
+        return identity | ({"order of variables": list(self.named)} if self.named else {})
 
     def fingerprint(self, strict: bool = False) -> dict[str, Any]:
-        fingerprint = super().fingerprint(strict) | self.function_fingerprint(strict)
-        fingerprint.pop("cache", None)
-        return fingerprint
-
-    def function_fingerprint(self, strict: bool) -> dict[str, str]:
         # Its values stand for the data files that it reads. Rounded, since another processor may give other digits.
-        values = digest([f"{value:.9e}" for value in self._trial.values] if self._trial.repeats else None)
-        return {
-            "function's code": self.cache_name if strict else self.function.fingerprint(),
+        values = digest([f"{value:.9e}" for value in self.trial.values] if self.trial.repeats else None)
+        code = self.saved_name if strict else self.function.fingerprint()
+        return _as_it_affects_values(super().fingerprint(strict)) | {
+            "function's code": code,
             "function's values": values,
         }
 
     def as_config(self, folder: Path) -> dict[str, Any]:
-        return super().as_config(folder) | {"function": self.function.reference(folder)}
+        config = super().as_config(folder) | {"function": self.function.reference(folder)}
+        if "vectorized" not in self.model_fields_set:  # written out, it would turn off the checks of its batches
+            del config["vectorized"]
+        return config
+
+
+def _as_it_affects_values(parameters: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in parameters.items() if key not in ("cache", "on_error")}

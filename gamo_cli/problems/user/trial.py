@@ -1,35 +1,43 @@
-"""Trying a function at a few points before any work: how to call it, whether to trust it, and how slow it is."""
+"""Trying a function before any work: how to call it, whether to trust it, and how slow it is."""
 
 import contextlib
 import time
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from gamo_cli.problems.user.objective import Caller, FaultError, Objective
+from gamo_cli.problems.user.blame import Attempt, RowsDependError, blame, explained
+from gamo_cli.problems.user.checking import agree, quietly, spread_of, while_quick
+from gamo_cli.problems.user.meaning import Correction, Examiner
+from gamo_cli.problems.user.objective import Caller, Objective
+from gamo_cli.problems.user.probes import RANDOM_POINTS, Probes
+from gamo_cli.problems.user.returns import FaultError
+from gamo_cli.problems.user.ways import Way
 from gamo_cli.support.arrays import Array
-from gamo_cli.support.errors import InputError
 from gamo_cli.support.notices import note
 
-MOST_FURTHER_POINTS = 32
-_SECONDS_FOR_A_CHECK = 2.0  # a check of a slow function ends early, after at least two points
-_FURTHER_POINTS = ((MOST_FURTHER_POINTS, 0.1), (12, 2.0))  # how many, if they would take less than so many seconds
-_FURTHER_CUTS = (1, 2, 3, 4, 6, 9, 16)
+SECONDS_FOR_A_CHECK = 2.0  # a check of a slow function ends early, after a few points
+_SECONDS_FOR_A_GLANCE = 0.002
+_RANDOM_POINTS = ((RANDOM_POINTS, 0.1), (12, 2.0))  # how many, if they would take less than so many seconds
+_CUTS = (1, 2, 3, 4, 6, 9, 16)
+_FEWEST_SPECIAL_POINTS = 6
+_TIMINGS = 5
 
 
-@dataclass(frozen=True)
+@dataclass
 class Trial:
     """What was found. It holds only what JSON can, so that a stopped job need not find it again."""
 
-    vectorized: bool
+    way: Way  # a later check may still correct it, which changes no cell's random numbers
+    vectorized: bool  # as the first points showed
     takes_rng: bool
-    values: list[float]  # at the first points, together
-    repeats: bool  # the same points and generator gave the same values
-    divisible: bool  # cutting a batch up changes no value, not even in its last digit
-    call_seconds: float  # a call takes this long,
-    row_seconds: float  # and this much longer for each point
-    further_values: list[float] = field(default_factory=list)
+    values: list[float]  # at the first points, with NaN where it failed
+    repeats: bool = True  # the same points and generator gave the same values
+    divisible: bool = True  # cutting a batch up changes no value, not even in its last digit
+    call_seconds: float = 0.0  # a call takes this long,
+    row_seconds: float = 0.0  # and this much longer for each point
+    random_values: list[float] = field(default_factory=list)  # at as many of the random points as were tried
+    notes: list[str] = field(default_factory=list)
 
     @property
     def noisy(self) -> bool:
@@ -40,176 +48,191 @@ class Trial:
 
     def agree(self, first: Array | float, second: Array | float) -> bool:
         """Whether two evaluations of the same points differ by no more than rounding."""
-        return _agree(first, second, np.array(self.values), self.vectorized)
+        spread = spread_of(self.values)
+        if self.way.in_batches:
+            return agree(first, second, spread)
+        return bool(np.isclose(first, second, rtol=1e-6, atol=1e-9 * spread).all())
+
+    def examiner(self, call: Caller) -> Examiner:
+        return Examiner(call, spread_of(self.values), self.repeats)
+
+    def correct(self, correction: Correction, call: Caller, points: Array) -> Caller:
+        """Take the way that a check has shown to be right. Returns the function, called that way."""
+        self.way, self.random_values = correction.way, []
+        self.notes.append(correction.reason)
+        self.divisible |= not self.way.in_batches
+        self.time(call := call.made(self.way), points)
+        return call
+
+    def time(self, call: Caller, points: Array) -> None:
+        """The least of several timings, since a pause of the machine, or a first compilation, only ever adds to one."""
+
+        def least(batch: Array) -> float:
+            return min(_timed(call, batch)[1] for _ in while_quick(range(_TIMINGS), 0.25, at_least=1))
+
+        if call.way.in_batches:
+            self.set_times(least(points[:1]), least(points), len(points))
+        else:
+            times = [_timed(call, point[None])[1] for point in while_quick(points[:_TIMINGS], 0.25, at_least=1)]
+            self.call_seconds, self.row_seconds = 0.0, float(np.median(times))
+
+    def set_times(self, alone: float, together: float, rows: int) -> None:
+        self.row_seconds = min(max(together - alone, 0) / (rows - 1), together / rows)
+        self.call_seconds = max(min(alone, together) - self.row_seconds, 0)
 
 
-def _agree(first: Array | float, second: Array | float, typical: Array, in_batches: bool = True) -> bool:
-    # BLAS and float32 round a row differently in another batch. Near zero that error follows the function's
-    # usual spread, and not the value. Medians keep a few huge penalties from setting the scale.
-    finite = typical[np.isfinite(typical)]
-    spread = np.median(np.abs(finite - np.median(finite))) if finite.size else 0
-    of_value, of_spread = (1e-5, 1e-4) if in_batches else (1e-6, 1e-9)
-    return bool(np.isclose(first, second, rtol=of_value, atol=of_spread * spread).all())
+def try_out(objective: Objective, probes: Probes, vectorized: bool | None) -> Trial:
+    """`vectorized` is what the config says, if anything."""
+    with objective.loaded() as loaded:
+        call, trial = _first_trial(loaded, probes, vectorized)
+        trial.notes += objective.arguments.guesses(call.signature, call.in_array)
+        if vectorized is None and trial.vectorized and trial.noisy:
+            points = np.vstack([probes.first, probes.special[:27]])[: 32 if trial.seconds_for(512) < 0.02 else 1]
+            if correction := trial.examiner(call).shared_noise(points, SECONDS_FOR_A_CHECK):
+                call = trial.correct(correction, call, probes.first)
+        examiner, points = trial.examiner(call), np.vstack([probes.special, probes.random])
+        effort = (SECONDS_FOR_A_CHECK, _FEWEST_SPECIAL_POINTS) if examiner.may_mislead else (_SECONDS_FOR_A_GLANCE, 1)
+        for point in while_quick(points, *effort):
+            while correction := examiner.correction_at(point):
+                examiner.call = trial.correct(correction, examiner.call, probes.first)
+        if examiner.doubt and trial.way.flags == "numpy":
+            trial.notes.append(examiner.doubt)
+    return trial
 
 
-def first_count(variables: int) -> int:
-    """Never as many as the variables, or most functions written for one point would fit a batch by accident."""
-    return 4 if variables == 5 else 5
-
-
-def try_out(objective: Objective, points: Array, further: Array, may_choose: bool) -> Trial:
-    """If it `may_choose`, a function that is wrong for a batch and right for one point is called that way."""
-    with objective.loaded() as call:
-        other = Caller(replace(objective, vectorized=not objective.vectorized), call.function)
+def _first_trial(loaded: Caller, probes: Probes, vectorized: bool | None) -> tuple[Caller, Trial]:
+    """In the first way that works. Those that the config rules out are tried too, for the advice that they give."""
+    is_one_number = probes.first.shape[1] == 1
+    ways = [Way(True), Way(False, "point"), *[Way(False, "number")] * is_one_number]
+    faults: list[Attempt] = []
+    for way in sorted(ways, key=lambda way: way.in_batches and vectorized is False):
+        call = loaded.made(way)
         try:
-            return _measure(call, points, further, may_choose)
+            if way.in_batches:
+                call, trial = _try_batches(call, probes, may_choose=vectorized is None)
+            else:
+                trial = _try_points(call, probes)
         except FaultError as fault:
-            if fault.is_bad_value:
-                raise call.explain(fault) from None
-            first = fault
-        try:
-            trial = _measure(other, points, further)
-        except FaultError as second:
-            raise _likelier_fault(call, first, other, second) from None
-        if may_choose:
-            return trial
-        way = "a batch of rows" if trial.vectorized else "one point at a time"
-        raise _explained(call, first, f"It works on {way}: set vectorized: {str(trial.vectorized).lower()}.")
-
-
-def still_holds(trial: Trial, objective: Objective, points: Array) -> bool:
-    """Whether the function is as it was tried, judged by as few of the same points as its speed calls for."""
-    if trial.seconds_for(len(points)) > _SECONDS_FOR_A_CHECK and trial.divisible:
-        points = points[:1]
-    try:
-        with replace(objective, vectorized=trial.vectorized).loaded() as call:
-            values = call.attempt(points, _rng())
-    except FaultError:
-        return False
-    return not trial.repeats or np.allclose(values, trial.values[: len(points)], rtol=1e-12, atol=0)
-
-
-def value_alone(call: Caller, point: Array) -> float:
-    try:
-        return float(call.attempt(point[None], _rng())[0])
-    except FaultError as fault:
-        if fault.is_bad_value or not call.objective.vectorized:
-            raise
-        return float(call.attempt(np.stack([point, point]), _rng())[0])  # it may need two rows
-
-
-class _RowsDependError(FaultError):
-    def __init__(self, point: Array, together: float, apart: float) -> None:
-        super().__init__(
-            f"gives a row a value that depends on the other rows: {together:.10g} in one batch, and {apart:.10g} "
-            "in another",
-            point[None],
-            "Look for a sum, mean, max or norm that lacks axis=1.",
-        )
+            faults.append((call, fault))
+            if fault.is_bad_value and not (
+                way.in_batches and vectorized is None and call.objective.arguments.variables
+            ):
+                break
+            continue
+        if vectorized not in (None, way.in_batches):
+            how = "a batch of rows" if way.in_batches else "one point at a time"
+            raise explained(*faults[0], f"It works on {how}: set vectorized: {str(way.in_batches).lower()}.")
+        if vectorized is None and not way.in_batches:
+            trial.notes.append("works on one point at a time, so it is run as with vectorized: false.")
+        return call, trial
+    raise blame(faults, probes.first[0])
 
 
 def _rng() -> np.random.Generator:
     return np.random.default_rng(0)
 
 
-def _measure(call: Caller, points: Array, further: Array, may_choose: bool = False) -> Trial:
-    if call.objective.vectorized:
-        return _measure_batches(call, points, further, may_choose)
-    rng, values = _rng(), []
-    for point in points:
-        value, seconds = _timed(call, point[None], rng)
-        values.append(float(value[0]))
-        if len(values) == 1 and seconds > 5 * _SECONDS_FOR_A_CHECK:
-            note(f"a call to '{call.objective.source.name}' took {seconds:.0f} s. Checking it takes six more.")
-    rng = _rng()
-    again, times = zip(*(_timed(call, point[None], rng) for point in _while_quick(points)), strict=True)
-    repeats = np.allclose(values[: len(again)], np.concatenate(again), rtol=1e-12, atol=0)
-    return Trial(False, call.takes_rng, values, repeats, True, 0.0, float(np.median(times)))
+def _timed(call: Caller, points: Array, rng: np.random.Generator | None = None) -> tuple[Array, float]:
+    """With NaN where it fails."""
+    started = time.perf_counter()
+    with quietly():
+        return call.outcomes(points, rng or _rng(), is_strict=True)[0], time.perf_counter() - started
 
 
-def _measure_batches(call: Caller, points: Array, further: Array, may_choose: bool) -> Trial:
-    values, _ = _timed(call, points, _rng())
-    again, seconds = _timed(call, points, _rng())
-    repeats = np.allclose(values, again, rtol=1e-12, atol=0)
-    trial = Trial(True, call.takes_rng, values.tolist(), repeats, False, 0.0, seconds / len(points))
-    if call.takes_rng and repeats and may_choose:  # a noisy function's rows may depend on each other, if it is meant
-        among_its_like = call.attempt(points[[0] * len(points)], _rng())[0]
-        if not trial.agree(values[0], among_its_like) and _as_one_point(call, points[0]) is not None:
-            raise _RowsDependError(points[0], values[0], among_its_like)
-    if call.objective.arguments.variables and may_choose and not trial.noisy:
-        for point, value in zip(_while_quick(points), values, strict=False):  # `if depth is None` takes an array too
-            if (alone := _as_one_point(call, point)) is not None and not trial.agree(value, alone):
-                raise _RowsDependError(point, value, alone)
-    try:
-        apart, times = zip(*(_timed(call, point[None], _rng()) for point in _while_quick(points)), strict=True)
-    except FaultError:
-        if not trial.noisy:
-            _check_rows(points, values, [value_alone(call, point) for point in _while_quick(points)])
-        return trial
+def _first_values(call: Caller, points: Array, probes: Probes) -> Array:
+    """Under on_error: infeasible, it is enough that the function works somewhere."""
+    if not call.objective.survives_failures:
+        if call.way.in_batches:
+            return call.attempt(points, _rng())
+        rng, found = _rng(), []
+        for point in points:
+            started = time.perf_counter()
+            found.append(call.attempt(point[None], rng)[0])
+            if len(found) == 1 and (seconds := time.perf_counter() - started) > 5 * SECONDS_FOR_A_CHECK:
+                note(f"a call to '{call.objective.source.name}' took {seconds:.0f} s. Checking it takes six or more.")
+        return np.array(found)
+    values, faults = call.outcomes(points, _rng())
+    if fatal := [fault for fault in faults.values() if not fault.is_failure]:
+        raise fatal[0]
+    working = points[~np.isnan(values)]
+    for point in () if len(working) else while_quick(np.vstack([probes.random, probes.special]), 10, at_least=8):
+        if not np.isnan(_timed(call, point[None])[0][0]):
+            working = point[None]
+            break
+    if not len(working):
+        raise faults[0]
+    if call.way.in_batches and faults:
+        call.attempt(np.resize(working, points.shape), _rng())
+    return values
+
+
+def _try_points(call: Caller, probes: Probes) -> Trial:
+    values, rng = _first_values(call, probes.first, probes), _rng()
+    timed = [_timed(call, point[None], rng) for point in while_quick(probes.first, SECONDS_FOR_A_CHECK)]
+    repeats = _are_same(values[: len(timed)], np.concatenate([again for again, _ in timed]))
+    seconds = float(np.median([own for _, own in timed]) if len(timed) > 2 else min(own for _, own in timed))
+    return Trial(call.way, False, call.takes_rng, values.tolist(), repeats, row_seconds=seconds)
+
+
+def _try_batches(call: Caller, probes: Probes, may_choose: bool) -> tuple[Caller, Trial]:
+    points = probes.first
+    values = _first_values(call, points, probes)
+    again, seconds = _timed(call, points)
+    trial = Trial(call.way, True, call.takes_rng, values.tolist(), _are_same(values, again))
+    if may_choose and _takes_points(call, probes):
+        trial.way = Way(True, "point")
+    call = call.made(trial.way)
+    if trial.way.alone == "point" and trial.takes_rng and trial.repeats:
+        among_its_like = _timed(call, points[[0] * len(points)])[0][0]
+        _check_rows(points, values[:1], [among_its_like], values)
+    if trial.way.alone == "point" and call.objective.arguments.variables and not trial.noisy:
+        for point, value in zip(while_quick(points, SECONDS_FOR_A_CHECK), values, strict=False):
+            correction = trial.examiner(call).correction_at(point, value)
+            if correction and not correction.way.in_batches:
+                trial = _try_points(call := call.made(correction.way), probes)
+                trial.notes.append(correction.reason)
+                return call, trial
+    apart, times = zip(*(_timed(call, point[None]) for point in while_quick(points, SECONDS_FOR_A_CHECK)), strict=True)
+    trial.set_times(min(times), seconds, len(points))
     # Noise from the rng cannot be drawn in two places, and any other noise has no digits to keep.
-    divisible = not call.takes_rng if trial.noisy else _check_rows(points, values, np.concatenate(apart))
-    rows = len(points)
-    count = next((count for count, most in _FURTHER_POINTS if 2 * count * seconds / rows < most), 0)
-    if count and (found := _together_and_apart(call, further[:count])):
-        (together, seconds, in_parts), rows = found, count
-        divisible &= trial.noisy or _check_rows(further, together, in_parts)
-        trial = replace(trial, further_values=together.tolist())
-    return _with_times(replace(trial, divisible=divisible), min(times), seconds, rows)
+    trial.divisible = not trial.takes_rng if trial.noisy else _check_rows(points, values, np.concatenate(apart), values)
+    if seconds < 0.25:
+        trial.time(call, points)
+    count = next((count for count, most in _RANDOM_POINTS if 2 * count * trial.seconds_for(5) / 5 < most), 0)
+    if count:
+        _try_random_points(call, trial, probes.random[:count])
+    return call, trial
 
 
-def _together_and_apart(call: Caller, points: Array) -> tuple[Array, float, Array] | None:
-    parts = [part for part in np.split(points, _FURTHER_CUTS) if len(part)]
-    try:
-        return *_timed(call, points, _rng()), np.concatenate([call.attempt(part, _rng()) for part in parts])
-    except FaultError:  # an error only if a run goes there
-        return None
+def _try_random_points(call: Caller, trial: Trial, points: Array) -> None:
+    together = _timed(call, points)[0]
+    if np.isnan(together).any():  # an error only if a run goes there
+        return
+    if not trial.noisy:
+        in_parts = [_timed(call, part)[0] for part in np.split(points, _CUTS) if len(part)]
+        trial.divisible &= _check_rows(points, together, np.concatenate(in_parts), together)
+    trial.random_values = together.tolist()
+    trial.time(call, points)
 
 
-def _as_one_point(call: Caller, point: Array) -> float | None:
-    with contextlib.suppress(FaultError):
-        return Caller(replace(call.objective, vectorized=False), call.function).attempt(point[None], _rng())[0]
-    return None
+def _takes_points(call: Caller, probes: Probes) -> bool:
+    plain = call.made(Way(False, "point"))
+    for point in while_quick(np.vstack([probes.first, probes.random]), SECONDS_FOR_A_CHECK):
+        with contextlib.suppress(FaultError), quietly():
+            plain.alone(point)
+            return True
+    return False
 
 
-def _check_rows(points: Array, together: Array, apart: Array | list[float]) -> bool:
-    """Refuses more than rounding. Returns whether there is not even that."""
+def _are_same(first: Array, second: Array) -> bool:
+    """A call that failed says nothing of noise."""
+    return bool((np.isclose(first, second, rtol=1e-12, atol=0) | np.isnan(first) | np.isnan(second)).all())
+
+
+def _check_rows(points: Array, together: Array, apart: Array | list[float], typical: Array) -> bool:
+    """Refuses more than rounding. Returns whether there is not even that, and no row failed alone."""
+    spread = spread_of(typical)
     for point, first, second in zip(points, together, apart, strict=False):
-        if not _agree(first, second, together):
-            raise _RowsDependError(point, first, second)
-    return np.array_equal(together[: len(apart)], apart)
-
-
-def _with_times(trial: Trial, alone: float, together: float, rows: int) -> Trial:
-    row_seconds = min(max(together - alone, 0) / (rows - 1), together / rows)
-    return replace(trial, call_seconds=max(alone - row_seconds, 0), row_seconds=row_seconds)
-
-
-def _timed(call: Caller, points: Array, rng: np.random.Generator) -> tuple[Array, float]:
-    started = time.perf_counter()
-    return call.attempt(points, rng), time.perf_counter() - started
-
-
-def _while_quick(points: Array) -> Iterator[Array]:
-    started = time.perf_counter()
-    for index, point in enumerate(points):
-        if index < 2 or time.perf_counter() - started < _SECONDS_FOR_A_CHECK:
-            yield point
-
-
-def _likelier_fault(call: Caller, first: FaultError, other: Caller, second: FaultError) -> InputError:
-    """It fails both ways. The way that it was written for is likely the one in which it gets further."""
-    if second.is_bad_value or other.progress_before(second) > call.progress_before(first):
-        return _explained(other, second)
-    is_unclear = first.__cause__ and other.progress_before(second) == call.progress_before(first)
-    if is_unclear and type(first.__cause__) is not type(second.__cause__):
-        way = "a batch of rows" if other.objective.vectorized else "one point"
-        return _explained(call, first, f"Given {way}, it {second}\n{first.advice or second.advice}")
-    return _explained(call, first)
-
-
-def _explained(call: Caller, fault: FaultError, advice: str = "") -> InputError:
-    if isinstance(fault, _RowsDependError):
-        return InputError(
-            f"{call.name_at()} {fault}\nInput: {call.objective.arguments.shown(fault.x[0])}\n{advice or fault.advice}"
-        )
-    return call.explain(fault, advice)
+        if not (np.isnan(first) or np.isnan(second) or agree(first, second, spread)):
+            raise RowsDependError(point, first, second)
+    return np.array_equal(together[: len(apart)], apart, equal_nan=True)

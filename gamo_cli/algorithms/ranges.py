@@ -1,0 +1,25 @@
+"""The range of a parameter that `gamo tune` searches."""
+
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Range:
+    """As in `offspring: Annotated[int, Range(1, 64, log=True)] = 4`. An end of a rate may be written "2/L"."""
+
+    low: float | str
+    high: float | str
+    log: bool = False
+
+
+class NearOne(Range):
+    """A range whose log scale is that of 1 less the value, as suits a factor such as 0.999."""
+
+
+Searched = dict[str, Range | tuple[Any, ...]]  # by key: a range, or the values to choose from
+
+
+def rates(bits: int) -> Range:
+    """For a mutation rate. Past one half, a mutant is nearer the opposite of its parent."""
+    return Range("0.25/L", f"{min(8, bits / 2):g}/L", log=True)

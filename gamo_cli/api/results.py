@@ -1,0 +1,22 @@
+"""An experiment's results, as the API hands them out: the stored tables, and ways to look at them."""
+
+from typing import TYPE_CHECKING
+
+from gamo_cli.reports.summary import summary_html
+from gamo_cli.storage import results
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Results(results.Results):
+    """An experiment's tables. `summary` is read at once, `curves` and `runs` when they are first used."""
+
+    def plot(self, name: str = "fitness") -> "Figure":
+        """The first page of one of the figures that `gamo run` draws. It writes nothing."""
+        from gamo_cli.figures.runs import RunFigures
+
+        return RunFigures(self.summary, self.curves, self.manifest).figure(name)
+
+    def _repr_html_(self) -> str:
+        return summary_html(self.summary)

@@ -1,0 +1,67 @@
+from pathlib import Path
+
+import click
+
+from gamo_cli.commands import options
+from gamo_cli.storage.columns import METRICS
+
+
+@click.command("tune")
+@click.argument("config")
+@click.option(
+    "--metric",
+    type=click.Choice(list(METRICS), case_sensitive=False),
+    help="[default: best_fitness, and among runs that reach the optimum, how soon]",
+)
+@click.option("--tuning-runs", metavar="N", help="Runs spent on tuning each representation. [default: 2000]")
+@click.option("--out", type=options.FOLDER, metavar="DIR", help="[default: results/<config name>-tuned]")
+@click.option("--runs", metavar="N", help="Fresh runs of each setting that is reported.")
+@click.option("--seed", metavar="N", help="The experiment's seed.")
+@options.assignments
+@options.jobs
+@options.scheduler
+@options.no_plots
+@click.option("--dry-run", is_flag=True, help="List the ranges, the cost and the time, and stop.")
+@options.force
+@click.option("--quiet", "-q", is_flag=True, help="Print no progress and no answer.")
+def command(
+    config: str,
+    metric: str | None,
+    tuning_runs: str | None,
+    out: Path | None,
+    assignments: tuple[str, ...],
+    jobs: int | None,
+    scheduler: str | None,
+    no_plots: bool,
+    dry_run: bool,
+    force: bool,
+    quiet: bool,
+    **settings: str | None,
+) -> None:
+    """Find the best algorithm, settings and encoding for a problem.
+
+    What the config sets stays, what it sweeps is chosen among, and what it leaves out is searched.
+
+    \b
+    Example:
+      gamo tune my_model.yaml
+    """
+    from gamo_cli.api.tuning import tune_loaded
+    from gamo_cli.reports.plan import variables_text
+    from gamo_cli.reports.tuning import plan_text
+    from gamo_cli.tuning.study import Tuner
+    from gamo_cli.workers.dispatch import Workers
+
+    overrides, out = options.read_overrides(assignments, **settings), out or options.default_folder(config, "-tuned")
+    tuner = Tuner(config, overrides, out.expanduser(), metric, tuning_runs)
+    workers = Workers(jobs, scheduler, progress=not quiet)
+    if dry_run:
+        click.echo(f"{variables_text(tuner.experiment.problems)}\n\n{plan_text(tuner, workers.processes)}")
+        click.echo(f"Results would go to {out}.")
+        return
+    tuning = tune_loaded(tuner, out.expanduser(), workers, plots=not no_plots, force=force)
+    if not quiet:
+        best = options.as_typed(out / "best.yaml")
+        click.echo(f"{tuning}\n\nWrote to {out}. Next: gamo run {best}")
+        click.echo(f"For one page to read or send: gamo report {options.as_typed(out)}")
+        click.echo(f"For code to take away: gamo export {best} > codec.py")

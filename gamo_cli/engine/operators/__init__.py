@@ -1,0 +1,1 @@
+"""Mutation, crossover, selection and acceptance, on packed genomes."""

@@ -1,1 +1,0 @@
-"""Measures of a code's locality and of a landscape."""

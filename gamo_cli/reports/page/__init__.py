@@ -1,0 +1,1 @@
+"""report.html: one page that holds all that a results folder says."""
