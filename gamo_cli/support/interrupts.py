@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from types import FrameType
+from typing import NoReturn
 
 CARRY_ON = "The same command carries on from the finished work."
 _GRACE_SECONDS = 1.0
@@ -19,6 +20,10 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, number: int = signal.SIGINT) -> None:
         super().__init__(f"{'Interrupted' if number == signal.SIGINT else 'Stopped by SIGTERM'}. {CARRY_ON}")
         self.exit_code = 128 + number
+
+
+class HardExit(SystemExit):
+    """In place of os._exit, which would end this process with no word, and perhaps as a success."""
 
 
 def raise_if_interrupted() -> None:
@@ -54,6 +59,14 @@ def orderly_stops() -> Iterator[None]:
         _received.append(number)
         raise Interrupted(number)
 
+    def exit_in_order(status: int) -> NoReturn:
+        if os.getpid() != process:  # a fork, which is the function's own to end
+            exit_at_once(status)
+        if threading.current_thread() is not threading.main_thread():  # as a watchdog's, which must take effect
+            exit_at_once(status or 1)
+        raise HardExit(status)
+
+    process, exit_at_once, os._exit = os.getpid(), os._exit, exit_in_order
     restore_signals_in_forks()
     try:
         for number in earlier:
@@ -68,6 +81,7 @@ def orderly_stops() -> Iterator[None]:
         raise
     finally:
         _received.clear()
+        os._exit = exit_at_once
         for number, handler in earlier.items():
             signal.signal(number, handler)
 

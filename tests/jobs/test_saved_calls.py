@@ -220,6 +220,30 @@ def test_a_dead_workers_point_is_named(gamo, monkeypatch, seconds):
     assert "42\n" in gamo(*RUN, "--jobs", 2, exits=1).stderr.split("These calls were in flight:")[1]
 
 
+def ended_by(extra):
+    Path("extra.txt").write_text(extra)
+    return subprocess.run(list(map(str, [*GAMO, *RUN])), capture_output=True, text=True, timeout=100)
+
+
+@pytest.mark.parametrize("on_error", ["stop", "infeasible"])
+@pytest.mark.parametrize("where", ["True", "count > 1000"])  # in the trial, and in the work
+def test_a_function_that_ends_gamos_own_process_is_no_success(where, on_error):
+    write_config(**JOB | {"problem": PROBLEM | {"on_error": on_error}})
+    job = ended_by(f"if {where}: os._exit(0)")
+    assert job.returncode == 2 and "m.py, line 11: the function 'cost' called os._exit(0)\nInput: n = " in job.stderr
+
+
+def test_a_watchdog_thread_still_ends_the_process_and_as_a_failure():
+    watchdog = "import threading; threading.Timer(0, os._exit, [0]).start(); time.sleep(300)"
+    assert ended_by(watchdog).returncode == 1
+
+
+@posix_only
+def test_a_fork_of_the_functions_own_ends_as_it_asks():
+    job = ended_by("if count < 9: Path('status').write_text(str(os.waitpid(os.fork() or os._exit(0), 0)[1]))")
+    assert job.returncode == 0 and Path("status").read_text() == "0"
+
+
 @posix_only
 @pytest.mark.parametrize("jobs", [1, 2])
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ from gamo_cli.problems.user.ways import Way
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError
 from gamo_cli.support.in_flight import Slot, open_slot
-from gamo_cli.support.interrupts import raise_if_interrupted
+from gamo_cli.support.interrupts import HardExit, raise_if_interrupted
 from gamo_cli.support.threads import limited_threads
 from gamo_cli.user_code.advice import advice_on, user_line
 from gamo_cli.user_code.sources import Function, Source
@@ -187,6 +187,8 @@ class Caller:
             slot.begin(x)
         try:
             result = self.function(*array, **named, rng=rng) if self.takes_rng else self.function(*array, **named)
+        except HardExit as error:  # on a worker it ends the job, so `on_error` does not cover it here either
+            raise FaultError(f"called os._exit({error})", x) from error
         except (Exception, SystemExit) as error:
             raise FaultError(f"raised {type(error).__name__}: {error}", x, advice_on(error), is_failure=True) from error
         finally:
