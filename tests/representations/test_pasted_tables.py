@@ -63,6 +63,8 @@ READ = {
     "line break": NOTED.replace("0,0000,", '0,0000,"start; of\n\n1,0001,""the"" cycle"', 1),
     "line break in the header": CSV.replace("Decimal", '"Decimal\nvalue"').replace(",", ";"),
     "ditto marks": "Decimal,Gray,Note\n" + rows('{n},{g:04b},"'),
+    "notes that break at a quote": "Decimal,Gray,Note\n" + rows('{n},{g:04b},"a ""b""\n\nc, d"'),
+    "notes that begin with a line break": "Decimal,Gray,Note\n" + rows('{n},{g:04b},"\nnote"'),
     "markup": "| n | <b>Gray</b><br>code |\n" + rows("| {n} | <code>{0}<u>{1}</u>{2}{3}</code><sub>2</sub> |"),
     "subscripts": "n," + ",".join(f"G<sub>{n}</sub>" for n in range(4)) + "\n" + rows("{n},{3},{2},{1},{0}"),
     "quoted rows": '"Decimal,Gray"\n' + rows('"{n},{g:04b}"'),

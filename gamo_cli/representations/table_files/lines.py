@@ -53,11 +53,13 @@ def _records(rows: list[str]) -> list[str]:
     if 2 * sum(map(bool, map(_QUOTED_ROW.fullmatch, rows[:200]))) > sum(map(bool, rows[:200])):
         rows = [next(csv.reader([row.rstrip(",; ")]))[0] if _QUOTED_ROW.fullmatch(row) else row for row in rows]
     for index, row in enumerate(rows):
-        for mark in ",;\t" if row.count('"') % 2 and row.rstrip(",;\t ")[-1] != '"' else "":  # not a ditto mark
+        for mark in ",;\t" if row.count('"') % 2 else "":
             reader = csv.reader(rows[index : index + 100], delimiter=mark, skipinitialspace=True, strict=True)
             with contextlib.suppress(csv.Error):
                 if len(next(reader)) > 1 and (count := reader.line_num) > 1:
-                    rows[index : index + count] = [" ".join(rows[index : index + count])] + [""] * (count - 1)
+                    parts = rows[index : index + count]
+                    is_ditto = row.rstrip(",;\t ")[-1] == '"' and parts[-1].count(mark) >= row.count(mark)
+                    rows[index : index + count] = parts if is_ditto else [" ".join(parts)] + [""] * (count - 1)
                     break
     return rows
 
