@@ -347,3 +347,18 @@ def test_a_failure_counts_as_infinity_would(function, vectorized, caplog):
 def test_a_function_that_fails_everywhere_is_an_error_all_the_same():
     with pytest.raises(gamo_cli.InputError, match="NameError"):
         best(lambda n: n + typo, {"n": {"integer": [0, 15]}}, on_error="infeasible")  # noqa: F821
+
+
+@pytest.mark.parametrize(
+    ("function", "variables"),
+    [
+        (lambda n: abs(n - 300) if n % 10 == 3 else 1000, {"variables": {"n": {"integer": [0, 999]}}}),
+        (lambda n: max(n, 300), {"variables": {"n": {"integer": [0, 999]}}}),
+        (lambda x: min((x**2).sum(axis=-1), 1), {"variables": 3, "bounds": [-1, 1]}),
+        (lambda x: (x**2).sum(axis=-1), {"variables": 3, "bounds": [-1, 1]}),
+    ],
+)
+def test_on_error_changes_nothing_for_a_function_that_never_fails(function, variables):
+    problems = ({"function": function, "on_error": rule, **variables} for rule in ("stop", "infeasible"))
+    expected, found = (run(algorithm="ga", problem=problem, generations=3, runs=4).runs for problem in problems)
+    assert found.equals(expected)

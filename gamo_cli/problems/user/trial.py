@@ -151,6 +151,9 @@ def _first_values(call: Caller, points: Array, probes: Probes) -> Array:
             if len(found) == 1 and (seconds := time.perf_counter() - started) > 5 * SECONDS_FOR_A_CHECK:
                 note(f"a call to '{call.objective.source.name}' took {seconds:.0f} s. Checking it takes six or more.")
         return np.array(found)
+    if call.way.in_batches:
+        with contextlib.suppress(FaultError):
+            return call.attempt(points, _rng())
     values, faults = call.outcomes(points, _rng())
     if fatal := [fault for fault in faults.values() if not fault.is_failure]:
         raise fatal[0]
@@ -161,7 +164,7 @@ def _first_values(call: Caller, points: Array, probes: Probes) -> Array:
             break
     if not len(working):
         raise faults[0]
-    if call.way.in_batches and faults:
+    if call.way.in_batches:  # the fault may have been the batch itself, as with an `if` on a column
         call.attempt(np.resize(working, points.shape), _rng())
     return values
 
