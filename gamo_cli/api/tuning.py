@@ -86,7 +86,7 @@ def tune_loaded(tuner: Tuner, path: Path | None, workers: Workers, *, plots: boo
             say("Carrying on from the runs that are already done.")
         with workers, hushed(_Repeats()):
             fresh = tuner.tune(checkpoints, workers, folder.path.name)
-            write_results(fresh, folder, workers, plots=plots and bool(path), ioh=False, force=force)
+            write_results(fresh, folder, workers, plots=False, ioh=False, force=force)
         if refusals := [refusal for own in tuner.contenders for refusal in own.race.refusals]:
             note(f"{len(refusals):,} drawn settings could not run, and were passed over. The first:\n  {refusals[0]}")
         tuning = _write_answer(tuner, folder, plots and bool(path))
@@ -123,6 +123,10 @@ def _write_answer(tuner: Tuner, folder: Folder, plots: bool) -> Tuning:
     with folder.staging() as stage:
         write_text(stage / BEST, yaml_text(chosen.as_config(folder.path)))
         write_csv(stage / TRIED, tried)
+        if plots:  # only now, since they name the algorithms that were chosen
+            from gamo_cli.figures.runs import RunFigures
+
+            RunFigures(tuning.summary, tuning.curves, tuning.manifest).draw(stage)
         write_comparison(Report(answer.rankings), tuning.manifest, stage, plots)
         write_csv(stage / "comparisons.csv", pair_data(alone), pair_columns(alone))
         folder.add(stage)

@@ -20,6 +20,16 @@ def tuning_in(manifest: Manifest) -> dict[str, Any]:
     return {}
 
 
+def chosen_algorithms(manifest: Manifest) -> dict[str, str]:
+    """A tuning's, by the name of each representation or family."""
+    with contextlib.suppress(LookupError, TypeError, AttributeError):
+        return {
+            name: own.get("label") or own.get("name") or own["class"].rpartition(":")[2]
+            for name, own in manifest["tuning"]["best"].items()
+        }
+    return {}
+
+
 def recorded_in(manifest: Manifest) -> Recorded:
     recorded = Recorded({}, {})
     with contextlib.suppress(LookupError, TypeError, ValueError, AttributeError):

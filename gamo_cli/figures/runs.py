@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from gamo_cli.algorithms import RandomSearch
 from gamo_cli.figures.curves import (
     NO_GAP,
     Curve,
@@ -22,10 +23,10 @@ from gamo_cli.figures.curves import (
 )
 from gamo_cli.figures.gaps import gap_curve
 from gamo_cli.figures.pages import draw_groups, kin_of, name_rows
-from gamo_cli.figures.recorded import recorded_in, tuning_in
+from gamo_cli.figures.recorded import chosen_algorithms, recorded_in, tuning_in
 from gamo_cli.figures.style import PANEL, album, styles_for
 from gamo_cli.statistics.comparison import default_metrics
-from gamo_cli.statistics.groups import Group, Series, split
+from gamo_cli.statistics.groups import Group, Series, series_name, split
 from gamo_cli.statistics.treatments import HITTING_TIME
 from gamo_cli.storage.columns import CURVES, METRICS, SUMMARY
 from gamo_cli.storage.manifest import Manifest
@@ -72,6 +73,7 @@ class RunFigures:
                 if (group.title, series.name) not in self._cells:
                     raise InputError(f"{CURVES.file} has {series.name} for {group.title}, and {SUMMARY.file} does not")
         self._recorded = recorded_in(manifest)
+        self._chosen = chosen_algorithms(manifest)
         self._styles = styles_for(summary["representation"], self._recorded.kinds)
         # A generation costs one algorithm more than another.
         are_alike = (
@@ -103,7 +105,7 @@ class RunFigures:
 
     def _drawings(self) -> dict[str, Callable[[Path], None]]:
         """By name, those that have something to show."""
-        longest = max(len(series.name) for group in self._groups for series in group.series)
+        longest = max(len(name) for group in self._groups for name in self._row_names(group))
         names_width = _LETTER_WIDTH * min(max(longest - 6, 0), 18)  # six fit beside the curves' own labels
         tall = (PANEL[0] + names_width, PANEL[1] + self._rows_height + 0.45)
         with_optimum = [group for group in self._groups if any(np.any(c.mean > 0) for c in self._gaps(group))]
@@ -118,6 +120,12 @@ class RunFigures:
             drawings[column] = partial(draw_groups, groups=telling, draw=partial(self._share, column=column))
         drawings["online"] = partial(draw_groups, groups=self._summaries, draw=self._online, shared="x")
         return {name: draw for name, draw in drawings.items() if draw.keywords["groups"]}
+
+    def _row_names(self, group: Group) -> list[str]:
+        """In a tuning, the rows of one panel may be of different algorithms."""
+        chosen = {} if group.algorithm == RandomSearch.name else self._chosen
+        algorithms = (chosen.get(series_name(own.representation, own.keys | {"seed": None})) for own in group.series)
+        return [own.name + f", {name}" * bool(name) for own, name in zip(group.series, algorithms, strict=True)]
 
     def _cell(self, group: Group, series: Series) -> "pd.Series[Any]":
         return self._cells[group.title, series.name]
@@ -173,7 +181,7 @@ class RunFigures:
         if len(values) and np.allclose(values, values[0], rtol=1e-9, atol=0):  # rounding must not look like a gap
             values = values[0] * np.array([0.99, 1.01])
         axes.update_datalim([(value, 0) for value in values])
-        name_rows(axes, [series.name for series in group.series])
+        name_rows(axes, self._row_names(group))
         fit_x_scale(axes, values)
 
     def _gaps(self, group: Group) -> list[Curve]:

@@ -11,7 +11,7 @@ from gamo_cli.reports.conclusions import on_any_grid, on_draws
 from gamo_cli.reports.estimates import format_mean
 from gamo_cli.reports.plain_text import aligned, joined
 from gamo_cli.reports.verdicts import against_chance, finding, listed, metric_name, verdict
-from gamo_cli.statistics.groups import named
+from gamo_cli.statistics.groups import Group, named
 from gamo_cli.statistics.treatments import HITTING_TIME, Treatment
 from gamo_cli.support.html_tables import html_table, html_text
 from gamo_cli.support.intervals import half_width
@@ -64,7 +64,7 @@ def answer_parts(tuner: Tuner, answer: Answer) -> dict[str, Any]:
     """As the manifest keeps them."""
     ranking, runs = answer.ranking, tuner.experiment.settings.runs
     metric = "rank" if answer.is_by_rank else metric_name(ranking)
-    problems = listed([re.sub(r", (.*)", r" (\1)", own.group.problem) for own in answer.rankings])
+    problems = listed([_in_a_list(own.group) for own in answer.rankings])
     if len(answer.rankings) > 1 and not answer.is_by_rank:
         problems = re.sub(r", alignment \w+", "", ranking.group.problem) + ", under both alignments"
     problems = f"the problem{'s' * answer.is_by_rank} {problems}"
@@ -99,6 +99,12 @@ def answer_parts(tuner: Tuner, answer: Answer) -> dict[str, Any]:
         "effort": f"Each representation had {tuner.runs:,} runs of tuning, over these ranges",
         "searched": searched(tuner),
     }
+
+
+def _in_a_list(group: Group) -> str:
+    """Its problem, with what was swept in brackets, since commas part the list."""
+    label = str(group.keys["problem"])
+    return label + re.sub(r", (.*)", r" (\1)", group.problem.removeprefix(label))
 
 
 def _remarks(tuner: Tuner, answer: Answer) -> list[str]:

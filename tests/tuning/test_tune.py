@@ -207,6 +207,28 @@ def test_the_ranges_cover_every_problem_in_any_order(gamo):
     assert both[0].split()[2:5] == [narrow.split()[2], "to", hot.split()[4]]
 
 
+def test_a_label_with_a_comma_stays_whole():
+    words = said(tune(120, problem=ONEMAX | {"label": "beam, steel", "target": [7, 8]}))
+    assert "the problems beam, steel (target 7) and beam, steel (target 8)." in words
+
+
+class Undecided(own.OnePlusOne):
+    size: Annotated[int, Range(1, 9)]
+
+
+def test_a_range_needs_a_default():
+    with pytest.raises(InputError, match=r"size: this key is required.* give the field a default"):
+        tune(algorithm={"class": Undecided})
+
+
+def test_the_figures_name_each_representations_algorithm():
+    tuning = tune(120, algorithm=["es", "de"], representations=[{"name": "random-gray", "seed": [1, 2]}, "native"])
+    chosen = tuning.tried[tuning.tried["is_chosen"]]["algorithm"].tolist()
+    rows = [[own.get_text() for own in axes.get_yticklabels()] for axes in tuning.plot("online").axes[:3]]
+    names = ["random-gray (seed 1)", "random-gray (seed 2)", "native"]
+    assert rows[0] == rows[1] == [f"{names[0]}, es", f"{names[1]}, es", f"native, {chosen[1]}"] and rows[2] == names
+
+
 def test_no_rate_is_raced_twice_under_two_spellings():
     assert len(tune(algorithm={"name": "es", "mutation_rate": [None, "1/L", 0.0625, "2/L", 0.125]}).tried) == 2
 

@@ -170,7 +170,8 @@ class OwnAlgorithm(AskTellAlgorithm):
                 if key in values:
                     own._values[key] = field.kind.read(values[key])
                 elif own._values[key] is REQUIRED:
-                    raise InputError("this key is required")
+                    advice = ". For gamo tune to search its range, give the field a default" * bool(field.searched)
+                    raise InputError(f"this key is required{advice}")
             except InputError as error:
                 raise ParameterError(key, str(error)) from None
         return own
