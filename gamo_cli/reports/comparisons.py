@@ -13,17 +13,17 @@ from gamo_cli.reports.comparison_data import (
     statistics_of,
 )
 from gamo_cli.reports.conclusions import closing_lines, conclusion, overall_conclusion
-from gamo_cli.reports.estimates import format_mean, format_number, format_p, format_share
+from gamo_cli.reports.estimates import format_number, format_p, format_share
 from gamo_cli.reports.latex import latex_table
 from gamo_cli.reports.markdown import Rows, markdown_table, markdown_text
 from gamo_cli.reports.plain_text import aligned
-from gamo_cli.reports.verdicts import metric_name
+from gamo_cli.reports.verdicts import mean_text, metric_name
 from gamo_cli.statistics.comparison import Ranking
 from gamo_cli.statistics.study import Overall, Study, study_of
 from gamo_cli.statistics.treatments import HITTING_TIME
 from gamo_cli.storage.csv_writer import write_csv, write_text
 from gamo_cli.support.html_tables import html_table, html_text
-from gamo_cli.support.intervals import half_width, share_interval
+from gamo_cli.support.intervals import share_interval
 
 _MOST_LINES = 70  # of 80, since the command also lists its files and may warn
 _SCREEN_WIDTH = 120  # a longer line counts as several
@@ -157,12 +157,11 @@ def _ranking_rows(ranking: Ranking) -> list[list[str]]:
         values, succeeded = statistics_of(ranking, treatment), ""
         median, low, high = (format_number(values[key]) for key in ("median", "median_low", "median_high"))
         median = "" if ranking.runs is None else median if low == "-" else f"{median} ({low} to {high})"
-        mean = format_mean(values["mean"], float(half_width(values["mean_se"], treatment.mean.units)))
         if has_failures:
             share = values["successes"] / values["runs"]
             succeeded = format_share(share, *map(float, share_interval(share, values["runs"])))
             succeeded = succeeded if (treatment.draws or 0) <= 1 else f"{share:.1%}"  # its runs are not independent
-        rows.append([str(rank), treatment.name, median, mean, succeeded])
+        rows.append([str(rank), treatment.name, median, mean_text(ranking, treatment), succeeded])
     return _without_empty_columns(rows)
 
 

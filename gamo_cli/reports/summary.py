@@ -12,6 +12,7 @@ from gamo_cli.reports.estimates import format_mean, format_number, format_share
 from gamo_cli.reports.plain_text import aligned
 from gamo_cli.statistics.groups import Group, split
 from gamo_cli.storage.columns import SUMMARY
+from gamo_cli.support.errors import first_few
 from gamo_cli.support.html_tables import html_table, html_text
 from gamo_cli.support.intervals import SHARES, half_width, interval
 
@@ -35,7 +36,7 @@ def summary_text(summary: pd.DataFrame, names: Sequence[list[str] | None] = ()) 
         lines, cells = [group_heading(group), aligned(rows, indent=2)], group.rows
         if (best := best_cell(cells)) is not None:
             values = solution(best, names[cells.index[0]] if names else None)
-            shown = _first([f"{name} = {value}" for name, value in values], _MOST_NAMED)
+            shown = first_few([f"{name} = {value}" for name, value in values], _MOST_NAMED)
             lines.append(f"  best found: {format_number(best['best_found'], 10)} at {shown}")
         parts.append("\n".join(lines))
     return "\n\n".join([*parts, _closing(summary, SUMMARY.file)])
@@ -110,9 +111,6 @@ def solution(cell: "pd.Series[Any]", names: list[str] | None) -> list[tuple[str,
         arrays.setdefault(name if array_name(name) == name else f"{array_name(name)}[]", []).append(shown_value(value))
     most = _MOST_NAMED if names else _MOST_COORDINATES
     return [
-        (name[:-2], f"[{_first(own, most)}]") if name.endswith("[]") else (name, own[0]) for name, own in arrays.items()
+        (name[:-2], f"[{first_few(own, most)}]") if name.endswith("[]") else (name, own[0])
+        for name, own in arrays.items()
     ]
-
-
-def _first(texts: list[str], most: int) -> str:
-    return ", ".join(texts[:most] + ["..."] * (len(texts) > most))

@@ -1,6 +1,5 @@
 """A tuning in words: what it will cost, and its answer on one screen."""
 
-import math
 import re
 import textwrap
 from typing import Any
@@ -8,13 +7,11 @@ from typing import Any
 from gamo_cli.algorithms import Algorithm
 from gamo_cli.jobs.planning import Workload, time_estimate
 from gamo_cli.reports.conclusions import on_any_grid, on_draws
-from gamo_cli.reports.estimates import format_mean
 from gamo_cli.reports.plain_text import aligned, joined
-from gamo_cli.reports.verdicts import against_chance, finding, listed, metric_name, verdict
+from gamo_cli.reports.verdicts import against_chance, finding, listed, mean_text, metric_name, verdict
 from gamo_cli.statistics.groups import Group, named
 from gamo_cli.statistics.treatments import HITTING_TIME, Treatment
 from gamo_cli.support.html_tables import html_table, html_text
-from gamo_cli.support.intervals import half_width
 from gamo_cli.tuning.answer import Answer
 from gamo_cli.tuning.study import Tuner
 
@@ -76,9 +73,8 @@ def answer_parts(tuner: Tuner, answer: Answer) -> dict[str, Any]:
     )
 
     def mean(own: Treatment) -> str:
-        value = ranking.sign * own.mean.cost if own.mean.cost < math.inf else math.nan
         share = f" ({own.mean.successes / own.mean.runs:.0%})" * bool(own.mean.successes < own.mean.runs)
-        return format_mean(value, float(half_width(own.mean.error, own.mean.units))) + share
+        return mean_text(ranking, own) + share
 
     table = [["representation", "algorithm", "tuned", "defaults", "random search"]]
     for treatment in ranking.treatments:

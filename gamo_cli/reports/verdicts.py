@@ -31,6 +31,13 @@ def metric_name(ranking: Ranking) -> str:
     return "expected running time" if is_ert else METRICS[ranking.metric]
 
 
+def mean_text(ranking: Ranking, treatment: Treatment) -> str:
+    """With its 95% interval, or a dash if no run succeeded."""
+    mean = treatment.mean
+    value = ranking.sign * mean.cost if mean.cost < math.inf else math.nan
+    return format_mean(value, float(half_width(mean.error, mean.units)))
+
+
 def listed(names: Sequence[str]) -> str:
     """A long list would bury its sentence, and the tables have every name."""
     if len(names) <= 2 or len(joined(names)) <= _LONGEST_LIST:
@@ -103,16 +110,13 @@ def _effort_needed(pairs: list[Pair]) -> str:
 
 
 def _on_average(ranking: Ranking, pairs: list[Pair]) -> str:
-    def mean(own: Treatment) -> str:
-        return format_mean(ranking.sign * own.mean.cost, float(half_width(own.mean.error, own.mean.units)))
-
     leader = ranking.treatments[0]
     if not (ahead := [pair.second for pair in pairs if pair.is_worse_on_average]):
         return ""
     best = min(ahead, key=lambda rival: rival.mean.cost)
     return (
-        f"But on average {best.name} is better, with a mean of {mean(best)} against {mean(leader)}, "
-        "so the choice depends on whether the typical run or the mean matters to you."
+        f"But on average {best.name} is better, with a mean of {mean_text(ranking, best)} against "
+        f"{mean_text(ranking, leader)}, so the choice depends on whether the typical run or the mean matters to you."
     )
 
 

@@ -62,10 +62,14 @@ def keys_without(group: Group, left_out: set[str]) -> str:
     return repr([pair for pair in group.keys.items() if pair[0] not in left_out])
 
 
-def rankings_in(results: Results, metric: str | None = None, *, is_best_so_far: bool = False) -> list[Ranking]:
-    """One for each group but random search. With `is_best_so_far`, the default metric is never the final fitness."""
+def check_metric_name(metric: str | None) -> None:
     if metric is not None and metric not in METRICS:
         raise InputError(f"unknown metric {brief(metric)}. {suggest(str(metric), METRICS)}")
+
+
+def rankings_in(results: Results, metric: str | None = None, *, is_best_so_far: bool = False) -> list[Ranking]:
+    """One for each group but random search. With `is_best_so_far`, the default metric is never the final fitness."""
+    check_metric_name(metric)
     groups = split(results.summary, SUMMARY)
     runs = {} if results.runs is None else {group.title: group for group in split(results.runs, RUNS)}
     if lone := runs and {group.title for group in groups} ^ set(runs):

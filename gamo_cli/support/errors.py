@@ -2,7 +2,7 @@
 
 import difflib
 import importlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from types import ModuleType
 
 
@@ -43,6 +43,10 @@ def brief(value: object) -> str:
     """A value as it is quoted in a message."""
     text = "nothing" if value is None else repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def first_few(texts: Sequence[str], most: int) -> str:
+    return ", ".join([*texts[:most], *["..."] * (len(texts) > most)])
 
 
 def import_extra(module: str, extra: str, needed_for: str) -> ModuleType:

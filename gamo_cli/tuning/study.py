@@ -22,14 +22,15 @@ from gamo_cli.jobs.computing import compute_pieces
 from gamo_cli.jobs.planning import Workload, workloads
 from gamo_cli.reading.fields import Whole, read_argument
 from gamo_cli.representations import Representation
+from gamo_cli.statistics.comparison import check_metric_name
 from gamo_cli.statistics.groups import series_name
 from gamo_cli.statistics.pairs import LEVEL
 from gamo_cli.statistics.rank_tests import rank_test
 from gamo_cli.statistics.treatments import HITTING_TIME
-from gamo_cli.storage.columns import METRICS, TUNING_COLUMNS
+from gamo_cli.storage.columns import TUNING_COLUMNS
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
-from gamo_cli.support.errors import InputError, brief, suggest
+from gamo_cli.support.errors import InputError
 from gamo_cli.support.hashing import digest
 from gamo_cli.support.notices import hushed, note
 from gamo_cli.tuning.fresh import DEFAULTS, TUNED, FreshRuns
@@ -68,8 +69,7 @@ class Tuner:
     def __init__(
         self, config: Config, overrides: Mapping[str, Any] | None, out: Path | None, metric: str | None, runs: object
     ) -> None:
-        if metric is not None and metric not in METRICS:
-            raise InputError(f"unknown metric {brief(metric)}. {suggest(str(metric), METRICS)}")
+        check_metric_name(metric)
         with hushed(self._is_moot):
             given = load_experiment(config, overrides, out, self._complete)
         if metric == HITTING_TIME and any(cell.aims()["optimum"] is None for cell in given.cells):
@@ -242,9 +242,9 @@ class Tuner:
 
     def _fresh(self, contender: Contender, setting: Setting) -> Array:
         """(tables, 2, problems, runs)."""
-        places = itertools.product(contender.members, self._given.problems)
-        cells = [self._given.cell_of(setting.algorithm, problem, member) for member, problem in places]
         if (key := (contender.name, setting.name)) not in self._known:
+            places = itertools.product(contender.members, self._given.problems)
+            cells = [self._given.cell_of(setting.algorithm, problem, member) for member, problem in places]
             self._known[key] = np.array(self._by_table(iter(self._outcomes(cells)), cells))
         return self._known[key]
 

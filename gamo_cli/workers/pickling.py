@@ -59,7 +59,7 @@ def call_packed(pickled: PickledFunction) -> Any:
 def call_kept(name: str, pickled: PickledFunction | None, *arguments: Any) -> Any:
     """For a function that is called many times, and may carry much data. A worker keeps it under a name.
 
-    Without the pickled, a worker that lacks it returns None.
+    If only the name is sent, a worker that lacks it returns None.
     """
     function = _kept.get(name) if pickled is None else _kept.setdefault(name, _unpack(pickled))
     for stale in list(_kept)[:-_MOST_KEPT]:

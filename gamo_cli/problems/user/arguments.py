@@ -13,7 +13,7 @@ import numpy as np
 from gamo_cli.problems.user.ways import Way
 from gamo_cli.problems.variables import Variable, places_of, shown_value
 from gamo_cli.support.arrays import Array
-from gamo_cli.support.errors import InputError, suggest
+from gamo_cli.support.errors import InputError, first_few, suggest
 
 _POSITIONAL = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
 _BY_NAME = (Parameter.POSITIONAL_OR_KEYWORD, Parameter.KEYWORD_ONLY)
@@ -46,7 +46,7 @@ class Arguments:
         return ", ".join(parts + ["..."] * (len(self.variables) > _MOST_SHOWN))
 
     def signature_to_write(self, function: str) -> str:
-        return f"def {function}({_first_of([*self.variables, *self.constants])}):"
+        return f"def {function}({first_few([*self.variables, *self.constants], _MOST_SHOWN)}):"
 
     def binder(self, in_array: list[str], way: Way) -> Bind:
         """The function gets arrays of its own, which it may change."""
@@ -90,7 +90,8 @@ class Arguments:
         unset = self._without_value(parameters[1:])
         if not unset:
             return []
-        return [f"gets {_first_of(columns)} together as {parameters[0].name}, and no value for {', '.join(unset)}."]
+        together = first_few(columns, _MOST_SHOWN)
+        return [f"gets {together} together as {parameters[0].name}, and no value for {', '.join(unset)}."]
 
     def _without_value(self, parameters: list[Parameter]) -> list[str]:
         given = {*self.variables, *self.constants, "rng"}
@@ -135,10 +136,6 @@ class Arguments:
                     f"{heading} needs a value for '{each.name}'. Give it a constant, as args: {{{each.name}: 1}}, "
                     f"or name the variables, as variables: {{{each.name}: {{real: [0, 1]}}, ...}}."
                 )
-
-
-def _first_of(names: list[str]) -> str:
-    return ", ".join(names[:_MOST_SHOWN] + ["..."] * (len(names) > _MOST_SHOWN))
 
 
 def _misspelling_of(name: str, parameters: list[str]) -> str | None:

@@ -108,8 +108,7 @@ class Evidence:
         trial = self.trial
         if trial.seconds_for(len(trial.values)) > SECONDS_FOR_A_CHECK:
             return True
-        as_first_tried = call.made(Way(trial.vectorized, trial.way.alone))
-        values = as_first_tried.outcomes(np.array(self.first_points), np.random.default_rng(0))[0]
+        values = call.made(trial.first_way).outcomes(np.array(self.first_points), np.random.default_rng(0))[0]
         saved = np.array(trial.values)[: len(values)]
         worked = ~(np.isnan(saved) | np.isnan(values))
         return agree(saved[worked], values[worked], spread_of(saved), is_exact=True)

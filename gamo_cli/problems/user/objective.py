@@ -139,8 +139,7 @@ class Caller:
             if is_strict or (len(points) == 1 and self.way.alone == "row"):
                 return np.full(len(points), np.nan), {0: fault}
             if len(points) == 1:
-                values, faults = self.made(self.way.one_by_one())._one_by_one(points, noise, math.inf, False)
-                return values, faults
+                return self.made(self.way.one_by_one())._one_by_one(points, noise, math.inf, False)
         half = len(points) // 2
         values, faults = self._in_batches(points[:half], noise, False)
         if any(map(self._stops, faults.values())):

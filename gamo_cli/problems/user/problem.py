@@ -21,7 +21,6 @@ from gamo_cli.problems.user.objective import Noise, Objective
 from gamo_cli.problems.user.probes import RANDOM_POINTS, first_points, probes_of
 from gamo_cli.problems.user.returns import FaultError
 from gamo_cli.problems.user.trial import Trial, try_out
-from gamo_cli.problems.user.ways import Way
 from gamo_cli.reading.fields import Bits, Choice, Flag, Real
 from gamo_cli.reading.places import Place
 from gamo_cli.support.arrays import Array
@@ -107,7 +106,7 @@ class UserFunction(NamedVariables):
         trial = try_out(self._untried(), probes, asked)
         self._history.evidence[self._trial_key] = Evidence(trial, probes.first.tolist())
         best = int(np.nanargmin([*(self.sign * np.array(trial.values)), np.inf])) % len(trial.values)
-        is_as_tried = trial.way == Way(trial.vectorized, trial.way.alone)
+        is_as_tried = trial.way == trial.first_way
         self.remember(
             Sample(probes.first[best].tolist(), trial.values[best]), is_repeatable=is_as_tried and not self.noisy
         )

@@ -53,6 +53,11 @@ class Trial:
             return agree(first, second, spread)
         return bool(np.isclose(first, second, rtol=1e-6, atol=1e-9 * spread).all())
 
+    @property
+    def first_way(self) -> Way:
+        """The one that gave `values`, before any correction."""
+        return Way(self.vectorized, self.way.alone)
+
     def examiner(self, call: Caller) -> Examiner:
         return Examiner(call, spread_of(self.values), self.repeats)
 
@@ -141,9 +146,13 @@ def _timed(call: Caller, points: Array, rng: np.random.Generator | None = None) 
 
 def _first_values(call: Caller, points: Array, probes: Probes) -> Array:
     """Under on_error: infeasible, it is enough that the function works somewhere."""
-    if not call.objective.survives_failures:
-        if call.way.in_batches:
+    if call.way.in_batches:
+        try:
             return call.attempt(points, _rng())
+        except FaultError:
+            if not call.objective.survives_failures:
+                raise
+    elif not call.objective.survives_failures:
         rng, found = _rng(), []
         for point in points:
             started = time.perf_counter()
@@ -151,9 +160,6 @@ def _first_values(call: Caller, points: Array, probes: Probes) -> Array:
             if len(found) == 1 and (seconds := time.perf_counter() - started) > 5 * SECONDS_FOR_A_CHECK:
                 note(f"a call to '{call.objective.source.name}' took {seconds:.0f} s. Checking it takes six or more.")
         return np.array(found)
-    if call.way.in_batches:
-        with contextlib.suppress(FaultError):
-            return call.attempt(points, _rng())
     values, faults = call.outcomes(points, _rng())
     if fatal := [fault for fault in faults.values() if not fault.is_failure]:
         raise fatal[0]
