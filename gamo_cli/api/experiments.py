@@ -11,8 +11,8 @@ from gamo_cli.api.results import Results
 from gamo_cli.experiments.config import Config, load_experiment
 from gamo_cli.experiments.experiment import Experiment
 from gamo_cli.experiments.runner import run_experiment
+from gamo_cli.export.iohprofiler import export_ioh
 from gamo_cli.jobs.checkpoints import Checkpoints
-from gamo_cli.reports.ioh_export import export_ioh
 from gamo_cli.storage.folder import Folder, open_folder
 from gamo_cli.support.errors import InputError
 from gamo_cli.support.interrupts import orderly_stops

@@ -23,8 +23,8 @@ def command(config: str, rep: str | None, problem: int | None, assignments: tupl
       gamo export results/my_model-tuned/best.yaml > codec.py
     """
     from gamo_cli.experiments.config import load_untried
-    from gamo_cli.reports.export.picking import pick
-    from gamo_cli.reports.export.source import source_of
+    from gamo_cli.export.picking import pick
+    from gamo_cli.export.source import source_of
 
     with _stdout_to_ourselves() as stdout:
         experiment = load_untried(config, options.read_overrides(assignments))

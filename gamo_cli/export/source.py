@@ -7,12 +7,12 @@ import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 
+from gamo_cli.export import parts
+from gamo_cli.export.literals import bracketed, literal, one_a_line, packed, pairs
+from gamo_cli.export.picking import Picked
 from gamo_cli.problems import Problem
 from gamo_cli.problems.grid import Grid, GridProblem
 from gamo_cli.problems.variables import Variable
-from gamo_cli.reports.export import parts
-from gamo_cli.reports.export.literals import bracketed, literal, one_a_line, packed, pairs
-from gamo_cli.reports.export.picking import Picked
 from gamo_cli.representations import Representation
 from gamo_cli.representations.codes import BinaryCode, GrayCode
 from gamo_cli.support.version import __version__

@@ -1,0 +1,1 @@
+"""What gamo writes for other programs: a Python file to take away, and IOHprofiler's format."""

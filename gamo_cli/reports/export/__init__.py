@@ -1,1 +1,0 @@
-"""The Python file that gamo export prints."""
