@@ -12,8 +12,8 @@ import pytest
 from helpers import ROOT
 
 from gamo_cli.commands import main
-from gamo_cli.experiments.config import SECTIONS
 from gamo_cli.experiments.experiment import Settings
+from gamo_cli.experiments.sections import SECTIONS
 from gamo_cli.storage.columns import CURVES, RUNS, SUMMARY
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -12,7 +12,7 @@ def command() -> None:
     Example:
       gamo list
     """
-    from gamo_cli.experiments.config import SECTIONS
+    from gamo_cli.experiments.sections import SECTIONS
 
     for registry in SECTIONS.values():
         rows = []

@@ -8,14 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from gamo_cli.algorithms import ALGORITHMS
 from gamo_cli.engine.algorithm import check_size
 from gamo_cli.experiments.cells import Cell
 from gamo_cli.experiments.experiment import Experiment, Settings, column_values
+from gamo_cli.experiments.sections import SECTIONS
 from gamo_cli.jobs.checkpoints import FUNCTIONS
 from gamo_cli.markov.solve import check_solvable
-from gamo_cli.problems import PROBLEMS, Problem
-from gamo_cli.problems.user.problem import HISTORIES, UNTRIED
+from gamo_cli.objective.problem import HISTORIES, UNTRIED
+from gamo_cli.problems import Problem
 from gamo_cli.reading.definitions import Registry, validate
 from gamo_cli.reading.fields import is_list, split_names
 from gamo_cli.reading.numbers import read_number
@@ -29,11 +29,6 @@ from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError, ParameterError, brief, suggest
 from gamo_cli.support.notices import note, warn
 
-SECTIONS: dict[str, Registry[Any]] = {
-    "algorithm": ALGORITHMS,
-    "problem": PROBLEMS,
-    "representations": REPRESENTATIONS,
-}
 _MOST_FITS_SHOWN = 10
 Config = str | os.PathLike[str] | Mapping[str, Any]
 

@@ -11,7 +11,8 @@ from typing import Annotated, Any
 
 from gamo_cli.algorithms import Algorithm
 from gamo_cli.experiments.cells import Cell
-from gamo_cli.problems import PROBLEMS, Problem
+from gamo_cli.experiments.sections import PROBLEMS
+from gamo_cli.problems import Problem
 from gamo_cli.reading.definitions import Definition, Parameters
 from gamo_cli.reading.fields import Choice, Flag, Seed, Whole
 from gamo_cli.representations import REPRESENTATIONS, Representation

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from gamo_cli.experiments.config import SECTIONS
 from gamo_cli.experiments.experiment import Settings
+from gamo_cli.experiments.sections import SECTIONS
 from gamo_cli.reading.definitions import Definition, Registry
 
 

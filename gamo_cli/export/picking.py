@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from gamo_cli.experiments.experiment import Experiment, column_values, varying_parameters
-from gamo_cli.problems import PROBLEMS, Problem
+from gamo_cli.experiments.sections import PROBLEMS
+from gamo_cli.problems import Problem
 from gamo_cli.reading.places import Place
 from gamo_cli.reading.yaml_writer import yaml_line
 from gamo_cli.representations import REPRESENTATIONS, Representation

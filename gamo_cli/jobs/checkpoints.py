@@ -11,7 +11,7 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from gamo_cli.jobs.pieces import Piece, Result, is_paused
-from gamo_cli.problems.user.problem import UserFunction
+from gamo_cli.objective.problem import UserFunction
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.hashing import digest
 from gamo_cli.support.notices import note, say

@@ -11,12 +11,12 @@ from gamo_cli.jobs.planning import Workload, time_estimate, workloads
 from gamo_cli.jobs.rechecks import WrongValuesError, advice_on_workers, champion, recheck, runners_up
 from gamo_cli.jobs.slow_functions import NotSlowError, SlowSearches
 from gamo_cli.jobs.watching import watching
+from gamo_cli.objective.calling import FunctionError
+from gamo_cli.objective.history import Sample
+from gamo_cli.objective.meaning import ADVICE_ON_OVERFLOW
+from gamo_cli.objective.probes import first_points
+from gamo_cli.objective.problem import UserFunction
 from gamo_cli.problems.failures import Failures
-from gamo_cli.problems.user.history import Sample
-from gamo_cli.problems.user.meaning import ADVICE_ON_OVERFLOW
-from gamo_cli.problems.user.objective import FunctionError
-from gamo_cli.problems.user.probes import first_points
-from gamo_cli.problems.user.problem import UserFunction
 from gamo_cli.support.notices import note, say, warn
 from gamo_cli.user_code.sources import CallableSource
 from gamo_cli.workers.backend import HERE

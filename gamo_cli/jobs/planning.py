@@ -8,7 +8,7 @@ from typing import Any
 
 from gamo_cli.jobs.pieces import Piece
 from gamo_cli.jobs.slow_functions import is_cached, is_slow
-from gamo_cli.problems.user.problem import UserFunction
+from gamo_cli.objective.problem import UserFunction
 
 _SECONDS_WORTH_SENDING = 0.002
 _SECONDS_TO_LOOK_UP = 0.002  # a generation of a slow function, even if every value is known

@@ -6,12 +6,12 @@ import math
 import numpy as np
 
 from gamo_cli.jobs.pieces import Result
-from gamo_cli.problems.user.checking import while_quick
-from gamo_cli.problems.user.history import Sample, value_with_retries
-from gamo_cli.problems.user.meaning import Correction
-from gamo_cli.problems.user.objective import Caller, FunctionError
-from gamo_cli.problems.user.problem import UserFunction
-from gamo_cli.problems.user.returns import FaultError
+from gamo_cli.objective.calling import Caller, FunctionError
+from gamo_cli.objective.checking import while_quick
+from gamo_cli.objective.history import Sample, value_with_retries
+from gamo_cli.objective.meaning import Correction
+from gamo_cli.objective.problem import UserFunction
+from gamo_cli.objective.returns import FaultError
 from gamo_cli.support.errors import InputError
 from gamo_cli.support.interrupts import CARRY_ON
 from gamo_cli.workers.dispatch import Workers

@@ -8,8 +8,8 @@ import threading
 import time
 from collections.abc import Iterator
 
-from gamo_cli.problems.user.problem import UserFunction
-from gamo_cli.support.in_flight import Call, calls_in
+from gamo_cli.objective.in_flight import Call, calls_in
+from gamo_cli.objective.problem import UserFunction
 from gamo_cli.support.notices import warn
 from gamo_cli.workers.backend import WorkerDiedError
 from gamo_cli.workers.pool import naming_dead_workers

@@ -2,13 +2,10 @@
 
 from gamo_cli.problems import bbob, dejong, multimodal, onemax
 from gamo_cli.problems.base import Problem, SeparableProblem
-from gamo_cli.problems.user.problem import UserFunction
-from gamo_cli.reading.definitions import Registry
 
-__all__ = ["PROBLEMS", "Problem", "SeparableProblem"]
+__all__ = ["BUILT_IN_PROBLEMS", "Problem", "SeparableProblem"]
 
-PROBLEMS: Registry[Problem] = Registry("problem")
-PROBLEMS.register(
+BUILT_IN_PROBLEMS: tuple[type[Problem], ...] = (
     onemax.OneMax,
     onemax.CountOnes,
     dejong.Sphere,
@@ -20,5 +17,4 @@ PROBLEMS.register(
     multimodal.Schwefel,
     multimodal.Griewank,
     bbob.Bbob,
-    UserFunction,
 )

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from gamo_cli.problems import PROBLEMS
+from gamo_cli.experiments.sections import PROBLEMS
 from gamo_cli.representations import REPRESENTATIONS
 from gamo_cli.storage.columns import ResultFile
 from gamo_cli.storage.results import key_columns

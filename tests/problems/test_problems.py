@@ -8,7 +8,7 @@ import pytest
 import reference as plain
 from helpers import ERRORS, cell, run
 
-from gamo_cli.problems import PROBLEMS
+from gamo_cli.experiments.sections import PROBLEMS
 from gamo_cli.reading.places import Place
 
 

@@ -4,9 +4,10 @@ import json
 from typing import Any
 
 from gamo_cli.algorithms import ALGORITHMS
-from gamo_cli.problems import PROBLEMS, Problem
+from gamo_cli.experiments.sections import PROBLEMS
+from gamo_cli.objective.problem import UserFunction
+from gamo_cli.problems import Problem
 from gamo_cli.problems.named import NamedVariables
-from gamo_cli.problems.user.problem import UserFunction
 from gamo_cli.problems.variables import shown_value
 from gamo_cli.reading.definitions import validate
 from gamo_cli.reading.places import Place

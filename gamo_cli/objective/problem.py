@@ -11,16 +11,16 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import PrivateAttr, ValidationInfo, model_validator
 
+from gamo_cli.objective.arguments import ArgumentError, Arguments
+from gamo_cli.objective.calling import Noise, Objective
+from gamo_cli.objective.constants import Constants, as_plain_data
+from gamo_cli.objective.history import Evidence, History, Sample
+from gamo_cli.objective.probes import RANDOM_POINTS, first_points, probes_of
+from gamo_cli.objective.returns import FaultError
+from gamo_cli.objective.trial import Trial, try_out
 from gamo_cli.problems.base import Evaluate
 from gamo_cli.problems.failures import Failures
 from gamo_cli.problems.named import NamedVariables
-from gamo_cli.problems.user.arguments import ArgumentError, Arguments
-from gamo_cli.problems.user.constants import Constants, as_plain_data
-from gamo_cli.problems.user.history import Evidence, History, Sample
-from gamo_cli.problems.user.objective import Noise, Objective
-from gamo_cli.problems.user.probes import RANDOM_POINTS, first_points, probes_of
-from gamo_cli.problems.user.returns import FaultError
-from gamo_cli.problems.user.trial import Trial, try_out
 from gamo_cli.reading.fields import Bits, Choice, Flag, Real
 from gamo_cli.reading.places import Place
 from gamo_cli.support.arrays import Array

@@ -18,12 +18,12 @@ from typing import Any
 
 import numpy as np
 
-from gamo_cli.problems.user.arguments import Arguments
-from gamo_cli.problems.user.returns import FaultError, as_values
-from gamo_cli.problems.user.ways import Way
+from gamo_cli.objective.arguments import Arguments
+from gamo_cli.objective.in_flight import Slot, open_slot
+from gamo_cli.objective.returns import FaultError, as_values
+from gamo_cli.objective.ways import Way
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError
-from gamo_cli.support.in_flight import Slot, open_slot
 from gamo_cli.support.interrupts import HardExit, raise_if_interrupted
 from gamo_cli.support.threads import limited_threads
 from gamo_cli.user_code.advice import advice_on, user_line
