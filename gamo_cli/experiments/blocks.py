@@ -12,7 +12,8 @@ from gamo_cli.engine.recording.moments import moments, share_moments
 from gamo_cli.engine.recording.uneven import UnevenRecord
 from gamo_cli.engine.search import Search, is_wide
 from gamo_cli.experiments.cells import Cell
-from gamo_cli.jobs.pieces import Piece, Result
+from gamo_cli.jobs.pieces import Piece
+from gamo_cli.jobs.results import Champion, Finished, NamedArrays, Paused, PieceResult
 from gamo_cli.markov.solve import Solver
 from gamo_cli.problems import Problem
 from gamo_cli.problems.base import Evaluate
@@ -48,41 +49,44 @@ class Block(Piece):
         return self.cell.points_at_once
 
     def estimated_seconds(self) -> float:
-        done = int(self.paused["generation"]) if self.paused else 0
+        done = self.paused.steps_done if self.paused else 0
         return self.cell.estimated_seconds() / self.cell.blocks * (1 - done / (self.cell.generations + 1))
 
-    def compute(self) -> Result:
+    def compute(self) -> PieceResult:
         self.cell.algorithm.load()  # first, since threads that are inside the objective's file cannot enter another
         return super().compute()
 
-    def compute_with(self, evaluate: Evaluate, seconds: float = math.inf) -> Result:
+    def compute_with(self, evaluate: Evaluate, seconds: float = math.inf) -> PieceResult:
         cell = self.cell
-        generation = int(self.paused.get("asks", self.paused["generation"])) if self.paused else 0
+        state = self.paused.state if self.paused else None
+        generation = int(state.get("asks", state["generation"])) if state else 0
         walks = cell.budget.batch == 1 and not isinstance(cell.budget, UnevenBudget)
         loose = not cell.exact and walks and not is_wide(cell.points_at_once)
         alignments = partial(cell.alignments, self.number)
         phases = evaluators(cell.problem, cell.representation, evaluate, alignments, generation, loose)
         if cell.exact:
-            return Solver(cell.fitted_algorithm, phases, cell.budget, cell.alignment_count, self.paused).run_for(
-                seconds
-            )
+            solver = Solver(cell.fitted_algorithm, phases, cell.budget, cell.alignment_count, state)
+            solver.run_for(seconds)
+            champion = Champion(*solver.best_point_and_cost())
+            if solver.is_finished:
+                return Finished(solver.results(), champion)
+            return _paused(solver.state(), champion)
         runs = len(cell.runs_of(self.number))
         search = cell.algorithm.search(phases, cell.budget, runs, cell.generator(self.number), self.trace)
-        search.run_for(seconds, self.paused)
+        search.run_for(seconds, state)
         cell.fitted_algorithm.run(search)
         best = search.record.best_costs
-        champion = {
-            "champion_cost": best.min().astype(float),
-            "champion_x": _best_points(search, [int(best.argmin())])[0],
-        }
-        return champion | (self._collect(search) if search.is_finished else search.state())
+        champion = Champion(_best_points(search, [int(best.argmin())])[0], float(best.min()))
+        if search.is_finished:
+            return Finished(self._collect(search), champion)
+        return _paused(search.state(), champion)
 
-    def _collect(self, search: Search) -> Result:
+    def _collect(self, search: Search) -> NamedArrays:
         record, evaluator = search.record, search.evaluator
         best, online = record.best_costs.astype(float), record.online_costs()
         hits = record.first_hits[record.first_hits > 0]
 
-        result: Result = {f"curve_{name}": curve for name, curve in record.curves.moments().items()}
+        result: NamedArrays = {f"curve_{name}": curve for name, curve in record.curves.moments().items()}
         result["best_cost"] = np.array(moments(best[best < np.inf]))
         result["online"] = np.array(moments(online[online < np.inf]))
         result["late_losses"] = record.late_losses
@@ -106,6 +110,10 @@ class Block(Piece):
                 improvements = np.vstack([improvements, ends[record.evaluations != self.cell.evaluations]])
             result["improvements"] = improvements[np.argsort(improvements[:, 0], kind="stable")]
         return result
+
+
+def _paused(state: NamedArrays, champion: Champion) -> Paused:
+    return Paused(state, int(state["generation"]), champion)
 
 
 def _best_points(search: Search, runs: list[int] | slice) -> Array:

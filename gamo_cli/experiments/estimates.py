@@ -7,7 +7,7 @@ import numpy as np
 
 from gamo_cli.engine.recording.moments import mean_and_error, merge
 from gamo_cli.experiments.cells import Cell
-from gamo_cli.jobs.pieces import Result
+from gamo_cli.jobs.results import Champion, Finished, NamedArrays
 from gamo_cli.support.arrays import Array
 
 # A column, and the name of its statistic in a block.
@@ -33,10 +33,13 @@ class Estimates:
     def __init__(self, cell: Cell) -> None:
         self._cell = cell
         self._optimum = cell.problem.best_value(cell.representation.gene_bits(cell.problem.bits))
-        self._merged: Result = {}
+        self._merged: NamedArrays = {}
+        self._champion = Champion()
 
-    def add(self, block: Result) -> None:
-        merged = self._merged
+    def add(self, result: Finished) -> None:
+        merged, block = self._merged, result.arrays
+        if result.champion.cost < self._champion.cost:
+            self._champion = result.champion
         if not merged:
             merged.update(block)
             return
@@ -46,8 +49,6 @@ class Estimates:
             merged[name] = merged[name] + block[name]
         if "worst_hit" in block:
             merged["worst_hit"] = np.maximum(merged["worst_hit"], block["worst_hit"])
-        if block["champion_cost"] < merged["champion_cost"]:
-            merged["champion_cost"], merged["champion_x"] = block["champion_cost"], block["champion_x"]
 
     def curves(self) -> dict[str, Array]:
         return self._cell.budget.axes(self._merged.get("curve_other_clock")) | self._means(_CURVES)
@@ -67,9 +68,9 @@ class Estimates:
         if "evals_to_optimum" in merged:
             misses = merged.get("evals_of_misses", (0, cell.evaluations, 0))
             row |= _expected_running_time(merged["evals_to_optimum"], cell.runs, *misses[1:])
-        if merged["champion_cost"] < np.inf:
-            best_x = problem.as_written(merged["champion_x"][None])[0]
-            row |= {"best_found": problem.sign * merged["champion_cost"], "best_x": best_x}
+        if self._champion.cost < np.inf:
+            best_x = problem.as_written(self._champion.point[None])[0]
+            row |= {"best_found": problem.sign * self._champion.cost, "best_x": best_x}
         return row | {"runs": cell.runs}
 
     def beats_optimum(self) -> bool:
@@ -77,16 +78,14 @@ class Estimates:
         problem, optimum = self._cell.problem, self._optimum
         if optimum is None or problem.noisy:
             return False
-        best = self._merged["champion_cost"]
+        best = self._champion.cost
         return bool(problem.sign * optimum - best > max(problem.hit_tolerance(), 1e-12 * abs(optimum)))
 
     def doubt_about_hits(self) -> str | None:
         problem, worst = self._cell.problem, self._merged.get("worst_hit", -np.inf)
         if worst == -np.inf or self.beats_optimum():
             return None
-        return problem.doubt_about_hits(
-            problem.sign * float(self._merged["champion_cost"]), problem.sign * float(worst)
-        )
+        return problem.doubt_about_hits(problem.sign * self._champion.cost, problem.sign * float(worst))
 
     def ended_early(self) -> int:
         return int(self._merged.get("ended_early", 0))

@@ -14,7 +14,7 @@ from gamo_cli.experiments.estimates import Estimates
 from gamo_cli.experiments.experiment import Experiment
 from gamo_cli.jobs.checkpoints import Checkpoints
 from gamo_cli.jobs.computing import compute_pieces
-from gamo_cli.jobs.pieces import Result
+from gamo_cli.jobs.results import NamedArrays
 from gamo_cli.reading.yaml_writer import yaml_text
 from gamo_cli.storage.columns import CURVES, IMPROVEMENTS, RUNS, SUMMARY, ResultFile
 from gamo_cli.storage.csv_writer import CsvWriter, open_text, write_text
@@ -85,9 +85,9 @@ def _write_tables(
                 result = checkpoints.load(block)
                 estimates.add(result)
                 if block.save_runs:
-                    writers[RUNS.file].write_columns(keys, _run_columns(block, result))
+                    writers[RUNS.file].write_columns(keys, _run_columns(block, result.arrays))
                 if block.trace:
-                    writers[IMPROVEMENTS.file].write_columns(keys, _improvement_columns(block, result))
+                    writers[IMPROVEMENTS.file].write_columns(keys, _improvement_columns(block, result.arrays))
             writers[CURVES.file].write_columns(keys, estimates.curves())
             writers[SUMMARY.file].write_row(estimates.summary() | keys)
             if estimates.late_acceptance() > 0.5:
@@ -113,7 +113,7 @@ def _write_tables(
     return {file: writer.rows for file, writer in writers.items()}, [*warnings, *doubts.values()]
 
 
-def _run_columns(block: Block, result: Result) -> dict[str, Array]:
+def _run_columns(block: Block, result: NamedArrays) -> dict[str, Array]:
     sign, runs, hits = block.cell.problem.sign, block.cell.runs_of(block.number), result["run_first_hit"]
     return {
         "run": np.arange(runs.start, runs.stop),
@@ -125,7 +125,7 @@ def _run_columns(block: Block, result: Result) -> dict[str, Array]:
     }
 
 
-def _improvement_columns(block: Block, result: Result) -> dict[str, Array]:
+def _improvement_columns(block: Block, result: NamedArrays) -> dict[str, Array]:
     runs, evaluations, costs = result["improvements"].T
     return {
         "run": runs.astype(np.int64) + block.cell.runs_of(block.number).start,

@@ -10,8 +10,10 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
-from gamo_cli.jobs.pieces import Piece, Result, is_paused
+from gamo_cli.jobs.pieces import Piece
+from gamo_cli.jobs.results import Champion, Finished, NamedArrays, Paused, PieceResult
 from gamo_cli.objective.problem import UserFunction
+from gamo_cli.problems.failures import Failures
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.hashing import digest
 from gamo_cli.support.notices import note, say
@@ -29,6 +31,7 @@ class Saved(Protocol):
 
 
 S = TypeVar("S", bound=Saved)
+R = TypeVar("R", Finished, Paused)
 
 
 class Checkpoints:
@@ -61,19 +64,35 @@ class Checkpoints:
     def save_history(self, problem: UserFunction) -> None:
         _replace(self._functions / f"{problem.cache_name}.json", problem.history.as_json())
 
-    def save(self, piece: Saved, result: Result) -> None:
+    def save(self, piece: Saved, result: PieceResult) -> None:
         self._pieces.mkdir(parents=True, exist_ok=True)
         draft = self._pieces / "draft"
+        arrays = _as_arrays(result)
         try:
             with draft.open("wb") as file:
-                np.savez(file, names=list(result), values=_as_one_record(result))
-            os.replace(draft, self._path(piece, is_paused(result)))
+                np.savez(file, names=list(arrays), values=_as_one_record(arrays))
+            os.replace(draft, self._path(piece, isinstance(result, Paused)))
         finally:
             draft.unlink(missing_ok=True)
-        if not is_paused(result):
+        if isinstance(result, Finished):
             self._path(piece, unfinished=True).unlink(missing_ok=True)
 
-    def load(self, piece: Saved, unfinished: bool = False) -> Result:
+    def load(self, piece: Saved) -> Finished:
+        """Return the saved result of a finished piece."""
+        arrays = self._read(piece, unfinished=False)
+        champion = _take_champion(arrays)
+        failures = _take_failures(arrays)
+        return Finished(arrays, champion, failures)
+
+    def load_paused(self, piece: Saved) -> Paused:
+        """Return the saved state of a paused piece."""
+        arrays = self._read(piece, unfinished=True)
+        steps_done = int(arrays.pop("steps done"))
+        champion = _take_champion(arrays)
+        failures = _take_failures(arrays)
+        return Paused(arrays, steps_done, champion, failures)
+
+    def _read(self, piece: Saved, unfinished: bool) -> NamedArrays:
         with (
             self._path(piece, unfinished).open("rb") as file,
             np.load(file, allow_pickle=False, max_header_size=2**20) as arrays,
@@ -81,25 +100,24 @@ class Checkpoints:
             values = arrays["values"]
             return {name: np.array(values[f"f{place}"]) for place, name in enumerate(arrays["names"].tolist())}
 
-    def _load_if_whole(self, piece: Saved, unfinished: bool) -> Result:
+    def _load_if_whole(self, piece: Saved, load: Callable[[Saved], R]) -> R | None:
         """Reading it checks its CRC."""
         try:
-            result = self.load(piece, unfinished)
+            result = load(piece)
         except Exception:  # however it is damaged, the cure is to compute it again
-            return {}
+            return None
         function = _function_of(piece)
-        return {} if function and "failures" in result and not function.survives_failures else result
+        return None if function and result.failures.count and not function.survives_failures else result
 
     def missing(self, pieces: list[S]) -> list[S]:
-        left = [piece for piece in pieces if not self._load_if_whole(piece, unfinished=False)]
+        left = [piece for piece in pieces if not self._load_if_whole(piece, self.load)]
         if len(left) < len(pieces):
             say(f"Carrying on: {len(pieces) - len(left):,} of {len(pieces):,} blocks are already done.")
         return left
 
     def resumed(self, piece: Piece) -> Piece:
         """The piece, from where it was last paused."""
-        state = self._load_if_whole(piece, unfinished=True)
-        return replace(piece, paused=state) if is_paused(state) else piece
+        return replace(piece, paused=self._load_if_whole(piece, self.load_paused))
 
     def drop(self, problem: UserFunction, pieces: Iterable[Saved]) -> None:
         """All that is saved of a function, whose values have been shown to be wrong."""
@@ -132,9 +150,31 @@ class Checkpoints:
             self._work.rmdir()  # unless a job of another kind has left something in it
 
 
-def _as_one_record(result: Result) -> Array:
+def _as_arrays(result: PieceResult) -> NamedArrays:
+    """Flatten a result into the arrays that its file holds."""
+    if isinstance(result, Paused):
+        arrays = result.state | {"steps done": np.array(result.steps_done)}
+    else:
+        arrays = dict(result.arrays)
+    arrays["champion_x"] = result.champion.point
+    arrays["champion_cost"] = np.array(result.champion.cost)
+    if result.failures.count:
+        arrays["failures"] = np.array(result.failures.count)
+        arrays["first failure"] = np.array(result.failures.first)
+    return arrays
+
+
+def _take_champion(arrays: NamedArrays) -> Champion:
+    return Champion(arrays.pop("champion_x"), float(arrays.pop("champion_cost")))
+
+
+def _take_failures(arrays: NamedArrays) -> Failures:
+    return Failures(int(arrays.pop("failures", 0)), str(arrays.pop("first failure", "")))
+
+
+def _as_one_record(named: NamedArrays) -> Array:
     """numpy takes far longer over each array's header than over a small array's content."""
-    arrays = list(map(np.asarray, result.values()))
+    arrays = list(map(np.asarray, named.values()))
     return np.array(tuple(arrays), dtype=[("", array.dtype, array.shape) for array in arrays])
 
 

@@ -6,9 +6,10 @@ from dataclasses import replace
 from functools import partial
 
 from gamo_cli.jobs.checkpoints import Checkpoints
-from gamo_cli.jobs.pieces import Piece, Result, is_paused
+from gamo_cli.jobs.pieces import Piece
 from gamo_cli.jobs.planning import Workload, time_estimate, workloads
 from gamo_cli.jobs.rechecks import WrongValuesError, advice_on_workers, champion, recheck, runners_up
+from gamo_cli.jobs.results import Paused, PieceResult
 from gamo_cli.jobs.slow_functions import NotSlowError, SlowSearches
 from gamo_cli.jobs.watching import watching
 from gamo_cli.objective.calling import FunctionError
@@ -43,13 +44,13 @@ def compute_pieces(pieces: list[Piece], checkpoints: Checkpoints, workers: Worke
 
 
 def _compute_missing(missing: list[Piece], checkpoints: Checkpoints, workers: Workers, title: str) -> None:
-    def keep(piece: Piece, result: Result) -> Piece | None:
+    def keep(piece: Piece, result: PieceResult) -> Piece | None:
         if isinstance(problem := piece.problem, UserFunction):
-            if result["champion_cost"] < float("inf"):
+            if result.champion.cost < float("inf"):
                 problem.remember(champion(problem, result), is_repeatable=not problem.noisy)
             checkpoints.save_history(problem)
         checkpoints.save(piece, result)
-        return replace(piece, paused=result) if is_paused(result) else None
+        return replace(piece, paused=result) if isinstance(result, Paused) else None
 
     for function in _functions(missing):
         checkpoints.save_history(function)
@@ -74,7 +75,7 @@ def _holds(function: UserFunction, pieces: list[Piece], checkpoints: Checkpoints
     others, failures = [], Failures()
     for piece in own:
         result = checkpoints.load(piece)
-        found, failed = champion(function, result), Failures.of(result)
+        found, failed = champion(function, result), result.failures
         best[piece.fingerprint] = min(
             best.get(piece.fingerprint, found), found, key=lambda own: function.sign * own.value
         )

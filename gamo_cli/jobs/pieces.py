@@ -1,25 +1,17 @@
 """The unit of parallel work, progress and resuming, for any job that evaluates a problem."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from gamo_cli.jobs.results import Paused, PieceResult
 from gamo_cli.problems import Problem
 from gamo_cli.problems.base import Evaluate
 from gamo_cli.problems.failures import Failures
-from gamo_cli.support.arrays import Array
-
-# Named arrays, so that they can be stored without pickle. Each has its best point so far as `champion_x` and
-# `champion_cost`. A paused one has its state, and the `generation` that it has reached.
-Result = dict[str, Array]
 
 _SECONDS_TO_A_PAUSE = 2.0
 _SECONDS_FOR_A_BYTE_OF_STATE = 2e-7  # so that saving a large state stays a small part of the work
-
-
-def is_paused(result: Result) -> bool:
-    return "generation" in result
 
 
 @dataclass(frozen=True)
@@ -27,7 +19,7 @@ class Piece:
     """Its result is a pure function of its fingerprint and its number."""
 
     number: int
-    paused: Result | None = field(default=None, kw_only=True)  # how far it has got
+    paused: Paused | None = field(default=None, kw_only=True)  # how far it has got
 
     @property
     def problem(self) -> Problem:
@@ -51,15 +43,15 @@ class Piece:
         """Of what is left."""
         raise NotImplementedError
 
-    def compute_with(self, evaluate: Evaluate, seconds: float = math.inf) -> Result:
+    def compute_with(self, evaluate: Evaluate, seconds: float = math.inf) -> PieceResult:
         raise NotImplementedError
 
-    def compute(self) -> Result:
+    def compute(self) -> PieceResult:
         """Its result; or after a few seconds, the state to carry on from. Where it pauses changes no result."""
         # Once glibc has freed one large array, it stops handing each temporary one back to the system.
         np.empty(2**24, dtype=np.uint8)
-        state_bytes = sum(array.nbytes for array in (self.paused or {}).values())
-        failures = Failures.of(self.paused)
+        state_bytes = sum(array.nbytes for array in self.paused.state.values()) if self.paused else 0
+        failures = replace(self.paused.failures) if self.paused else Failures()
         with self.problem.evaluator(failures) as evaluate:
             result = self.compute_with(evaluate, _SECONDS_TO_A_PAUSE + state_bytes * _SECONDS_FOR_A_BYTE_OF_STATE)
-        return result | failures.as_arrays()
+        return replace(result, failures=failures)

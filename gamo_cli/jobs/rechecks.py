@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from gamo_cli.jobs.pieces import Result
+from gamo_cli.jobs.results import Finished, PieceResult
 from gamo_cli.objective.calling import Caller, FunctionError
 from gamo_cli.objective.checking import while_quick
 from gamo_cli.objective.history import Sample, value_with_retries
@@ -26,15 +26,15 @@ class WrongValuesError(InputError):
     pass
 
 
-def champion(problem: UserFunction, result: Result) -> Sample:
-    return Sample(result["champion_x"].tolist(), problem.sign * float(result["champion_cost"]))
+def champion(problem: UserFunction, result: PieceResult) -> Sample:
+    return Sample(result.champion.point.tolist(), problem.sign * result.champion.cost)
 
 
-def runners_up(problem: UserFunction, result: Result) -> list[Sample]:
+def runners_up(problem: UserFunction, result: Finished) -> list[Sample]:
     """The best points of some of a block's runs, if it costs next to nothing to check them."""
-    if "run_best_x" not in result or problem.seconds_for(1) > _SECONDS_OF_A_QUICK_CALL:
+    if "run_best_x" not in result.arrays or problem.seconds_for(1) > _SECONDS_OF_A_QUICK_CALL:
         return []
-    points, costs = (result[name][:_RUNS_OF_A_BLOCK].tolist() for name in ("run_best_x", "run_best_cost"))
+    points, costs = (result.arrays[name][:_RUNS_OF_A_BLOCK].tolist() for name in ("run_best_x", "run_best_cost"))
     return [Sample(point, problem.sign * cost) for point, cost in zip(points, costs, strict=True)]
 
 

@@ -5,6 +5,7 @@ A search is a pure function of its seed and those values, so after a kill it rep
 """
 
 import contextlib
+import dataclasses
 import hashlib
 import itertools
 import math
@@ -20,7 +21,8 @@ from typing import Any
 import numpy as np
 
 from gamo_cli.jobs.checkpoints import Checkpoints
-from gamo_cli.jobs.pieces import Piece, Result
+from gamo_cli.jobs.pieces import Piece
+from gamo_cli.jobs.results import PieceResult
 from gamo_cli.jobs.value_log import Outcome, ValueLog, open_log
 from gamo_cli.objective.history import Sample
 from gamo_cli.objective.probes import first_points
@@ -85,7 +87,7 @@ class SlowSearches:
         self,
         checkpoints: Checkpoints,
         backend: Backend,
-        on_result: Callable[[Piece, Result], object],
+        on_result: Callable[[Piece, PieceResult], object],
         advance: Callable[[float], object],
     ) -> None:
         self._checkpoints, self._backend, self._on_result, self._advance = checkpoints, backend, on_result, advance
@@ -185,11 +187,12 @@ class SlowSearches:
             return values
 
         try:
-            self._inbox.put(partial(self._finish, piece, piece.compute_with(evaluate) | failures.as_arrays()))
+            result = dataclasses.replace(piece.compute_with(evaluate), failures=failures)
+            self._inbox.put(partial(self._finish, piece, result))
         except BaseException as error:
             self._inbox.put(partial(_raise, error))
 
-    def _finish(self, piece: Piece, result: Result) -> None:
+    def _finish(self, piece: Piece, result: PieceResult) -> None:
         self._searches, self._thinking = self._searches - 1, self._thinking - 1
         self._on_result(piece, result)
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from gamo_cli.engine.encoding import Alignments, alignment_ranges
 from gamo_cli.engine.evaluator import Evaluator
-from gamo_cli.jobs.pieces import Piece, Result
+from gamo_cli.jobs.pieces import Piece
+from gamo_cli.jobs.results import Champion, Finished, NamedArrays, Paused, PieceResult
 from gamo_cli.landscapes.landscape import generator
 from gamo_cli.problems import Problem
 from gamo_cli.problems.base import Evaluate
@@ -54,7 +55,7 @@ class Descents(Piece):
 
     def estimated_seconds(self) -> float:
         batches = self.points / self.points_at_once
-        left = max(batches - int(self.paused["generation"]), 1) if self.paused else batches
+        left = max(batches - self.paused.steps_done, 1) if self.paused else batches
         return left * (self.problem.seconds_for(self.points_at_once) + 1e-4)
 
     def alignments(self) -> Alignments:
@@ -64,10 +65,12 @@ class Descents(Piece):
     def evaluator(self, evaluate: Evaluate) -> Evaluator:
         return Evaluator(self.problem, self.representation, evaluate, self.alignments())
 
-    def compute_with(self, evaluate: Evaluate, seconds: float = math.inf) -> Result:
+    def compute_with(self, evaluate: Evaluate, seconds: float = math.inf) -> PieceResult:
         deadline, evaluator = time.monotonic() + seconds, self.evaluator(evaluate)
         layout, rng = evaluator.layout, generator(self.problem, self.representation, self.seed, self.number, 1)
-        state = {name: array.copy() for name, array in (self.paused or self._start(evaluator, rng)).items()}
+        earlier = self.paused or Paused(self._start(evaluator, rng), steps_done=0)
+        state = {name: array.copy() for name, array in earlier.state.items()}
+        steps_done = earlier.steps_done
         genomes, costs, moving = state["end"], state["end_cost"], state["moving"]
         flips = np.zeros((layout.words, layout.length, 1), dtype=layout.dtype)
         flips[layout.word_of_bit, np.arange(layout.length), 0] = layout.mask_of_bit
@@ -78,15 +81,15 @@ class Descents(Piece):
             moving[own], state["is_strict"][own] = lowest < costs[own], lowest > costs[own]
             genomes[:, own] ^= flips[:, best, 0] * moving[own]
             costs[own] = np.minimum(lowest, costs[own])
-            state["generation"] += 1
+            steps_done += 1
             if moving.any() and time.monotonic() > deadline:
                 break
-        else:
-            del state["generation"]
-        champion = evaluator.points(genomes[:, [costs.argmin()]])[:, 0]
-        return state | {"champion_cost": costs.min(), "champion_x": champion}
+        champion = Champion(evaluator.points(genomes[:, [costs.argmin()]])[:, 0], float(costs.min()))
+        if moving.any():
+            return Paused(state, steps_done, champion)
+        return Finished(state, champion)
 
-    def _start(self, evaluator: Evaluator, rng: np.random.Generator) -> Result:
+    def _start(self, evaluator: Evaluator, rng: np.random.Generator) -> NamedArrays:
         genomes = evaluator.layout.random((self.count,), rng)
         costs = evaluator.costs(genomes[..., None], rng)[:, 0].astype(float)
         flags = {"moving": np.ones(self.count, dtype=bool), "is_strict": np.zeros(self.count, dtype=bool)}
@@ -95,5 +98,4 @@ class Descents(Piece):
             "start_cost": costs,
             "end": genomes,
             "end_cost": costs,
-            "generation": np.array(0),
         } | flags

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gamo_cli.engine.encoding import Encoding, alignment_ranges
-from gamo_cli.jobs.pieces import Result
+from gamo_cli.jobs.results import NamedArrays
 from gamo_cli.landscapes.census import optimal_cost
 from gamo_cli.landscapes.descents import Descents
 from gamo_cli.landscapes.landscape import COUNTS, Estimate, Landscape, gathered, in_fitness
@@ -19,7 +19,7 @@ _MOST_BEST_POINTS = 16
 _FEWEST_VISITS = 3  # to each best point. Another that is as easy to find is then missed with a chance of e^-3, or 5%
 _POOLED = ("end", "end_cost", "start_cost", "is_strict")
 
-Groups = list[tuple[Descents, Result]]
+Groups = list[tuple[Descents, NamedArrays]]
 
 
 @dataclass(frozen=True)
@@ -120,12 +120,12 @@ def _keep_counts_in_order(measures: dict[str, Estimate]) -> None:
     )
 
 
-def _kinds_of_end(pool: Result, goal: Goal) -> dict[str, Array]:
+def _kinds_of_end(pool: NamedArrays, goal: Goal) -> dict[str, Array]:
     feasible = pool["end_cost"] < np.inf
     return dict(zip(COUNTS, (pool["is_strict"], feasible, feasible & (pool["end_cost"] > goal.cost)), strict=True))
 
 
-def _visits(pool: Result, chosen: Array) -> Array:
+def _visits(pool: NamedArrays, chosen: Array) -> Array:
     """For each distinct end of the chosen descents, how many arrived."""
     return np.unique(pool["end"][:, chosen], axis=1, return_counts=True)[1]
 
@@ -138,7 +138,7 @@ def _met(visits: list[Array]) -> Estimate:
     return Estimate(met, max(met - half, 0), min(met + half, int(visits[0].sum())))
 
 
-def _count(pools: list[Result], chosen: list[Array], genomes: float) -> Estimate:
+def _count(pools: list[NamedArrays], chosen: list[Array], genomes: float) -> Estimate:
     """How many such ends there are.
 
     The share of random starts that already are one has no bias, but is mostly too small to see. So it gives the upper

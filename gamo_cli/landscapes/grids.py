@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from gamo_cli.jobs.pieces import Piece, Result
+from gamo_cli.jobs.pieces import Piece
+from gamo_cli.jobs.results import Champion, Finished, Paused, PieceResult
 from gamo_cli.problems import Problem
 from gamo_cli.problems.base import Evaluate
 from gamo_cli.support.arrays import Array
@@ -66,7 +67,7 @@ class LatticePiece(Piece):
 
     @property
     def points(self) -> int:
-        return len(self.indices) - (len(self.paused["costs"]) if self.paused else 0)
+        return len(self.indices) - (self.paused.steps_done if self.paused else 0)
 
     @property
     def points_at_once(self) -> int:
@@ -75,9 +76,9 @@ class LatticePiece(Piece):
     def estimated_seconds(self) -> float:
         return self.points / self.points_at_once * self.problem.seconds_for(self.points_at_once)
 
-    def compute_with(self, evaluate: Evaluate, seconds: float = math.inf) -> Result:
+    def compute_with(self, evaluate: Evaluate, seconds: float = math.inf) -> PieceResult:
         deadline, rng = time.monotonic() + seconds, np.random.default_rng(0)
-        costs = [self.paused["costs"]] if self.paused else []
+        costs = [self.paused.state["costs"]] if self.paused else []
         for start in range(self.indices.stop - self.points, self.indices.stop, self.points_at_once):
             stop = min(start + self.points_at_once, self.indices.stop)
             costs.append(self.problem.sign * evaluate(self.lattice.points(np.arange(start, stop)), rng))
@@ -85,5 +86,7 @@ class LatticePiece(Piece):
                 break
         every = np.concatenate(costs).astype(float)
         best = self.lattice.points(self.indices.start + np.array([every.argmin()]))[:, 0]
-        paused = {"generation": np.array(len(every))} if len(every) < len(self.indices) else {}
-        return paused | {"costs": every, "champion_cost": every.min(), "champion_x": best}
+        champion = Champion(best, float(every.min()))
+        if len(every) < len(self.indices):
+            return Paused({"costs": every}, len(every), champion)
+        return Finished({"costs": every}, champion)

@@ -96,13 +96,15 @@ class Plan:
 
     def measure(self, checkpoints: Checkpoints) -> Measured:
         def costs(lattice: Lattice) -> Array:
-            return np.concatenate([checkpoints.load(piece)["costs"] for piece in lattice.pieces()])
+            return np.concatenate([checkpoints.load(piece).arrays["costs"] for piece in lattice.pieces()])
 
         backdrop = self._backdrop
         parts = [Part(lattice, costs(lattice), copies) for lattice, copies in self._parts.items() if self._exact]
         for landscape in self._exact:
             measure_exactly(landscape, parts, self._seed, backdrop is not None)
-        sampled = [(landscape, [(piece, checkpoints.load(piece)) for piece in own]) for landscape, own in self._sampled]
+        sampled = [
+            (landscape, [(piece, checkpoints.load(piece).arrays) for piece in own]) for landscape, own in self._sampled
+        ]
         # Codes share their best points, except in a count of ones, whose best is the length of each one's genome.
         is_shared = not self._problem.counts_ones
         least = sum(part.copies * part.costs.min() for part in parts) if parts and is_shared else None

@@ -102,7 +102,7 @@ class Solver:
             self._resume(paused)
         self._seconds_to_set_up = time.monotonic() - started
 
-    def _state(self) -> State:
+    def state(self) -> State:
         state = {name: np.asarray(getattr(self, f"_{name}")) for name in _CARRIED}
         state |= {"curves": self._curves[:, : self._rows], "hitting": self._hitting[:, : self._next]}
         return state | {"generation": np.array(self._next - 1), "costs": self._phase.costs}
@@ -113,16 +113,18 @@ class Solver:
         self._rows, self._next = state["curves"].shape[1], state["hitting"].shape[1]
         self._curves[:, : self._rows], self._hitting[:, : self._next] = state["curves"], state["hitting"]
 
-    def run_for(self, seconds: float) -> dict[str, Array]:
-        """The results; or after about so long, the state to carry on from."""
+    @property
+    def is_finished(self) -> bool:
+        return self._next > self._budget.generations
+
+    def run_for(self, seconds: float) -> None:
+        """Make generations until the last one, or for about so long."""
         deadline = time.monotonic() + seconds * (1 + min(10 * self._seconds_to_set_up, 15))
         while True:
             self._make(self._next)
             self._next += 1
-            if self._next > self._budget.generations:
-                return self._results() | self._champion()
-            if time.monotonic() > deadline:
-                return self._state() | self._champion()
+            if self.is_finished or time.monotonic() > deadline:
+                return
 
     def _make(self, generation: int) -> None:
         if generation > self._last_in_phase:
@@ -147,13 +149,13 @@ class Solver:
         self._phase = _Phase(self._algorithm, evaluator, self._phase.costs[source])
         self._everyone, self._searching = self._everyone[source], self._searching[source]
 
-    def _champion(self) -> dict[str, Array]:
+    def best_point_and_cost(self) -> tuple[Array, float]:
         costs, evaluator = self._phase.costs, self._phase.evaluator
         state, alignments = np.unravel_index([costs.argmin()], costs.shape)
         point = evaluator.points(evaluator.all_genomes()[:, state, 0], alignments)[:, 0]
-        return {"champion_cost": costs.min(), "champion_x": point}
+        return point, float(costs.min())
 
-    def _results(self) -> dict[str, Array]:
+    def results(self) -> dict[str, Array]:
         phase, evaluator, searching = self._phase, self._phase.evaluator, self._searching
         (cost, at_optimum, solved, feasible), (new_hits, unfinished) = self._curves, self._hitting
         results = {"curve_cost": cost, "curve_solved_share": solved}

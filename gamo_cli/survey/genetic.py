@@ -6,6 +6,7 @@ from gamo_cli.algorithms import GeneticAlgorithm
 from gamo_cli.experiments.blocks import Block
 from gamo_cli.experiments.cells import Cell
 from gamo_cli.experiments.estimates import Estimates
+from gamo_cli.jobs.results import Finished
 from gamo_cli.problems.onemax import OneMax
 from gamo_cli.representations.custom import InlineTable
 from gamo_cli.support.arrays import Array
@@ -26,7 +27,9 @@ def genetic_performance(table: Array, seed: int) -> dict[str, float]:
         cell = Cell(algorithm, problem, code, algorithm.evaluations_in(GENERATIONS), RUNS // targets, seed)
         estimates = Estimates(cell)
         for number in range(cell.blocks):
-            estimates.add(Block(number, cell).compute_with(problem.values))
+            result = Block(number, cell).compute_with(problem.values)
+            assert isinstance(result, Finished)  # it has no time limit
+            estimates.add(result)
         by_target.append(estimates.curves())
     fitness, errors, at_optimum = (
         np.array([curves[column] for curves in by_target]) for column in ("fitness", "fitness_se", "at_optimum")

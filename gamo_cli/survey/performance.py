@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gamo_cli.algorithms import Algorithm, EvolutionStrategy, SimulatedAnnealing
-from gamo_cli.jobs.pieces import Result
+from gamo_cli.jobs.results import Finished, NamedArrays
 from gamo_cli.locality_metrics.measures import measure
 from gamo_cli.locality_metrics.optima import mean_local_optima
 from gamo_cli.markov.chains import CHAINS
@@ -42,7 +42,7 @@ class Batch:
     def estimated_seconds(self) -> float:
         return self.tables.size * (7e-5 * self.tables.shape[1] + SECONDS_FOR_A_TARGET * (self.ga_seed is not None))
 
-    def compute(self) -> Result:
+    def compute(self) -> Finished:
         """Each column under the name "algorithm column", with an entry for each code."""
         metrics, performance = [_metrics(table) for table in self.tables], {}
         for kind in EARLY_GENERATIONS:
@@ -52,15 +52,16 @@ class Batch:
             ]
         if self.ga_seed is not None:
             performance["ga"] = [genetic_performance(table, self.ga_seed) for table in self.tables]
-        return {
+        columns = {
             f"{algorithm} {column}": np.array([row[column] for row in rows])
             for algorithm, own in performance.items()
             for rows in (metrics, own)
             for column in rows[0]
         }
+        return Finished(columns)
 
 
-def rows_of(result: Result, index: int) -> list[dict[str, Any]]:
+def rows_of(result: NamedArrays, index: int) -> list[dict[str, Any]]:
     """For one of a batch's codes, a row for each algorithm."""
     rows: dict[str, dict[str, Any]] = {}
     for name, values in result.items():

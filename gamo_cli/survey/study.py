@@ -60,7 +60,7 @@ def _measure(
     workers.compute(checkpoints.missing(every), checkpoints.save, "survey")
     rows = []
     for batch in every:
-        result = checkpoints.load(batch)
+        result = checkpoints.load(batch).arrays
         for number, table in enumerate(batch.tables, start=batch.number):
             keys = {"code": number, "family": specimens[number].family, "bits": bits}
             rows += [keys | row | {"table": table} for row in rows_of(result, number - batch.number)]

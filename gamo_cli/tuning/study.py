@@ -202,7 +202,7 @@ class Tuner:
         distinct = {(block.fingerprint, block.number): block for own in blocks for block in own}
         compute_pieces(list(distinct.values()), checkpoints, workers, "")
         counts_time, cost = self.metric in (None, HITTING_TIME), _COSTS.get(self.metric or "", "run_best_cost")
-        results = ([checkpoints.load(block) for block in own] for own in blocks)
+        results = ([checkpoints.load(block).arrays for block in own] for own in blocks)
         return [np.hstack([[own["run_first_hit"] * counts_time, own[cost]] for own in each]) for each in results]
 
     def _confirming(self) -> FreshRuns:

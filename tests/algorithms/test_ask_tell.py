@@ -18,6 +18,7 @@ from gamo_cli.experiments.blocks import Block
 from gamo_cli.experiments.config import load_experiment
 from gamo_cli.jobs import pieces
 from gamo_cli.jobs.checkpoints import Checkpoints
+from gamo_cli.jobs.results import Finished
 from gamo_cli.statistics.averages import average_over
 from gamo_cli.storage.columns import CURVES
 from gamo_cli.support import limits
@@ -94,7 +95,7 @@ def test_the_record_is_that_of_the_calls_made(evaluations):
         }
     )
     values.clear()
-    result = Block(0, experiment.cells[0], save_runs=True, trace=True).compute()
+    result = Block(0, experiment.cells[0], save_runs=True, trace=True).compute().arrays
     assert len(values) == evaluations
     expected, last = [], []
     for number in range(1, evaluations + 1):
@@ -166,9 +167,11 @@ def saving_seldom():
     save = Checkpoints.save
 
     def saved(checkpoints, piece, result):
-        if "generation" not in result or result["asks"] % 7 == 0:
+        if isinstance(result, Finished):
             save(checkpoints, piece, result)
-            result.update(checkpoints.load(piece, unfinished="generation" in result))
+        elif result.state["asks"] % 7 == 0:
+            save(checkpoints, piece, result)
+            result.state.update(checkpoints.load_paused(piece).state)
 
     return saved
 
