@@ -20,6 +20,7 @@ from gamo_cli.reading.fields import Choice, MutationRate, Rate, Whole, chance, r
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import ParameterError
+from gamo_cli.support.notices import Level, Notice, Topic
 
 
 class Count(Whole):
@@ -53,9 +54,10 @@ class GeneticAlgorithm(Algorithm):
             raise ParameterError("elitism", f"expected at most the population, {self.population}, got {self.elitism}")
         return self
 
-    def caveats(self, generations: int) -> Iterator[str]:
+    def caveats(self, generations: int) -> Iterator[Notice]:
         if self.selection != "tournament" and "tournament_size" in self.identity():
-            yield f"tournament_size has no effect under {self.selection} selection."
+            text = f"tournament_size has no effect under {self.selection} selection."
+            yield Notice(Level.WARNING, Topic.IDLE_SETTING, text, self.title)
 
     def searched(self, problem: Problem, evaluations: int, genome_bits: int) -> Searched:
         return {

@@ -16,7 +16,7 @@ from gamo_cli.jobs.checkpoints import Checkpoints
 from gamo_cli.storage.folder import Folder, open_folder
 from gamo_cli.support.errors import InputError
 from gamo_cli.support.interrupts import orderly_stops
-from gamo_cli.support.notices import warn
+from gamo_cli.support.notices import tell
 from gamo_cli.workers.dispatch import Workers
 from gamo_cli.workers.scheduler import Scheduler
 
@@ -88,7 +88,7 @@ def write_results(
 ) -> Results:
     with workers:
         for warning in run_experiment(experiment, folder, workers, force=force, trace=ioh):
-            warn(warning)
+            tell(warning)
     results = Results(folder.path)
     with folder.staging() as stage:
         if ioh:

@@ -20,7 +20,7 @@ from gamo_cli.storage.manifest import MANIFEST, Manifest
 from gamo_cli.storage.results import Results
 from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError
-from gamo_cli.support.notices import hushed
+from gamo_cli.support.notices import Topic, held_back
 from gamo_cli.tuning.fresh import TUNED
 
 _REPORT, _RANKING = "report.html", "ranking.csv"
@@ -73,16 +73,11 @@ def _add_results(page: Page, folder: Folder) -> dict[str, bytes]:
         report = None
     configs = {name: _own_file(folder, name).decode(errors="replace") for name in (CONFIG, "best.yaml")}
     add_run(page, results, report, {name: text for name, text in configs.items() if text}, metric)
-
-    def moved_to_the_page(message: str) -> bool:
-        if is_on_figures := "figure" in message:
-            page.warnings.append(message)
-        return is_on_figures
-
-    with album() as pictures, hushed(moved_to_the_page):
+    with album() as pictures, held_back(lambda notice: notice.topic is Topic.FIGURE) as on_figures:
         RunFigures(results.summary, results.curves, results.manifest, metric).draw(Path())
         if report:
             draw_comparisons(report.study, Path(), results.manifest)
+    page.warnings += map(str, on_figures)
     return {name: picture.png for name, picture in pictures.items()}
 
 

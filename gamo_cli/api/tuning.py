@@ -1,7 +1,6 @@
 """Tuning each representation, and comparing them at their best."""
 
 import os
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -25,7 +24,7 @@ from gamo_cli.storage.columns import CURVES, RUNS, SUMMARY
 from gamo_cli.storage.csv_writer import write_csv, write_text
 from gamo_cli.storage.folder import Folder
 from gamo_cli.support.interrupts import orderly_stops
-from gamo_cli.support.notices import hushed, note, say
+from gamo_cli.support.notices import Notice, Topic, held_back, note, say
 from gamo_cli.tuning.answer import answer_in
 from gamo_cli.tuning.fresh import DEFAULTS
 from gamo_cli.tuning.study import Tuner
@@ -81,14 +80,21 @@ def tune_loaded(tuner: Tuner, path: Path | None, workers: Workers, *, plots: boo
         folder.claim(tuner.experiment.fingerprint(), _FILES, force)
         checkpoints, loads = Checkpoints(folder.work, tuner.experiment.job_name), tuner.workloads()
         if loads[1].pieces or sum(load.seconds_on(workers.processes) for load in loads) > SECONDS_WORTH_A_NOTE:
-            note(f"{cost_text(tuner, loads, workers.processes)} If it is stopped, the same command carries on.")
+            note(
+                Topic.DURATION,
+                f"{cost_text(tuner, loads, workers.processes)} If it is stopped, the same command carries on.",
+            )
         if checkpoints.is_begun:
-            say("Carrying on from the runs that are already done.")
-        with workers, hushed(_Repeats()):
+            say(Topic.RESUMING, "Carrying on from the runs that are already done.")
+        with workers, held_back(_Repeats()):
             fresh = tuner.tune(checkpoints, workers, folder.path.name)
             write_results(fresh, folder, workers, plots=False, ioh=False, force=force)
         if refusals := [refusal for own in tuner.contenders for refusal in own.race.refusals]:
-            note(f"{len(refusals):,} drawn settings could not run, and were passed over. The first:\n  {refusals[0]}")
+            note(
+                Topic.TUNING,
+                f"{len(refusals):,} drawn settings could not run, and were passed over. The first:\n  {refusals[0]}",
+                settings=len(refusals),
+            )
         tuning = _write_answer(tuner, folder, plots and bool(path))
         checkpoints.clear()
         return tuning
@@ -96,14 +102,16 @@ def tune_loaded(tuner: Tuner, path: Path | None, workers: Workers, *, plots: boo
     return written_into(path, write)
 
 
-class _Repeats(set[str]):
+class _Repeats:
     """Each round is a job of its own, and would say again what has been said of the whole."""
 
-    def __call__(self, message: str) -> bool:
-        gist = re.sub(r"[\d,]+", "", message.split("\n")[0])
-        is_repeat = gist in self or message.startswith(("Carrying on", "Note: this will", f"Warning: {DEFAULTS} on"))
-        self.add(gist)
-        return is_repeat
+    def __init__(self) -> None:
+        self._told: set[tuple[Topic, str]] = set()
+
+    def __call__(self, notice: Notice) -> bool:
+        is_repeat = (notice.topic, notice.subject) in self._told
+        self._told.add((notice.topic, notice.subject))
+        return is_repeat or notice.topic in (Topic.RESUMING, Topic.DURATION) or notice.subject == DEFAULTS
 
 
 def _write_answer(tuner: Tuner, folder: Folder, plots: bool) -> Tuning:

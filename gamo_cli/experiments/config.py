@@ -3,7 +3,7 @@
 import itertools
 import math
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -27,7 +27,7 @@ from gamo_cli.representations import PAPER_REPRESENTATIONS, REPRESENTATIONS, Rep
 from gamo_cli.storage.folder import WORK
 from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError, ParameterError, brief, suggest
-from gamo_cli.support.notices import note, warn
+from gamo_cli.support.notices import Level, Notice, Topic, note, tell, warn
 
 _MOST_FITS_SHOWN = 10
 Config = str | os.PathLike[str] | Mapping[str, Any]
@@ -69,8 +69,7 @@ def load_problems(source: Config, overrides: Mapping[str, Any] | None, work: Pat
     config, place = _read(source, overrides, work)
     config["algorithm"] = "es"
     experiment = _expand(config, place)
-    for message in dict.fromkeys(message for problem in experiment.problems for message in problem.notes()):
-        note(message)
+    _tell_each_once(notice for problem in experiment.problems for notice in problem.notes())
     return experiment
 
 
@@ -126,20 +125,20 @@ def _check_widths(problems: list[Problem], representations: list[tuple[Represent
                     f"the variable '{owners[bits]}' has {bits} bits: " * bool(owners[bits]) + str(error)
                 ) from None
     if any(own.spare_if_set() for own, _ in representations) and not any(problem.has_spares for problem in problems):
-        warn("spare has no effect, since every variable's count of levels is a power of 2.")
+        warn(Topic.SETTING, "spare has no effect, since every variable's count of levels is a power of 2.")
 
 
 def _tell_of_cells_left_out(experiment: Experiment, place: Place) -> None:
-    reasons: dict[str, None] = {}
+    reasons: dict[str, Notice] = {}
     for algorithm in experiment.algorithms:
         if unused := [own for own in experiment.representations if not algorithm.can_use(own)]:
             needs = "bits" if unused[0].native_step else "levels, which only native gives"
             titles = ", ".join(dict.fromkeys(own.title for own in unused))
-            reasons[f"{algorithm.title} works on {needs}, so it is not run under {titles}."] = None
+            reason = f"{algorithm.title} works on {needs}, so it is not run under {titles}."
+            reasons[reason] = Notice(Level.NOTE, Topic.CELLS_LEFT_OUT, reason, algorithm.title)
     if not experiment.cells:
         raise place.error(f"{' '.join(reasons)} That leaves nothing to run.")
-    for reason in reasons:
-        note(reason)
+    _tell_each_once(reasons.values())
 
 
 def _fit_algorithms(experiment: Experiment) -> None:
@@ -150,7 +149,7 @@ def _fit_algorithms(experiment: Experiment) -> None:
         if found := [f"{key} {fitted[key]:.8g}" for key, value in given.items() if value == "auto"]:
             lines[f"for {cell.algorithm.title} on {cell.problem.title}, auto gives {' and '.join(found)}."] = None
     for line in itertools.islice(lines, _MOST_FITS_SHOWN):
-        note(line)
+        note(Topic.SETTING, line)
 
 
 def _tell_of_caveats(experiment: Experiment) -> None:
@@ -159,10 +158,13 @@ def _tell_of_caveats(experiment: Experiment) -> None:
         for cell in experiment.cells
         for part in (cell.algorithm, cell.problem, cell.representation)
     }
-    for message in dict.fromkeys(message for part in parts.values() for message in part.notes()):
-        note(message)
-    for message in dict.fromkeys(message for (_, length), part in parts.items() for message in part.caveats(length)):
-        warn(message)
+    _tell_each_once(notice for part in parts.values() for notice in part.notes())
+    _tell_each_once(notice for (_, length), part in parts.items() for notice in part.caveats(length))
+
+
+def _tell_each_once(notices: Iterable[Notice]) -> None:
+    for notice in dict.fromkeys(notices):
+        tell(notice)
 
 
 def _read_file(written: str) -> tuple[dict[str, Any], Place]:

@@ -22,6 +22,7 @@ from gamo_cli.storage.folder import Folder
 from gamo_cli.storage.manifest import new_manifest
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
+from gamo_cli.support.notices import Level, Notice, Topic
 from gamo_cli.workers.dispatch import Workers
 
 CONFIG = "config.yaml"
@@ -30,7 +31,7 @@ _MOST_WARNINGS = 5
 
 def run_experiment(
     experiment: Experiment, folder: Folder, workers: Workers, *, force: bool = False, trace: bool = False
-) -> list[str]:
+) -> list[Notice]:
     """Returns warnings about the results. `trace` also records each run's improvements.
 
     The caller clears the checkpoints, once it has written all else.
@@ -68,10 +69,10 @@ def _is_same(new: Path, old: Path) -> bool:
 
 def _write_tables(
     experiment: Experiment, blocks: list[list[Block]], checkpoints: Checkpoints, tables: list[ResultFile], stage: Path
-) -> tuple[dict[str, int], list[str]]:
+) -> tuple[dict[str, int], list[Notice]]:
     """Holds one block at a time. Returns each table's count of rows, and any warnings."""
-    beaten, still_hot, doubts = set(), dict[str, float](), dict[str, str]()
-    idle = Counter[str]()
+    beaten, still_hot, doubts = set(), dict[tuple[str, str], float](), dict[str, str]()
+    idle = Counter[tuple[str, str]]()
     with contextlib.ExitStack() as files:
         writers = {
             table.file: CsvWriter(
@@ -91,26 +92,31 @@ def _write_tables(
             writers[CURVES.file].write_columns(keys, estimates.curves())
             writers[SUMMARY.file].write_row(estimates.summary() | keys)
             if estimates.late_acceptance() > 0.5:
-                still_hot.setdefault(f"{cell.algorithm.title} on {cell.problem.title}", estimates.late_acceptance())
-            idle[f"{cell.algorithm.title} on {cell.problem.title}"] += estimates.ended_early()
+                still_hot.setdefault((cell.algorithm.title, cell.problem.title), estimates.late_acceptance())
+            idle[(cell.algorithm.title, cell.problem.title)] += estimates.ended_early()
             if estimates.beats_optimum():
                 beaten.add(cell.problem.title)
             if doubt := estimates.doubt_about_hits():
                 doubts.setdefault(cell.problem.title, doubt)
-    warnings = [
-        f"{title} ended hot, still accepting {share:.0%} of its losses, so it was near to a random walk. "
-        "Set temperature: auto and cooling: auto, or lower them."
-        for title, share in itertools.islice(still_hot.items(), _MOST_WARNINGS)
-    ]
-    warnings += [
-        f"{count:,} of the runs of {title} ended early, having wanted no child for {limits.IDLE_ASKS:,} asks in a row."
-        for title, count in (+idle).most_common(_MOST_WARNINGS)
-    ]
-    warnings += [
-        f"'{title}' took a value better than its optimum. Check optimum, tolerance and goal."
-        for title in sorted(beaten)
-    ]
-    return {file: writer.rows for file, writer in writers.items()}, [*warnings, *doubts.values()]
+    warnings = []
+    for (algorithm, problem), share in itertools.islice(still_hot.items(), _MOST_WARNINGS):
+        text = (
+            f"{algorithm} on {problem} ended hot, still accepting {share:.0%} of its losses, so it was near to a "
+            "random walk. Set temperature: auto and cooling: auto, or lower them."
+        )
+        warnings.append(Notice(Level.WARNING, Topic.ENDED_HOT, text, algorithm))
+    for (algorithm, problem), count in (+idle).most_common(_MOST_WARNINGS):
+        text = (
+            f"{count:,} of the runs of {algorithm} on {problem} ended early, having wanted no child for "
+            f"{limits.IDLE_ASKS:,} asks in a row."
+        )
+        warnings.append(Notice(Level.WARNING, Topic.ENDED_EARLY, text, algorithm, {"runs": count}))
+    for problem in sorted(beaten):
+        text = f"'{problem}' took a value better than its optimum. Check optimum, tolerance and goal."
+        warnings.append(Notice(Level.WARNING, Topic.OPTIMUM_BEATEN, text, problem))
+    for problem, text in doubts.items():
+        warnings.append(Notice(Level.WARNING, Topic.TOLERANCE, text, problem))
+    return {file: writer.rows for file, writer in writers.items()}, warnings
 
 
 def _run_columns(block: Block, result: NamedArrays) -> dict[str, Array]:

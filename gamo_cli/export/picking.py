@@ -13,7 +13,7 @@ from gamo_cli.reading.yaml_writer import yaml_line
 from gamo_cli.representations import REPRESENTATIONS, Representation
 from gamo_cli.representations.schedules import Schedule
 from gamo_cli.support.errors import InputError
-from gamo_cli.support.notices import note
+from gamo_cli.support.notices import Topic, note
 
 _MOST_LISTED = 12
 
@@ -37,9 +37,9 @@ def pick(experiment: Experiment, rep: str | None, number: int | None) -> Picked:
         raise InputError("count-ones counts a genotype's bits, and native has none. Pick a code with --rep.")
     rotated = (own for own in experiment.problems if own.alignment == "random")
     if _apart_from_alignment(problem) in map(_apart_from_alignment, rotated):
-        note("alignment: random is drawn for each run, so the file leaves it out.")
+        note(Topic.EXPORT, "alignment: random is drawn for each run, so the file leaves it out.")
     if representation.has_own_shifts:
-        note("shift: random is drawn for each run, so the file has a shift of 0.")
+        note(Topic.EXPORT, "shift: random is drawn for each run, so the file has a shift of 0.")
     return Picked(problem, representation, *_settings(experiment, problem, representation))
 
 
@@ -82,7 +82,10 @@ def _other(rep: str, given: list[Representation]) -> Representation:
     except InputError as error:
         raise InputError(f"{error}\nThe config has:{_listed(_flags(given))}") from None
     if not any(_entry(other, label=False) == _entry(own, label=False) for own in given):
-        note(f"--rep {rep} is not among the config's representations, so any settings were not chosen for it.")
+        note(
+            Topic.EXPORT,
+            f"--rep {rep} is not among the config's representations, so any settings were not chosen for it.",
+        )
     return other
 
 
@@ -113,12 +116,15 @@ def _settings(
     usable = [own for own in experiment.algorithms if own.can_use(representation)]
     if not usable:
         if experiment.algorithms:
-            note(f"no algorithm of the config runs under {representation.title}, so the file states none.")
+            note(
+                Topic.EXPORT, f"no algorithm of the config runs under {representation.title}, so the file states none."
+            )
         return None, experiment.settings.evaluations
     if len(usable) > 1:
         note(
+            Topic.EXPORT,
             f"the config has {len(usable)} algorithms or settings, and the file states the first, {usable[0].title}. "
-            "To state another, add a flag such as --set algorithm=ga."
+            "To state another, add a flag such as --set algorithm=ga.",
         )
     cell = experiment.cell_of(usable[0], problem, representation)
     algorithm = cell.algorithm

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from gamo_cli.figures.style import ALBUM, PANEL, add_legend, literal, panels, share_limits
 from gamo_cli.statistics.groups import Group
-from gamo_cli.support.notices import warn
+from gamo_cli.support.notices import Topic, warn
 
 _PANELS_ON_A_PAGE = 12
 _MOST_PANELS = 3 * _PANELS_ON_A_PAGE
@@ -39,7 +39,9 @@ def draw_pages(
         left_out = "They are the first ones."
         if group_of:
             shown, left_out = _fair_share({title: group_of(subject) for title, subject in subjects.items()}, most)
-        warn(f"the {stem.name} figures show {len(shown)} of {len(subjects)} panels. {left_out}")
+        warn(
+            Topic.FIGURE, f"the {stem.name} figures show {len(shown)} of {len(subjects)} panels. {left_out}", stem.name
+        )
     for page, start in enumerate(range(0, len(shown), _PANELS_ON_A_PAGE), start=1):
         titles, name = shown[start : start + _PANELS_ON_A_PAGE], stem.name + f"-{page}" * (page > 1)
         with panels(stem.with_name(name), len(titles), columns=columns, size=size) as (figure, grid):

@@ -18,7 +18,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gamo_cli.support.errors import GamoError
-from gamo_cli.support.notices import warn
+from gamo_cli.support.notices import Topic, warn
 
 
 class Style(NamedTuple):
@@ -163,7 +163,11 @@ def panels(
             else:
                 kept[stem.name], figure.png = figure, content.getvalue()
     if any("Glyph" in str(warning.message) for warning in caught):
-        warn(f"the figure {stem.name} shows a box for each character of a label that its font lacks.")
+        warn(
+            Topic.FIGURE,
+            f"the figure {stem.name} shows a box for each character of a label that its font lacks.",
+            stem.name,
+        )
 
 
 def _stagger_markers(axes: Axes) -> None:

@@ -16,7 +16,7 @@ from gamo_cli.objective.problem import UserFunction
 from gamo_cli.problems.failures import Failures
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.hashing import digest
-from gamo_cli.support.notices import note, say
+from gamo_cli.support.notices import Topic, note, say
 from gamo_cli.support.version import __version__
 
 FUNCTIONS = "functions"
@@ -112,7 +112,11 @@ class Checkpoints:
     def missing(self, pieces: list[S]) -> list[S]:
         left = [piece for piece in pieces if not self._load_if_whole(piece, self.load)]
         if len(left) < len(pieces):
-            say(f"Carrying on: {len(pieces) - len(left):,} of {len(pieces):,} blocks are already done.")
+            say(
+                Topic.RESUMING,
+                f"Carrying on: {len(pieces) - len(left):,} of {len(pieces):,} blocks are already done.",
+                blocks=len(pieces) - len(left),
+            )
         return left
 
     def resumed(self, piece: Piece) -> Piece:
@@ -140,8 +144,10 @@ class Checkpoints:
         needed = {stem for file in self._list.parent.glob("*") for stem in file.read_text("ascii", "ignore").split()}
         if self._delete(lambda stem: stem not in needed):
             note(
+                Topic.SAVED_WORK,
                 f"{self._work} still holds the work of a stopped job of another experiment. To carry that on, run its "
-                "command again with --force. To give it up, delete that folder."
+                "command again with --force. To give it up, delete that folder.",
+                str(self._work),
             )
             return
         for folder in (self._pieces, self._functions, self._list.parent):

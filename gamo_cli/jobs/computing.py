@@ -18,7 +18,8 @@ from gamo_cli.objective.meaning import ADVICE_ON_OVERFLOW
 from gamo_cli.objective.probes import first_points
 from gamo_cli.objective.problem import UserFunction
 from gamo_cli.problems.failures import Failures
-from gamo_cli.support.notices import note, say, warn
+from gamo_cli.support.notices import Level, Notice, Topic, note, say, tell, warn
+from gamo_cli.support.words import counted
 from gamo_cli.user_code.sources import CallableSource
 from gamo_cli.workers.backend import HERE
 from gamo_cli.workers.dispatch import Workers
@@ -60,7 +61,11 @@ def _compute_missing(missing: list[Piece], checkpoints: Checkpoints, workers: Wo
     _announce(loads, workers)
     resumed = [checkpoints.resumed(piece) for piece in whole.pieces]
     if paused := sum(bool(piece.paused) for piece in resumed):
-        say(f"Carrying on: {paused:,} block{'s are' if paused > 1 else ' is'} partly done.")
+        say(
+            Topic.RESUMING,
+            f"Carrying on: {paused:,} block{'s are' if paused > 1 else ' is'} partly done.",
+            blocks=paused,
+        )
     workers.compute(resumed, keep, title)
     if slow.pieces:
         backend, total = workers.backend_for(slow.seconds, slow.width), sum(piece.points for piece in slow.pieces)
@@ -72,37 +77,60 @@ def _holds(function: UserFunction, pieces: list[Piece], checkpoints: Checkpoints
     """Whether its results stand. If not, it is now called in another way, and its pieces are missing again."""
     own = [piece for piece in pieces if getattr(piece.problem, "trial_key", None) == function.trial_key]
     best: dict[str, Sample] = {}
-    others, failures = [], Failures()
+    others = []
     for piece in own:
         result = checkpoints.load(piece)
-        found, failed = champion(function, result), result.failures
+        found = champion(function, result)
         best[piece.fingerprint] = min(
             best.get(piece.fingerprint, found), found, key=lambda own: function.sign * own.value
         )
         others += runners_up(function, result) if piece.number == 0 else []
-        failures.add(failed.count, failed.first)
     try:
         correction = recheck(function, list(best.values()), others)
     except WrongValuesError:
         checkpoints.drop(function, own)  # or the next run would carry on from the wrong values
         raise
     if correction:
-        note(f"the work is done again, since '{function.function.name}' {correction.reason}")
+        note(
+            Topic.CALLING,
+            f"the work is done again, since '{function.function.name}' {correction.reason}",
+            function.function.name,
+        )
         with function.objective.loaded() as call:
             function.trial.correct(correction, call, first_points(function))
         function.evidence.forget_samples()
         return False
     if wrapped := [own.value for own in best.values() if 2**61 <= -function.sign * own.value < 2**63]:
         warn(
+            Topic.OVERFLOW,
             f"a best value of '{function.function.name}' is {wrapped[0]:.4g}. That is near the limit of 64-bit "
-            f"integers, so it may come of an overflow.\n{ADVICE_ON_OVERFLOW}"
+            f"integers, so it may come of an overflow.\n{ADVICE_ON_OVERFLOW}",
+            function.function.name,
         )
-    if failures.count:
-        warn(
-            f"{failures.count:,} evaluation{'s' * (failures.count > 1)} of '{function.function.name}' failed, and "
-            f"counted as infeasible. The first:\n  {failures.first}"
-        )
+    for notice in failure_notices(own, checkpoints):
+        tell(notice)
     return True
+
+
+def failure_notices(pieces: list[Piece], checkpoints: Checkpoints) -> list[Notice]:
+    """Return a warning for each function that failed in these finished pieces, with the count over them all."""
+    notices = []
+    for function in _functions(pieces):
+        if not function.survives_failures:
+            continue
+        failures = Failures()
+        for piece in pieces:
+            if getattr(piece.problem, "trial_key", None) == function.trial_key:
+                of_piece = checkpoints.load(piece).failures
+                failures.add(of_piece.count, of_piece.first)
+        if failures.count:
+            name = function.function.name
+            text = (
+                f"{counted(failures.count, 'evaluation')} of '{name}' failed, and counted as infeasible. "
+                f"The first:\n  {failures.first}"
+            )
+            notices.append(Notice(Level.WARNING, Topic.FAILED_CALLS, text, name, {"evaluations": failures.count}))
+    return notices
 
 
 def _functions(pieces: Iterable[Piece]) -> list[UserFunction]:
@@ -129,7 +157,11 @@ def _can_travel(load: Workload, workers: Workers, must: bool) -> bool:
             if future.exception() is None and future.result() is None:
                 continue
             reason = "does not give the same values in a fresh process"
-        note(f"'{problem.function.name}' {reason}, so it runs in this process alone.")
+        note(
+            Topic.WORKERS,
+            f"'{problem.function.name}' {reason}, so it runs in this process alone.",
+            problem.function.name,
+        )
         return False
     return True
 
@@ -140,11 +172,16 @@ def _announce(loads: tuple[Workload, Workload], workers: Workers) -> None:
         count = workers.backend_for(0, 1).count_workers()
     seconds = sum(load.seconds_on(count) for load in loads)
     if seconds > SECONDS_WORTH_A_NOTE:
-        note(f"this will take {time_estimate(loads, count)}. If it is stopped, the same command carries on.")
+        note(
+            Topic.DURATION,
+            f"this will take {time_estimate(loads, count)}. If it is stopped, the same command carries on.",
+        )
     whole = loads[0]
     for problem in _functions(whole.pieces) if whole.width < count and whole.seconds > 60 else ():
         if not problem.trial.divisible:
             note(
+                Topic.WORKERS,
                 f"the values of '{problem.function.name}' depend on how a batch is cut, by noise or rounding, so its "
-                "batches stay whole and some workers are idle. Written for one point, it would use them all."
+                "batches stay whole and some workers are idle. Written for one point, it would use them all.",
+                problem.function.name,
             )

@@ -31,7 +31,7 @@ from gamo_cli.problems.failures import Failures
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import GamoError
 from gamo_cli.support.hashing import digest
-from gamo_cli.support.notices import say
+from gamo_cli.support.notices import Topic, say
 from gamo_cli.workers.backend import HERE, Backend, WorkerDiedError
 from gamo_cli.workers.pickling import PickledFunction, call_kept, pack
 
@@ -109,7 +109,7 @@ class SlowSearches:
                     log = stack.enter_context(open_log(self._checkpoints.value_log(problem)))
                     self._logs[problem.saved_name] = problem, log
             if saved := sum(log.count() for _, log in self._logs.values()):
-                say(f"Carrying on: {saved:,} values are already known.")
+                say(Topic.RESUMING, f"Carrying on: {saved:,} values are already known.", values=saved)
             try:
                 self._serve(deque(pieces))
             except GamoError:

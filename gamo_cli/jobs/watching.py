@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 from gamo_cli.objective.in_flight import Call, calls_in
 from gamo_cli.objective.problem import UserFunction
-from gamo_cli.support.notices import warn
+from gamo_cli.support.notices import Topic, warn
 from gamo_cli.workers.backend import WorkerDiedError
 from gamo_cli.workers.pool import naming_dead_workers
 
@@ -36,7 +36,11 @@ def watching(functions: list[UserFunction]) -> Iterator[None]:
 
         def warn_of_stalls() -> None:
             for function, call, seconds in itertools.islice(stalls(), _MOST_SHOWN):
-                warn(f"a call has taken {seconds:.0f} s so far, far longer than the others: {_shown(function, call)}")
+                warn(
+                    Topic.SLOW_CALL,
+                    f"a call has taken {seconds:.0f} s so far, far longer than the others: {_shown(function, call)}",
+                    function.function.name,
+                )
 
         def stalls() -> Iterator[tuple[UserFunction, Call, float]]:
             since: dict[tuple[str, int], float] = {}

@@ -26,7 +26,7 @@ from gamo_cli.reading.places import Place
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, ParameterError
 from gamo_cli.support.hashing import digest, digest_of_object
-from gamo_cli.support.notices import note
+from gamo_cli.support.notices import Level, Notice, Topic, note
 from gamo_cli.user_code.sources import SourceField
 
 HISTORIES = "histories"  # in Place.found: the folder where a stopped job may have left its functions' histories
@@ -92,12 +92,18 @@ class UserFunction(NamedVariables):
     def _earlier_history(self, folder: Path | None) -> History:
         earlier = History.read(folder / f"{self.cache_name}.json") if folder else None
         if earlier and (change := earlier.change(self._untried(), self._folder)):
-            note(f"'{self.function.name}' {change}. So what a stopped job saved of it is not used.")
+            note(
+                Topic.SAVED_WORK,
+                f"'{self.function.name}' {change}. So what a stopped job saved of it is not used.",
+                self.function.name,
+            )
             return History()
         if earlier and not all(own.trial.repeats for own in earlier.evidence.values()):
             note(
+                Topic.SAVED_WORK,
                 f"'{self.function.name}' has noise that does not come from rng, which would hide a small change in its "
-                f"data. If that has changed since the job stopped, delete {folder and folder.parent}."
+                f"data. If that has changed since the job stopped, delete {folder and folder.parent}.",
+                self.function.name,
             )
         return earlier or History()
 
@@ -175,16 +181,19 @@ class UserFunction(NamedVariables):
     def objective(self) -> Objective:
         return replace(self._untried(), way=self.trial.way, slots=self.evidence.slots)
 
-    def notes(self) -> Iterator[str]:
-        return (f"'{self.function.name}' {reason}" for reason in self.trial.notes)
+    def notes(self) -> Iterator[Notice]:
+        name = self.function.name
+        for reason in self.trial.notes:
+            yield Notice(Level.NOTE, Topic.CALLING, f"'{name}' {reason}", name)
 
-    def caveats(self, generations: int) -> Iterator[str]:
+    def caveats(self, generations: int) -> Iterator[Notice]:
         yield from super().caveats(generations)
         if not self.trial.repeats:
-            yield (
+            text = (
                 f"'{self.function.name}' gives different values for the same points, so results will not repeat. "
                 "Give it an argument named rng, and draw its noise from that."
             )
+            yield Notice(Level.WARNING, Topic.CALLING, text, self.function.name)
 
     def random_values(self) -> Array:
         return np.array(self.trial.values + self.trial.random_values)

@@ -14,7 +14,7 @@ from gamo_cli.objective.probes import RANDOM_POINTS, Probes
 from gamo_cli.objective.returns import FaultError
 from gamo_cli.objective.ways import Way
 from gamo_cli.support.arrays import Array
-from gamo_cli.support.notices import note
+from gamo_cli.support.notices import Topic, note
 
 SECONDS_FOR_A_CHECK = 2.0  # a check of a slow function ends early, after a few points
 _SECONDS_FOR_A_GLANCE = 0.002
@@ -158,7 +158,11 @@ def _first_values(call: Caller, points: Array, probes: Probes) -> Array:
             started = time.perf_counter()
             found.append(call.attempt(point[None], rng)[0])
             if len(found) == 1 and (seconds := time.perf_counter() - started) > 5 * SECONDS_FOR_A_CHECK:
-                note(f"a call to '{call.objective.source.name}' took {seconds:.0f} s. Checking it takes six or more.")
+                note(
+                    Topic.SLOW_CALL,
+                    f"a call to '{call.objective.source.name}' took {seconds:.0f} s. Checking it takes six or more.",
+                    call.objective.source.name,
+                )
         return np.array(found)
     values, faults = call.outcomes(points, _rng())
     if fatal := [fault for fault in faults.values() if not fault.is_failure]:

@@ -14,7 +14,7 @@ from gamo_cli.reading.fields import Kind, Real, is_list
 from gamo_cli.reading.places import Place
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, ParameterError, brief
-from gamo_cli.support.notices import warn
+from gamo_cli.support.notices import Level, Notice, Topic, warn
 
 _TOO_OFTEN = 0.1  # for random points to count as optimal
 _LARGEST_BOUND = 1e12  # far from overflowing a sixth power
@@ -103,7 +103,7 @@ class GridProblem(Problem):
     def hit_tolerance(self) -> float:
         return self.tolerance
 
-    def caveats(self, generations: int) -> Iterator[str]:
+    def caveats(self, generations: int) -> Iterator[Notice]:
         optimum = self.best_value(self.bits)
         if optimum is None:
             return
@@ -111,10 +111,11 @@ class GridProblem(Problem):
         # On a small grid a random point may be the best one. Two different values cannot both be.
         inside = gaps[gaps <= self.tolerance]
         if len(inside) >= _TOO_OFTEN * len(gaps) and np.ptp(inside) > 1e-9 * np.abs(gaps[np.isfinite(gaps)]).max():
-            yield (
+            text = (
                 f"with a tolerance of {self.tolerance:g}, {len(inside)} of {len(gaps)} random points count as optimal "
                 f"for '{self.title}', so hit rates will say little. Lower tolerance, or check optimum."
             )
+            yield Notice(Level.WARNING, Topic.TOLERANCE, text, self.title)
 
 
 class BoundedProblem(GridProblem):
@@ -139,8 +140,10 @@ class BoundedProblem(GridProblem):
         if is_list(bits) and is_list(bounds) and len(bits) == len(bounds) > 1 and all(map(is_list, bounds)):
             first = f"a: {{real: [{', '.join(map(str, bounds[0]))}], bits: {bits[0]}}}"
             warn(
+                Topic.READING,
                 f"{place.inside(entry, 'bits').error('a list is a sweep')}, so each width is tried for all variables. "
-                f"To give each variable of your function its own, name them: variables: {{{first}, b: ...}}"
+                f"To give each variable of your function its own, name them: variables: {{{first}, b: ...}}",
+                place.key,
             )
 
     def interval(self) -> list[Any]:

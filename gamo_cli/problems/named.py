@@ -13,6 +13,7 @@ from gamo_cli.problems.variables import CountOrNamed, Variable, places_of
 from gamo_cli.reading.places import Place
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import ParameterError
+from gamo_cli.support.notices import Level, Notice, Topic
 
 
 class NamedVariables(BoundedProblem):
@@ -99,17 +100,18 @@ class NamedVariables(BoundedProblem):
         values = (own.value(x) for point in points.tolist() for (_, own), x in zip(self._columns, point, strict=True))
         return np.fromiter(values, dtype=object).reshape(points.shape)
 
-    def caveats(self, generations: int) -> Iterator[str]:
+    def caveats(self, generations: int) -> Iterator[Notice]:
         yield from list(super().caveats(generations)) or self._on_a_tiny_optimum()
 
-    def _on_a_tiny_optimum(self) -> Iterator[str]:
+    def _on_a_tiny_optimum(self) -> Iterator[Notice]:
         optimum = self.best_value(self.bits) or 0
         if self.has_default_tolerance and 0 < abs(optimum) < 100 * self.tolerance:
-            yield (
+            text = (
                 f"the default tolerance, {self.tolerance:g}, is large beside the optimum of '{self.title}', "
                 f"{optimum:g}, so clearly worse points count as optimal and hit rates may be far too high. "
                 f"Set a smaller one, such as tolerance: {abs(optimum) / 1000:.0e}"
             )
+            yield Notice(Level.WARNING, Topic.TOLERANCE, text, self.title)
 
     def doubt_about_hits(self, best: float, worst: float) -> str | None:
         """Among reals, the tolerance is there to take in near points. Among whole numbers and choices it rarely is."""

@@ -13,6 +13,7 @@ from gamo_cli.reading.fields import Kind, Label, Text, is_list, plain_name
 from gamo_cli.reading.places import Place, PlacedError, placed_copy
 from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError, ParameterError, brief, suggest
+from gamo_cli.support.notices import Notice
 
 
 class Parameters(BaseModel):
@@ -72,11 +73,11 @@ class Definition(Parameters):
     def default_title(self) -> str:
         return self.name
 
-    def notes(self) -> Iterator[str]:
+    def notes(self) -> Iterator[Notice]:
         """The choices that gamo made for the user."""
         yield from ()
 
-    def caveats(self, generations: int) -> Iterator[str]:
+    def caveats(self, generations: int) -> Iterator[Notice]:
         """Warnings about what is valid, but may not be what was meant, in a run of this length."""
         yield from ()
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from gamo_cli.support.errors import InputError, brief
-from gamo_cli.support.notices import warn
+from gamo_cli.support.notices import Topic, warn
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 _MARKS = [
@@ -32,8 +32,10 @@ class FileText(str):
         for value in values if self.guessed else ():
             if isinstance(value, str) and not self.guessed.isdisjoint(value):
                 warn(
+                    Topic.READING,
                     f"{self.path} is not Unicode, so it is read as Windows-1252, which gives {brief(str(value))}. "
-                    "If that is wrong, save the file as UTF-8."
+                    "If that is wrong, save the file as UTF-8.",
+                    str(self.path),
                 )
                 return
 

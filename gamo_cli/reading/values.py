@@ -9,7 +9,7 @@ from typing import Any
 from gamo_cli.reading.numbers import read_number
 from gamo_cli.reading.places import Place
 from gamo_cli.support.errors import InputError
-from gamo_cli.support.notices import warn
+from gamo_cli.support.notices import Topic, warn
 
 _WORDS = {word: value for value in (True, False) for word in (str(value), str(value).lower(), str(value).upper())}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,400}|0o[0-7]{1,400}|0x[0-9a-fA-F]{1,400}")
@@ -83,7 +83,7 @@ def check_spelling(written: Any, read: Any, place: Place) -> None:
                 "So are the numbers beside it. For numbers, drop the extra zeros" if is_number else f"For {meaning}"
             )
             message = str(place.error(f"{text} is read as text. {advice}. For text, write '{text}' in quotes."))
-            place.once(("warned of", place.key, meaning.split(",")[0]), lambda: warn(message))  # noqa: B023
+            place.once(("warned of", place.key, meaning.split(",")[0]), lambda: warn(Topic.READING, message, place.key))  # noqa: B023
 
 
 def _bare_texts(written: Any, read: Any) -> Iterator[tuple[str, bool]]:

@@ -23,7 +23,7 @@ from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, ParameterError, brief
 from gamo_cli.support.hashing import digest
-from gamo_cli.support.notices import note, warn
+from gamo_cli.support.notices import Topic, note, warn
 from gamo_cli.support.paths import relative_path
 from gamo_cli.user_code.sources import SourceField
 
@@ -81,13 +81,15 @@ def _only_inverse_is_gray(table: Array) -> bool:
 def _told(reading: Reading, subject: str, entry_with: Callable[[dict[str, str]], str]) -> TableCode:
     """Says how it was read, and warns if that looks like the wrong way round."""
     if reading.how:
-        note(f"{subject} is read {reading.how}" + "." * (not reading.how.endswith(".")))
+        note(Topic.READING, f"{subject} is read {reading.how}" + "." * (not reading.how.endswith(".")), subject)
     if reading.assumed and _only_inverse_is_gray(reading.table):
         [other] = set(_MEANINGS) - {reading.assumed}
         warn(
+            Topic.READING,
             f"{subject} is read as {_MEANINGS[reading.assumed]} That is no Gray code, but the other direction is. "
             f"If it lists {_MEANINGS[other]}, write {entry_with({'lists': other})}. "
-            f"If not, lists: {reading.assumed} turns this warning off."
+            f"If not, lists: {reading.assumed} turns this warning off.",
+            subject,
         )
     return TableCode(reading.table)
 

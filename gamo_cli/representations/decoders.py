@@ -10,7 +10,7 @@ import numpy as np
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, brief
-from gamo_cli.support.notices import note
+from gamo_cli.support.notices import Topic, note
 from gamo_cli.user_code.advice import file_of, line_of, user_line
 from gamo_cli.user_code.sources import Function
 from gamo_cli.user_code.time_limit import NeverEndedError, time_limit
@@ -37,7 +37,7 @@ class Decoder:
             if _is_integer(value) and value != table[genotype]:
                 differs = f"gives genotype {genotype} the phenotype {table[genotype]} in an array, but {value} alone."
                 table = self._of_integers(probes, plain, str(self._fault(differs)))
-                note(f"{self._fault(differs)} So it is called with one integer at a time.")
+                note(Topic.CALLING, f"{self._fault(differs)} So it is called with one integer at a time.")
                 return table
         return self._bijection(table)
 

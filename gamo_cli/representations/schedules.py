@@ -14,6 +14,7 @@ from gamo_cli.representations.base import REPRESENTATIONS, Representation
 from gamo_cli.representations.codes import Code
 from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError, ParameterError, brief
+from gamo_cli.support.notices import Level, Notice, Topic
 
 Generation = Annotated[int, Whole(1, limits.GENERATIONS)]
 
@@ -92,9 +93,10 @@ class Schedule(Representation):
             stage.use.title + (f" every {stage.every}" if stage.every else "") for stage in self.schedule
         )
 
-    def caveats(self, generations: int) -> Iterator[str]:
+    def caveats(self, generations: int) -> Iterator[Notice]:
         if any((stage.until or -1) >= generations for stage in self.schedule):
-            yield f"'{self.title}' never reaches its last stage in {generations:,} generations."
+            text = f"'{self.title}' never reaches its last stage in {generations:,} generations."
+            yield Notice(Level.WARNING, Topic.SETTING, text, self.title)
 
     @property
     def has_own_shifts(self) -> bool:

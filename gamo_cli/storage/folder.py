@@ -15,7 +15,7 @@ import filelock
 from gamo_cli.storage.files import cannot_write
 from gamo_cli.storage.manifest import MANIFEST, Manifest, differences, new_manifest, read_manifest
 from gamo_cli.support.errors import GamoError, InputError
-from gamo_cli.support.notices import warn
+from gamo_cli.support.notices import Topic, warn
 
 WORK = ".gamo-work"
 _LOCK = ".gamo.lock"
@@ -70,8 +70,10 @@ def _has_locks(file: Path) -> bool:
             except OSError as error:
                 if error.errno in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
                     warn(
+                        Topic.FOLDER,
                         f"cannot lock {file}, as this file system has no locks. Run only one gamo command at a time "
-                        "in that folder, or choose an --out on a local disk."
+                        "in that folder, or choose an --out on a local disk.",
+                        str(file),
                     )
                     return False
     return True

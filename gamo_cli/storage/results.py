@@ -10,7 +10,7 @@ from gamo_cli.storage.columns import CURVES, LEADING_COLUMNS, MIXED_COLUMNS, RUN
 from gamo_cli.storage.csv_reader import read_csv
 from gamo_cli.storage.manifest import MANIFEST, Manifest, read_manifest
 from gamo_cli.support.errors import GamoError, InputError
-from gamo_cli.support.notices import warn
+from gamo_cli.support.notices import Topic, warn
 
 
 class Results:
@@ -24,7 +24,7 @@ class Results:
         self._folder = folder.absolute()
         self.manifest: dict[str, Any] = read_manifest(folder) or {}
         if not self.manifest and (folder / MANIFEST).exists():
-            warn(f"{folder / MANIFEST} is damaged, so the tables cannot be checked against it.")
+            warn(Topic.FOLDER, f"{folder / MANIFEST} is damaged, so the tables cannot be checked against it.", MANIFEST)
         if self.manifest.get("complete") is False:
             raise InputError(f"{folder} was interrupted while its files were replaced. Run the experiment again.")
         self.summary: pd.DataFrame = self._read(SUMMARY)
@@ -44,7 +44,7 @@ class Results:
         frame = read_table(self._folder, table, self.manifest)
         written = self.manifest.get("rows")
         if isinstance(written, dict) and written.get(table.file, len(frame)) != len(frame):
-            warn(f"{table.file} has {len(frame)} rows, and gamo wrote {written[table.file]}.")
+            warn(Topic.FOLDER, f"{table.file} has {len(frame)} rows, and gamo wrote {written[table.file]}.", table.file)
         return frame
 
     def __repr__(self) -> str:

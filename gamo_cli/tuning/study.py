@@ -32,7 +32,7 @@ from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError
 from gamo_cli.support.hashing import digest
-from gamo_cli.support.notices import hushed, note
+from gamo_cli.support.notices import Notice, Topic, held_back, note
 from gamo_cli.tuning.fresh import DEFAULTS, TUNED, FreshRuns
 from gamo_cli.tuning.racing import LEAST_RUNS, ROUNDS, Entry, Race
 from gamo_cli.tuning.space import Setting, Space
@@ -70,7 +70,7 @@ class Tuner:
         self, config: Config, overrides: Mapping[str, Any] | None, out: Path | None, metric: str | None, runs: object
     ) -> None:
         check_metric_name(metric)
-        with hushed(self._is_moot):
+        with held_back(self._is_moot):
             given = load_experiment(config, overrides, out, self._complete)
         if metric == HITTING_TIME and any(cell.aims()["optimum"] is None for cell in given.cells):
             raise InputError(f"{HITTING_TIME} needs problems with a known optimum. Choose another --metric.")
@@ -79,7 +79,10 @@ class Tuner:
             raise InputError("random-search is the baseline, and has nothing to tune. Name another algorithm, or none.")
         self.metric, self.evaluations = metric, max(cell.evaluations for cell in given.cells)
         if given.settings.generations is not None:
-            note(f"the cost of a generation depends on the settings, so each gets {self.evaluations:,} evaluations.")
+            note(
+                Topic.TUNING,
+                f"the cost of a generation depends on the settings, so each gets {self.evaluations:,} evaluations.",
+            )
         settings = given.settings.model_copy(update={"generations": None, "evaluations": self.evaluations})
         usable = [own for own in given.representations if any(algorithm.can_use(own) for algorithm in algorithms)]
         self._given = Experiment(algorithms, given.problems, usable, settings)
@@ -97,16 +100,16 @@ class Tuner:
         tuning = {"tuning_runs": self.runs, "metric": metric, "given": [own.given_keys() for own in algorithms]}
         self.experiment = FreshRuns(algorithms, given.problems, usable, settings, tuning)
 
-    def _is_moot(self, message: str) -> bool:
+    def _is_moot(self, notice: Notice) -> bool:
         """It speaks of an algorithm or a selection that the user left for gamo to choose."""
-        return "has no effect under" in message or (self._has_no_algorithm and "so it is not run under" in message)
+        return notice.topic is Topic.IDLE_SETTING or (self._has_no_algorithm and notice.topic is Topic.CELLS_LEFT_OUT)
 
     def _complete(self, config: dict[str, Any]) -> None:
         self._has_no_algorithm = config.get("algorithm") is None
         if self._has_no_algorithm:
             config["algorithm"] = [kind.name for kind in ALGORITHMS if not (kind.keyed or kind.is_baseline)]
         if str(config.pop("method", "")).lower() == "exact":
-            note("gamo tune compares runs, so it simulates, whatever the config's method.")
+            note(Topic.TUNING, "gamo tune compares runs, so it simulates, whatever the config's method.")
         config["save_runs"] = True
 
     def _contender(self, name: str, members: list[Representation]) -> Contender:

@@ -22,7 +22,7 @@ import cloudpickle
 
 from gamo_cli.support.errors import GamoError, import_extra
 from gamo_cli.support.interrupts import CARRY_ON, restore_signals_in_forks
-from gamo_cli.support.notices import warn
+from gamo_cli.support.notices import Topic, warn
 from gamo_cli.workers.backend import Backend, WorkerDiedError
 from gamo_cli.workers.scheduler import CONNECT_SECONDS, Scheduler, address_of, connect, disconnect
 
@@ -134,7 +134,7 @@ class _Link:
         silence, trouble = time.monotonic() - self._heard, None
         if self._other_dask and not self._has_told_of_dask:
             self._has_told_of_dask = True
-            warn(self._other_dask)
+            warn(Topic.WORKERS, self._other_dask, self._address)
         if self._is_lost:
             raise self._lost()
         if silence > _LONGEST_SILENCE:
@@ -144,7 +144,7 @@ class _Link:
         elif self._threads == 0:
             trouble = f"has no workers {'left' if self._has_had_workers else 'yet'}. Waiting for one. {_IF_NONE_COMES}"
         if trouble and trouble != self._trouble:
-            warn(f"the scheduler at {self._address} {trouble}")
+            warn(Topic.WORKERS, f"the scheduler at {self._address} {trouble}", self._address)
         self._trouble, self._has_had_workers = trouble, self._has_had_workers or self._threads > 0
         return self._threads
 

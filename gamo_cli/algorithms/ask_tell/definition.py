@@ -20,6 +20,7 @@ from gamo_cli.reading.fields import Kind
 from gamo_cli.reading.places import Place, PlacedError
 from gamo_cli.representations import Representation
 from gamo_cli.support.errors import InputError, ParameterError
+from gamo_cli.support.notices import Level, Notice, Topic
 from gamo_cli.user_code.sources import Source, SourceField, read_source
 
 _BITS_IN_BLOCK = 2**20  # of a generation's genomes, which take a byte for each bit and should fit the cache
@@ -72,13 +73,15 @@ class AskTellAlgorithm(Algorithm):
         bound._follows_schedule = next(representation.phases())[1] is not None
         return bound
 
-    def caveats(self, generations: int) -> Iterator[str]:
-        yield from self.trial.warnings
+    def caveats(self, generations: int) -> Iterator[Notice]:
+        for text in self.trial.warnings:
+            yield Notice(Level.WARNING, Topic.CALLING, text, self.title)
         if self._follows_schedule and self.trial.own_arrays:
-            yield (
+            text = (
                 f"a schedule re-encodes the genomes of {self.title}, and not the arrays that it keeps of its own "
                 f"({', '.join(self.trial.own_arrays)}). Any of those that speak of bits will be out of date."
             )
+            yield Notice(Level.WARNING, Topic.SETTING, text, self.title)
 
     def batch(self) -> int:
         return max(self.trial.population, self.trial.widest_ask)
