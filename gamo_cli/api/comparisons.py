@@ -10,7 +10,7 @@ from gamo_cli.reports.comparisons import Report
 from gamo_cli.statistics.comparison import Ranking, rankings_in
 from gamo_cli.storage.folder import open_folder
 from gamo_cli.storage.manifest import Manifest
-from gamo_cli.storage.results import Results
+from gamo_cli.storage.results import StoredResults
 
 __all__ = ["Comparison", "compare"]
 
@@ -51,8 +51,8 @@ def write_comparison(report: Report, manifest: Manifest, folder: Path, plots: bo
         draw_comparisons(report.study, folder, manifest)
 
 
-def compare(results_or_folder: Results | str | os.PathLike[str], metric: str | None = None) -> Comparison:
+def compare(results_or_folder: StoredResults | str | os.PathLike[str], metric: str | None = None) -> Comparison:
     """Rank the representations, algorithms and settings, and test their differences. It writes nothing."""
     given = results_or_folder
-    results = given if isinstance(given, Results) else Results(Path(given).expanduser())
-    return Comparison(rankings_in(results, metric), results.manifest)
+    results = given if isinstance(given, StoredResults) else StoredResults(Path(given).expanduser())
+    return Comparison(rankings_in(results, metric), results.typed_manifest)

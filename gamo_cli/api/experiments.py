@@ -92,10 +92,10 @@ def write_results(
     results = Results(folder.path)
     with folder.staging() as stage:
         if ioh:
-            export_ioh(folder.path, results.manifest, stage / "ioh", experiment)
+            export_ioh(folder.path, results.typed_manifest, stage / "ioh", experiment)
         if plots:
             from gamo_cli.figures.runs import RunFigures
 
-            RunFigures(results.summary, results.curves, results.manifest).draw(stage)
+            RunFigures(results.summary, results.curves, results.typed_manifest).draw(stage)
         folder.add(stage, in_place_of="ioh/" if ioh else None)  # an earlier release named its files otherwise
     return results

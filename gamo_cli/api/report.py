@@ -16,8 +16,9 @@ from gamo_cli.statistics.comparison import NothingToCompareError, rankings_in
 from gamo_cli.storage.columns import METRICS, SUMMARY
 from gamo_cli.storage.csv_reader import read_csv
 from gamo_cli.storage.folder import Folder, open_folder
-from gamo_cli.storage.manifest import MANIFEST, Manifest
-from gamo_cli.storage.results import Results
+from gamo_cli.storage.manifest import Manifest
+from gamo_cli.storage.manifest_file import MANIFEST
+from gamo_cli.storage.results import StoredResults
 from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError
 from gamo_cli.support.notices import Topic, held_back
@@ -45,12 +46,14 @@ def write_report(path: Path) -> Path:
 
 
 def _page(folder: Folder) -> Page:
-    manifest = folder.manifest or {}
+    manifest = Manifest.of(folder.manifest)
+    if manifest.damaged:
+        raise InputError(f"{folder.path}: {MANIFEST} is not as gamo wrote it, under '{manifest.damaged[0]}'.")
     page, pngs = Page(folder.path.resolve().name, _origin(manifest)), {}
     if (folder.path / SUMMARY.file).is_file():
         pngs = _add_results(page, folder)
     if (folder.path / LANDSCAPE.file).is_file():
-        add_landscape(page, folder.path, manifest.get("landscape", {}))
+        add_landscape(page, folder.path, manifest.landscape)
         # These cannot be drawn again without the problem's function.
         pngs |= {name: _own_file(folder, f"{name}.png") for name in CAPTIONS if name.startswith("landscape")}
     for name, (heading, caption) in CAPTIONS.items():
@@ -61,11 +64,12 @@ def _page(folder: Folder) -> Page:
 
 def _add_results(page: Page, folder: Folder) -> dict[str, bytes]:
     """Returns the figures by name. They are drawn afresh, so that they are there and agree with the verdicts."""
-    results = Results(folder.path)
-    tuning = results.manifest.get("experiment", {}).get("tuning")
-    if tuning and "tuning" not in results.manifest:
+    results = StoredResults(folder.path)
+    manifest = results.typed_manifest
+    tuning = manifest.tuning_request
+    if tuning and not manifest.tuning_answer:
         raise InputError(f"the tuning in {folder.path} was stopped. Give the same gamo tune command to finish it.")
-    metric = tuning["metric"] if tuning else _compared_on(folder)
+    metric = tuning.metric if tuning else _compared_on(folder)
     try:
         rankings = rankings_in(results, metric, is_best_so_far=bool(tuning))
         report = Report([own for own in rankings if not tuning or own.group.algorithm == TUNED])
@@ -74,9 +78,9 @@ def _add_results(page: Page, folder: Folder) -> dict[str, bytes]:
     configs = {name: _own_file(folder, name).decode(errors="replace") for name in (CONFIG, "best.yaml")}
     add_run(page, results, report, {name: text for name, text in configs.items() if text}, metric)
     with album() as pictures, held_back(lambda notice: notice.topic is Topic.FIGURE) as on_figures:
-        RunFigures(results.summary, results.curves, results.manifest, metric).draw(Path())
+        RunFigures(results.summary, results.curves, manifest, metric).draw(Path())
         if report:
-            draw_comparisons(report.study, Path(), results.manifest)
+            draw_comparisons(report.study, Path(), manifest)
     page.warnings += map(str, on_figures)
     return {name: picture.png for name, picture in pictures.items()}
 
@@ -96,7 +100,7 @@ def _own_file(folder: Folder, name: str) -> bytes:
 
 
 def _origin(manifest: Manifest) -> str:
-    if not manifest:
+    if not manifest.software:
         return ""
-    software = ", ".join(f"{name} {version}" for name, version in manifest["software"].items())
-    return f"The results were written on {manifest['written'][:10]} with {software}."
+    software = ", ".join(f"{name} {version}" for name, version in manifest.software.items())
+    return f"The results were written on {manifest.written[:10]} with {software}."

@@ -3,20 +3,20 @@
 from typing import TYPE_CHECKING
 
 from gamo_cli.reports.summary import summary_html
-from gamo_cli.storage import results
+from gamo_cli.storage.results import StoredResults
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Results(results.Results):
+class Results(StoredResults):
     """An experiment's tables. `summary` is read at once, `curves` and `runs` when they are first used."""
 
     def plot(self, name: str = "fitness") -> "Figure":
         """The first page of one of the figures that `gamo run` draws. It writes nothing."""
         from gamo_cli.figures.runs import RunFigures
 
-        return RunFigures(self.summary, self.curves, self.manifest).figure(name)
+        return RunFigures(self.summary, self.curves, self.typed_manifest).figure(name)
 
     def _repr_html_(self) -> str:
         return summary_html(self.summary)

@@ -23,6 +23,9 @@ from gamo_cli.reports.tuning import answer_html, answer_parts, answer_text, cost
 from gamo_cli.storage.columns import CURVES, RUNS, SUMMARY
 from gamo_cli.storage.csv_writer import write_csv, write_text
 from gamo_cli.storage.folder import Folder
+from gamo_cli.storage.manifest import (
+    TuningAnswer,
+)
 from gamo_cli.support.interrupts import orderly_stops
 from gamo_cli.support.notices import Notice, Topic, held_back, note, say
 from gamo_cli.tuning.answer import answer_in
@@ -44,11 +47,16 @@ class Tuning(Results):
     tried: pd.DataFrame  # tuning.csv
     comparison: Comparison  # of the representations, each at its best
 
+    def _answer(self) -> TuningAnswer:
+        answer = self.typed_manifest.tuning_answer
+        assert answer is not None
+        return answer
+
     def __repr__(self) -> str:
-        return answer_text(self.manifest["tuning"])
+        return answer_text(self._answer())
 
     def _repr_html_(self) -> str:
-        return answer_html(self.manifest["tuning"])
+        return answer_html(self._answer())
 
 
 def tune(
@@ -127,15 +135,15 @@ def _write_answer(tuner: Tuner, folder: Folder, plots: bool) -> Tuning:
     tried = tuner.tried()
     tuning.best, tuning.tried = chosen.as_config(Path()), pd.DataFrame(tried)
     alone = [replace(own, baseline=None) for own in answer.rankings]
-    tuning.comparison = Comparison(alone, tuning.manifest)
+    tuning.comparison = Comparison(alone, tuning.typed_manifest)
     with folder.staging() as stage:
         write_text(stage / BEST, yaml_text(chosen.as_config(folder.path)))
         write_csv(stage / TRIED, tried)
         if plots:  # only now, since they name the algorithms that were chosen
             from gamo_cli.figures.runs import RunFigures
 
-            RunFigures(tuning.summary, tuning.curves, tuning.manifest).draw(stage)
-        write_comparison(Report(answer.rankings), tuning.manifest, stage, plots)
+            RunFigures(tuning.summary, tuning.curves, tuning.typed_manifest).draw(stage)
+        write_comparison(Report(answer.rankings), tuning.typed_manifest, stage, plots)
         write_csv(stage / "comparisons.csv", pair_data(alone), pair_columns(alone))
         folder.add(stage)
     return tuning

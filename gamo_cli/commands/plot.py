@@ -32,7 +32,7 @@ def command(directory: Path, average: str | None) -> None:
             prefix = f"over_{slug(average)}_"
             for frame, table in ((summary, SUMMARY), (curves, CURVES)):
                 write_csv(stage / f"{prefix}{table.file}", frame.to_dict("records"))  # type: ignore[arg-type]
-        RunFigures(summary, curves, results.manifest).draw(stage, prefix)
+        RunFigures(summary, curves, results.typed_manifest).draw(stage, prefix)
         files = folder.add(stage)
     if average is not None:
         click.echo(f"Averaged over {average}.\n\n{summary_text(summary)}\n")

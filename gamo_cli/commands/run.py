@@ -57,4 +57,4 @@ def command(
     results = run_loaded(experiment, out.expanduser(), workers, plots=not no_plots, ioh=ioh, force=force)
     if not quiet:
         click.echo(summary_text(results.summary, [cell.problem.names for cell in experiment.cells]) + "\n")
-        options.say_written(out, [*results.manifest["files"], "manifest.json"])
+        options.say_written(out, [*results.typed_manifest.files, "manifest.json"])

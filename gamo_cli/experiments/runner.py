@@ -19,7 +19,7 @@ from gamo_cli.reading.yaml_writer import yaml_text
 from gamo_cli.storage.columns import CURVES, IMPROVEMENTS, RUNS, SUMMARY, ResultFile
 from gamo_cli.storage.csv_writer import CsvWriter, open_text, write_text
 from gamo_cli.storage.folder import Folder
-from gamo_cli.storage.manifest import new_manifest
+from gamo_cli.storage.manifest_file import new_manifest
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.notices import Level, Notice, Topic

@@ -1,7 +1,6 @@
 """What a manifest says that the tables do not. A figure does without it if it is missing."""
 
-import contextlib
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from gamo_cli.storage.manifest import Manifest
 
@@ -13,28 +12,19 @@ class Recorded(NamedTuple):
     switches: dict[str, list[int]]  # the last generation of each stage of a schedule
 
 
-def tuning_in(manifest: Manifest) -> dict[str, Any]:
-    """Empty unless the results are a tuning's."""
-    with contextlib.suppress(LookupError, TypeError, ValueError):
-        return dict(manifest["experiment"]["tuning"])
-    return {}
-
-
 def chosen_algorithms(manifest: Manifest) -> dict[str, str]:
-    """A tuning's, by the name of each representation or family."""
-    with contextlib.suppress(LookupError, TypeError, AttributeError):
-        return {
-            name: own.get("label") or own.get("name") or own["class"].rpartition(":")[2]
-            for name, own in manifest["tuning"]["best"].items()
-        }
-    return {}
+    """Return the title of the algorithm that a tuning chose, by the name of each representation or family."""
+    if manifest.tuning_answer is None:
+        return {}
+    return {
+        name: algorithm.label or algorithm.name or (algorithm.user_class or "").rpartition(":")[2]
+        for name, algorithm in manifest.tuning_answer.best.items()
+    }
 
 
 def recorded_in(manifest: Manifest) -> Recorded:
     recorded = Recorded({}, {})
-    with contextlib.suppress(LookupError, TypeError, ValueError, AttributeError):
-        for entry in manifest["experiment"]["representations"]:
-            label = entry["label"]
-            recorded.kinds[label] = str(entry.get("name"))
-            recorded.switches[label] = [int(stage["until"]) for stage in entry.get("schedule", ()) if "until" in stage]
+    for stored in manifest.experiment.representations:
+        recorded.kinds[stored.label] = stored.name
+        recorded.switches[stored.label] = [stage.until for stage in stored.stages if stage.until is not None]
     return recorded

@@ -23,7 +23,7 @@ from gamo_cli.figures.curves import (
 )
 from gamo_cli.figures.gaps import gap_curve
 from gamo_cli.figures.pages import draw_groups, kin_of, name_rows
-from gamo_cli.figures.recorded import chosen_algorithms, recorded_in, tuning_in
+from gamo_cli.figures.recorded import chosen_algorithms, recorded_in
 from gamo_cli.figures.style import PANEL, album, styles_for
 from gamo_cli.statistics.comparison import default_metrics
 from gamo_cli.statistics.groups import Group, Series, series_name, split
@@ -81,8 +81,8 @@ class RunFigures:
         )
         self._along = "generation" if are_alike else "evaluations"
         self._made: dict[tuple[str, str], list[Curve]] = {}
-        tuning = tuning_in(manifest)
-        metric, defaults = str(metric or tuning.get("metric")), default_metrics(self._summaries, bool(tuning))
+        tuning = manifest.tuning_request
+        metric, defaults = str(metric or (tuning and tuning.metric)), default_metrics(self._summaries, bool(tuning))
         # A tuning's verdict is on the tuned runs, which come first. The others are there to be held against them.
         first = {group.problem: group for group in reversed(self._summaries)}
         self._metrics = {

@@ -15,7 +15,7 @@ from gamo_cli.experiments.experiment import Experiment
 from gamo_cli.experiments.runner import run_experiment
 from gamo_cli.paper.published import PUBLISHED
 from gamo_cli.storage.folder import WORK, open_folder
-from gamo_cli.storage.results import Results
+from gamo_cli.storage.results import StoredResults
 from gamo_cli.workers.dispatch import Call, Workers
 
 QUICK_DIVISOR = 25
@@ -64,7 +64,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Evidence:
-    results: dict[str, Results]
+    results: dict[str, StoredResults]
 
     def clear_checkpoints(self) -> None:
         for own in self.results.values():
@@ -113,7 +113,7 @@ def gather_evidence(folder: Path, workers: Workers, quick: bool) -> Evidence:
         else:
             _run(experiment, folder / name, workers)
     workers.call_all(short, "short experiments")
-    return Evidence({name: Results(folder / name) for name in experiments})
+    return Evidence({name: StoredResults(folder / name) for name in experiments})
 
 
 def _run(experiment: Experiment, path: Path, workers: Workers | None = None) -> None:

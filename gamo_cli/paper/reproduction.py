@@ -14,7 +14,7 @@ from gamo_cli.paper.theory_claims import theory_claims
 from gamo_cli.reports.latex import latex_table
 from gamo_cli.storage.csv_writer import write_csv, write_text
 from gamo_cli.storage.folder import open_folder
-from gamo_cli.storage.manifest import new_manifest
+from gamo_cli.storage.manifest_file import new_manifest
 from gamo_cli.workers.dispatch import Workers
 
 _REPORT, _CLAIMS = "README.md", "claims.csv"

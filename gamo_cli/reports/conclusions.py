@@ -10,8 +10,11 @@ from gamo_cli.statistics.comparison import Ranking, keys_without
 from gamo_cli.statistics.groups import Group, named
 from gamo_cli.statistics.pairs import LEVEL
 from gamo_cli.statistics.study import Overall, Setup, Study, by_problem
-from gamo_cli.statistics.treatments import Treatment, entries_of
-from gamo_cli.storage.manifest import Manifest
+from gamo_cli.statistics.treatments import Treatment
+from gamo_cli.storage.manifest import (
+    Manifest,
+    labelled,
+)
 
 _TUNE = "Other settings may change the order: gamo tune compares the representations with each at its best."
 _NOT_SETTINGS = {"name", "label", "class", "its code"}
@@ -81,12 +84,12 @@ def _shortfalls(study: Study) -> str:
 
 
 def _advice(study: Study) -> str:
-    return "" if "tuning" in study.rankings[0].manifest else _TUNE
+    return "" if study.rankings[0].manifest.tuning_answer else _TUNE
 
 
 def _scope(ranking: Ranking, study: Study) -> str:
     budget = f"This holds for {_budget([ranking])}"
-    if "tuning" in ranking.manifest:
+    if ranking.manifest.tuning_answer:
         return f"{budget}."
     if not ranking.is_of_setups:
         return f"{budget} of {_settings(ranking.group, ranking.manifest)}."
@@ -107,7 +110,7 @@ def _unequal_budgets(rankings: Iterable[Ranking]) -> str:
 def _settings(group: Group, manifest: Manifest) -> str:
     """The tables have those that were swept, and the manifest has the rest."""
     label = group.keys["algorithm"]
-    entries = entries_of(manifest, "algorithm", label)
+    entries = [stored.keys for stored in labelled(manifest.experiment.algorithms, label)]
     shared = {key: own for entry in entries for key, own in entry.items() if all(e.get(key) == own for e in entries)}
     settings = {key: value for key, value in (shared | group.swept_settings).items() if key not in _NOT_SETTINGS}
     if settings.get("selection") == "roulette":

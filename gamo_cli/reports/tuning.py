@@ -11,6 +11,9 @@ from gamo_cli.reports.plain_text import aligned, joined
 from gamo_cli.reports.verdicts import against_chance, finding, listed, mean_text, metric_name, verdict
 from gamo_cli.statistics.groups import Group, named
 from gamo_cli.statistics.treatments import HITTING_TIME, Treatment
+from gamo_cli.storage.manifest import (
+    TuningAnswer,
+)
 from gamo_cli.support.html_tables import html_table, html_text
 from gamo_cli.tuning.answer import Answer
 from gamo_cli.tuning.study import Tuner
@@ -124,21 +127,21 @@ def _remarks(tuner: Tuner, answer: Answer) -> list[str]:
     return remarks
 
 
-def answer_text(parts: dict[str, Any]) -> str:
+def answer_text(parts: TuningAnswer) -> str:
     """The answer comes last, where the eye lands. If the screen is too short, the ranges and then the table are cut."""
-    closing = _wrapped([f"{parts['verdict']} {parts['scope']}", *parts["remarks"]])
-    ranges, table = _wrapped(parts["searched"], "  "), aligned(parts["table"], text_columns=2, indent=2).split("\n")
-    heading = _wrapped([parts["heading"]])
+    closing = _wrapped([f"{parts.verdict} {parts.scope}", *parts.remarks])
+    ranges, table = _wrapped(parts.searched, "  "), aligned(parts.table, text_columns=2, indent=2).split("\n")
+    heading = _wrapped([parts.heading])
     for lines, file in ((ranges, "tuning.csv"), (table, "ranking.csv")):
         excess = len(closing) + len(ranges) + len(table) + len(heading) + 3 - _MOST_LINES
         if excess > 0 and len(lines) > _LEAST_LINES_OF_A_PART + 1:
             lines[max(len(lines) - excess - 1, _LEAST_LINES_OF_A_PART) :] = [f"  The rest is in {file}."]
-    return "\n".join([parts["effort"], *ranges, "", *heading, *table, "", *closing])
+    return "\n".join([parts.effort, *ranges, "", *heading, *table, "", *closing])
 
 
-def answer_html(parts: dict[str, Any]) -> str:
-    sentences = [f"{parts['verdict']} {parts['scope']}", *parts["remarks"]]
-    return html_table(parts["heading"], parts["table"]) + "".join(map(html_text, sentences))
+def answer_html(parts: TuningAnswer) -> str:
+    sentences = [f"{parts.verdict} {parts.scope}", *parts.remarks]
+    return html_table(parts.heading, parts.table) + "".join(map(html_text, sentences))
 
 
 def _wrapped(sentences: list[str], indent: str = "") -> list[str]:

@@ -14,7 +14,7 @@ from gamo_cli.statistics.pairs import Pair, tested
 from gamo_cli.statistics.treatments import HITTING_TIME, Treatment, standings, treatments_of
 from gamo_cli.storage.columns import CURVES, METRICS, RUNS, SUMMARY
 from gamo_cli.storage.manifest import Manifest
-from gamo_cli.storage.results import Results, key_columns
+from gamo_cli.storage.results import StoredResults, key_columns
 from gamo_cli.support.errors import GamoError, InputError, brief, suggest
 
 _MOSTLY_STAY = 0.95
@@ -36,7 +36,7 @@ class Ranking:
     pairs: list[Pair]
     baseline: "Ranking | None" = None  # its pairs are each representation, against itself under random search
     start: float = math.nan  # the mean fitness of the random start
-    manifest: Manifest = field(default_factory=dict)
+    manifest: Manifest = field(default_factory=Manifest)
     cell: "pd.Series[Any]" = field(init=False)  # a row of the summary, for what the group shares
 
     def __post_init__(self) -> None:
@@ -67,7 +67,7 @@ def check_metric_name(metric: str | None) -> None:
         raise InputError(f"unknown metric {brief(metric)}. {suggest(str(metric), METRICS)}")
 
 
-def rankings_in(results: Results, metric: str | None = None, *, is_best_so_far: bool = False) -> list[Ranking]:
+def rankings_in(results: StoredResults, metric: str | None = None, *, is_best_so_far: bool = False) -> list[Ranking]:
     """One for each group but random search. With `is_best_so_far`, the default metric is never the final fitness."""
     check_metric_name(metric)
     groups = split(results.summary, SUMMARY)
@@ -78,15 +78,16 @@ def rankings_in(results: Results, metric: str | None = None, *, is_best_so_far: 
         raise InputError(f"{HITTING_TIME} needs a problem with a known optimum. Choose another --metric.")
 
     starts = _starts(results)
+    manifest = results.typed_manifest
 
     def ranking(group: Group, metric: str) -> Ranking:
         _check_metric(group, metric)
         own_runs, sign = runs.get(group.title), sign_of(group, metric)
-        treatments = _best_first(treatments_of(group, own_runs, metric, sign, results.manifest))
+        treatments = _best_first(treatments_of(group, own_runs, metric, sign, manifest))
         start = starts.get(group.title, math.nan)
-        return Ranking(group, own_runs, metric, sign, treatments, [], start=start, manifest=results.manifest)
+        return Ranking(group, own_runs, metric, sign, treatments, [], start=start, manifest=manifest)
 
-    baselines = _baselines(groups, results)
+    baselines = _baselines(groups, manifest)
     groups = [group for group in groups if not any(group is other for other in baselines.values())]
     problems = {keys_without(group, group.algorithm_keys) for group in groups}
     metrics = default_metrics(groups, is_best_so_far)
@@ -126,7 +127,7 @@ def sign_of(group: Group, metric: str) -> int:
     return -1 if group.series[0].rows["goal"].iloc[0] == "max" and metric != HITTING_TIME else 1
 
 
-def _starts(results: Results) -> dict[str, float]:
+def _starts(results: StoredResults) -> dict[str, float]:
     """By title. They only put a gap in proportion, so a comparison does without them if the curves are lost."""
     try:
         curves = results.curves
@@ -144,10 +145,10 @@ def default_metrics(groups: list[Group], is_best_so_far: bool) -> dict[str, str]
     return {group.title: natural_metric(own, is_best_so_far) for own in twins.values() for group in own}
 
 
-def _baselines(groups: list[Group], results: Results) -> dict[str, Group]:
+def _baselines(groups: list[Group], manifest: Manifest) -> dict[str, Group]:
     """Random search on each problem, if there is another algorithm to hold to it."""
-    entries = (results.manifest.get("experiment") or {}).get("algorithm") or []
-    titles = {entry.get("label") for entry in entries if entry.get("name") == RandomSearch.name} or {RandomSearch.name}
+    algorithms = manifest.experiment.algorithms
+    titles = {algorithm.label for algorithm in algorithms if algorithm.name == RandomSearch.name} or {RandomSearch.name}
     found = {keys_without(group, group.algorithm_keys): group for group in groups if group.keys["algorithm"] in titles}
     return found if len(found) < len(groups) else {}
 

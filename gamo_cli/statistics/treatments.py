@@ -12,7 +12,11 @@ from gamo_cli.representations import REPRESENTATIONS
 from gamo_cli.statistics.groups import Group, Series, series_name
 from gamo_cli.statistics.mean_tests import Mean, mean_test
 from gamo_cli.statistics.rank_tests import Difference, Sample, rank_test
-from gamo_cli.storage.manifest import Manifest
+from gamo_cli.storage.manifest import (
+    Manifest,
+    StoredDefinition,
+    labelled,
+)
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError
 
@@ -69,19 +73,16 @@ def standings(treatments: list[Treatment]) -> list[float]:
     return [round(float(own.mean()), 9) for own in shares]  # so that rounding error breaks no tie
 
 
-def entries_of(manifest: Manifest, section: str, label: str) -> list[dict[str, Any]]:
-    """The config's entries that have this label: several for a sweep, and none if the manifest is lost."""
-    return [entry for entry in (manifest.get("experiment") or {}).get(section) or [] if entry.get("label") == label]
-
-
 def _step(cells: Group, series: Series, manifest: Manifest) -> str | None:
     label = cells.keys["algorithm"]
-    tuned = manifest.get("tuning", {}).get("best", {}).get(series.name)
-    algorithms = entries_of(manifest, "algorithm", label) or [tuned or {"name": label}]
-    if any(entry.get("name") in _STEPLESS or "class" in entry for entry in algorithms):
+    tuned = manifest.tuning_answer.best.get(series.name) if manifest.tuning_answer else None
+    algorithms = labelled(manifest.experiment.algorithms, label) or [
+        tuned or StoredDefinition.model_validate({"name": label})
+    ]
+    if any(algorithm.name in _STEPLESS or algorithm.user_class for algorithm in algorithms):
         return None
-    unrecorded = {"name": series.representation, "step": UNKNOWN_STEP}
-    entry = (entries_of(manifest, "representations", series.representation) or [unrecorded])[0]
+    stored = labelled(manifest.experiment.representations, series.representation)
+    entry = stored[0].keys if stored else {"name": series.representation, "step": UNKNOWN_STEP}
     return (series.keys.get("step") or entry.get("step")) if entry.get("name") == "native" else None
 
 
@@ -110,7 +111,7 @@ def _is_drawn(series: Series, manifest: Manifest) -> bool:
         return kind is not None and "seed" in kind.model_fields and not is_the_papers
 
     cell = series.rows.iloc[0]
-    own = entries_of(manifest, "representations", series.representation)
+    own = [stored.keys for stored in labelled(manifest.experiment.representations, series.representation)]
     own = [entry for entry in own if "seed" not in series.keys or entry.get("seed") == series.keys["seed"]] or own
     return is_drawn(own[0] if own else {"name": series.representation})
 

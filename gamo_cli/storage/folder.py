@@ -13,7 +13,7 @@ from typing import Any
 import filelock
 
 from gamo_cli.storage.files import cannot_write
-from gamo_cli.storage.manifest import MANIFEST, Manifest, differences, new_manifest, read_manifest
+from gamo_cli.storage.manifest_file import MANIFEST, ManifestJson, differences, new_manifest, read_manifest
 from gamo_cli.support.errors import GamoError, InputError
 from gamo_cli.support.notices import Topic, warn
 
@@ -123,11 +123,11 @@ class Folder:
         manifest.update(details)
         return self._publish(stage, manifest, kept)
 
-    def replace(self, stage: Path, manifest: Manifest, *, keep_others: bool = False) -> list[str]:
+    def replace(self, stage: Path, manifest: ManifestJson, *, keep_others: bool = False) -> list[str]:
         """Move the staged files in, in place of all that gamo wrote before."""
         return self._publish(stage, manifest, kept=self.own_files if keep_others else set())
 
-    def _publish(self, stage: Path, manifest: Manifest, kept: set[str]) -> list[str]:
+    def _publish(self, stage: Path, manifest: ManifestJson, kept: set[str]) -> list[str]:
         names = sorted(path.relative_to(stage).as_posix() for path in stage.rglob("*") if path.is_file())
         self.refuse_foreign([*names, MANIFEST])
         for name in names:
@@ -153,7 +153,7 @@ class Folder:
                 "gamo never replaces such a file, even with --force. Move it, or choose another folder with --out."
             )
 
-    def _write_manifest(self, manifest: Manifest) -> None:
+    def _write_manifest(self, manifest: ManifestJson) -> None:
         draft = self.work / "stage" / MANIFEST
         draft.write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
         _flush(draft)

@@ -1,70 +1,143 @@
-"""manifest.json: what a folder holds, what made it, and which of its files are gamo's."""
+"""What a folder's manifest says, as typed records. No other module looks inside the stored mapping.
 
-import json
-import platform
-from datetime import datetime, timezone
+A manifest may be missing, or edited by hand. A part that is not as gamo wrote it reads as absent, and is named in
+`Manifest.damaged`.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cache
-from importlib import metadata
-from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from gamo_cli.reading.text import read_text
-from gamo_cli.support import limits
-from gamo_cli.support.errors import InputError, brief
-from gamo_cli.support.version import __version__
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError, model_validator
 
-MANIFEST = "manifest.json"
-FORMAT_VERSION = 1
-_LIBRARIES = ("numpy", "pandas", "scipy", "matplotlib")
-
-_version_of = cache(metadata.version)  # it reads the disk
-
-Manifest = dict[str, Any]
+T = TypeVar("T")
+D = TypeVar("D", bound="StoredDefinition")
 
 
-def new_manifest(**details: Any) -> Manifest:
-    software = {"gamo": __version__, "python": platform.python_version()}
-    software |= {library: _version_of(library) for library in _LIBRARIES}
-    written = datetime.now(timezone.utc).isoformat(timespec="seconds")
-    return {"format_version": FORMAT_VERSION, "software": software, "written": written, **details}
+class _Record(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True)
 
 
-def read_manifest(folder: Path) -> Manifest | None:
-    """None if there is none, or it is damaged or some other program's."""
-    try:
-        manifest = json.loads(read_text(folder / MANIFEST, limits.MANIFEST_BYTES))
-        version, files = int(manifest["format_version"]), manifest["files"]
-        if "gamo" not in manifest["software"] or not isinstance(files, list):
-            return None
-    except (ValueError, KeyError, TypeError, RecursionError, OverflowError):
-        return None
-    if version > FORMAT_VERSION:
-        raise InputError(f"{folder} is in format {version}, and this gamo reads up to {FORMAT_VERSION}. Upgrade gamo.")
-    # A folder may come from someone else, and these are the files that a new run deletes.
-    inside = [name for name in files if isinstance(name, str) and _is_inside(folder, name)]
-    return manifest | {"files": inside}
+class StoredDefinition(_Record):
+    """An algorithm, a problem or a representation. A sweep has one for each of its values, all with one label."""
+
+    name: str = ""  # of its kind
+    label: str = ""
+    user_class: str | None = Field(None, alias="class")
+    keys: dict[Any, Any]  # all that is stored of it, in order, the fields above included
+
+    @model_validator(mode="before")
+    @classmethod
+    def _keep_every_key(cls, stored: object) -> object:
+        if not isinstance(stored, dict):
+            return stored
+        return stored | {"keys": stored}
 
 
-def _is_inside(folder: Path, name: str) -> bool:
-    return "\0" not in name and (folder / name).parent.resolve().is_relative_to(folder.resolve())
+class StoredStage(_Record):
+    """One stage of a schedule."""
+
+    use: "StoredRepresentation"
+    until: int | None = None
+    every: int | None = None
 
 
-def differences(old: Any, new: Any, key: str = "") -> list[str]:
-    """A line for each value that differs between two experiments."""
-    if old == new:
-        return []
-    if isinstance(old, dict) and isinstance(new, dict) and old.get("name") == new.get("name"):
-        names = dict.fromkeys([*old, *new])
-        return [line for name in names for line in differences(old.get(name), new.get(name), f"{key}.{name}")]
-    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new) and isinstance(old[0], dict):
-        lines = [line for pair in zip(old, new, strict=True) for line in differences(pair[0], pair[1], key)]
-        return list(dict.fromkeys(lines))
-    if key and (old is None or new is None) and isinstance(old or new, dict):
-        return [f"{key.lstrip('.')}: {'added' if old is None else 'removed'}"]
-    return [f"{key.lstrip('.') or 'experiment'}: was {_outline(old)}, now {_outline(new)}"]
+class StoredRepresentation(StoredDefinition):
+    """A representation, which has stages if it is a schedule."""
+
+    stages: list[StoredStage] = Field([], alias="schedule")
 
 
-def _outline(value: Any) -> str:
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_outline, value[:8])) + (", ...]" if len(value) > 8 else "]")
-    return str(value.get("label", "{...}")) if isinstance(value, dict) else brief(value)
+class StoredSections(_Record):
+    """The definitions of an experiment or a landscape."""
+
+    algorithms: list[StoredDefinition] = Field([], alias="algorithm")
+    problems: list[StoredDefinition] = Field([], alias="problem")
+    representations: list[StoredRepresentation] = []
+
+
+class StoredLandscape(StoredSections):
+    """What a report needs of a landscape, and landscape.csv lacks. gamo 1.1.0 did not write it."""
+
+    config: str  # as YAML
+    descents: int | None
+    sentences: list[str] = []  # one for each problem
+
+
+class TuningRequest(_Record):
+    """The flags that gamo tune was given."""
+
+    tuning_runs: int
+    metric: str | None
+
+
+class TuningAnswer(_Record):
+    """What a finished tuning chose, and its answer in the words that it printed."""
+
+    best: dict[str, StoredDefinition] = {}  # the algorithm of each representation, by the name of that
+    verdict: str = ""
+    scope: str = ""
+    remarks: list[str] = []
+    heading: str = ""  # of the table
+    table: list[list[str]] = []
+    effort: str = ""
+    searched: list[str] = []
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """What made a folder's results. With no arguments, it is that of a folder that has none."""
+
+    software: dict[str, str] = field(default_factory=dict)  # versions, by name
+    written: str = ""  # the time, in ISO format
+    is_complete: bool = True  # False if gamo was stopped while it replaced the files
+    files: list[str] = field(default_factory=list)
+    key_columns: list[str] = field(default_factory=list)
+    row_counts: dict[str, int] = field(default_factory=dict)  # by file
+    fingerprint: object = None  # of the experiment, to be compared with another's
+    experiment: StoredSections = field(default_factory=StoredSections)
+    tuning_request: TuningRequest | None = None
+    tuning_answer: TuningAnswer | None = None  # None for a tuning too, if it was stopped
+    landscape: StoredLandscape | None = None
+    damaged: list[str] = field(default_factory=list)  # the keys that could not be read
+
+    @classmethod
+    def of(cls, stored: Mapping[str, Any] | None) -> "Manifest":
+        """Read the mapping that manifest.json holds."""
+        stored = stored or {}
+        damaged: list[str] = []
+
+        def read(within: object, key: str, kind: Any, absent: T) -> T:
+            if not isinstance(within, Mapping) or within.get(key) is None:
+                return absent
+            try:
+                return _reader(kind).validate_python(within[key])
+            except ValidationError:
+                damaged.append(key)
+                return absent
+
+        return cls(
+            software=read(stored, "software", dict[str, str], {}),
+            written=read(stored, "written", str, ""),
+            is_complete=stored.get("complete") is not False,
+            files=read(stored, "files", list[str], []),
+            key_columns=read(stored, "keys", list[str], []),
+            row_counts=read(stored, "rows", dict[str, int], {}),
+            fingerprint=stored.get("experiment"),
+            experiment=read(stored, "experiment", StoredSections, StoredSections()),
+            tuning_request=read(stored.get("experiment"), "tuning", TuningRequest, None),
+            tuning_answer=read(stored, "tuning", TuningAnswer, None),
+            landscape=read(stored, "landscape", StoredLandscape, None),
+            damaged=damaged,
+        )
+
+
+def labelled(definitions: list[D], label: str) -> list[D]:
+    """Return those with this label: several for a sweep, and none if the manifest is lost."""
+    return [definition for definition in definitions if definition.label == label]
+
+
+@cache
+def _reader(kind: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(kind)

@@ -8,12 +8,13 @@ import pandas as pd
 
 from gamo_cli.storage.columns import CURVES, LEADING_COLUMNS, MIXED_COLUMNS, RUNS, SUMMARY, TEXT_COLUMNS, ResultFile
 from gamo_cli.storage.csv_reader import read_csv
-from gamo_cli.storage.manifest import MANIFEST, Manifest, read_manifest
+from gamo_cli.storage.manifest import Manifest
+from gamo_cli.storage.manifest_file import MANIFEST, read_manifest
 from gamo_cli.support.errors import GamoError, InputError
 from gamo_cli.support.notices import Topic, warn
 
 
-class Results:
+class StoredResults:
     """An experiment's tables. `summary` is read at once, `curves` and `runs` when they are first used."""
 
     def __init__(self, folder: Path) -> None:
@@ -25,9 +26,14 @@ class Results:
         self.manifest: dict[str, Any] = read_manifest(folder) or {}
         if not self.manifest and (folder / MANIFEST).exists():
             warn(Topic.FOLDER, f"{folder / MANIFEST} is damaged, so the tables cannot be checked against it.", MANIFEST)
-        if self.manifest.get("complete") is False:
+        if not self.typed_manifest.is_complete:
             raise InputError(f"{folder} was interrupted while its files were replaced. Run the experiment again.")
         self.summary: pd.DataFrame = self._read(SUMMARY)
+
+    @property
+    def typed_manifest(self) -> Manifest:
+        """The `manifest`, read into records."""
+        return Manifest.of(self.manifest)
 
     @cached_property
     def curves(self) -> pd.DataFrame:
@@ -39,11 +45,12 @@ class Results:
         return self._read(RUNS) if (self._folder / RUNS.file).exists() else None
 
     def _read(self, table: ResultFile) -> pd.DataFrame:
-        if (read_manifest(self._folder) or {}).get("experiment") != self.manifest.get("experiment"):
+        manifest = self.typed_manifest
+        if Manifest.of(read_manifest(self._folder)).fingerprint != manifest.fingerprint:
             raise GamoError(f"{self._folder} has changed since it was loaded. Load it again.")
-        frame = read_table(self._folder, table, self.manifest)
-        written = self.manifest.get("rows")
-        if isinstance(written, dict) and written.get(table.file, len(frame)) != len(frame):
+        frame = read_table(self._folder, table, manifest)
+        written = manifest.row_counts
+        if written.get(table.file, len(frame)) != len(frame):
             warn(Topic.FOLDER, f"{table.file} has {len(frame)} rows, and gamo wrote {written[table.file]}.", table.file)
         return frame
 
@@ -58,9 +65,9 @@ def key_columns(frame: pd.DataFrame, table: ResultFile = SUMMARY) -> list[str]:
 
 def read_table(folder: Path, table: ResultFile, manifest: Manifest) -> pd.DataFrame:
     path = folder / table.file
-    keys: Any = manifest.get("keys")
-    are_keys_known = isinstance(keys, list) and keys[: len(LEADING_COLUMNS)] == LEADING_COLUMNS
-    required = list(dict.fromkeys([*map(str, keys if are_keys_known else LEADING_COLUMNS), *table.columns]))
+    keys = manifest.key_columns
+    are_keys_known = keys[: len(LEADING_COLUMNS)] == LEADING_COLUMNS
+    required = list(dict.fromkeys([*(keys if are_keys_known else LEADING_COLUMNS), *table.columns]))
     swept = set(required) - {*LEADING_COLUMNS, *table.columns, *TEXT_COLUMNS}
     frame = read_csv(path, required, TEXT_COLUMNS, MIXED_COLUMNS | swept)
     if are_keys_known:  # the user may have moved columns, or added some

@@ -15,7 +15,7 @@ from gamo_cli.jobs.checkpoints import Checkpoints
 from gamo_cli.reports.plain_text import aligned
 from gamo_cli.storage.csv_writer import write_csv
 from gamo_cli.storage.folder import open_folder
-from gamo_cli.storage.manifest import new_manifest
+from gamo_cli.storage.manifest_file import new_manifest
 from gamo_cli.survey.correlations import correlations
 from gamo_cli.survey.performance import METRICS, batches, rows_of
 from gamo_cli.survey.sampling import SAMPLING_NOTE, Specimen, every_code, sample_codes

@@ -11,7 +11,7 @@ from gamo_cli.statistics.groups import split
 from gamo_cli.statistics.pairs import Pair, tested
 from gamo_cli.statistics.treatments import Treatment, mean_of_runs, treatments_of
 from gamo_cli.storage.columns import RUNS, SUMMARY
-from gamo_cli.storage.results import Results
+from gamo_cli.storage.results import StoredResults
 from gamo_cli.tuning.fresh import DEFAULTS, TUNED
 
 LABELS = (TUNED, DEFAULTS, RandomSearch.name)
@@ -31,7 +31,7 @@ class Answer:
         return [own.name for own in self.treatments[TUNED]].index(treatment.name)
 
 
-def answer_in(results: Results, metric: str | None) -> Answer:
+def answer_in(results: StoredResults, metric: str | None) -> Answer:
     rankings = [own for own in rankings_in(results, metric, is_best_so_far=True) if own.group.algorithm == TUNED]
     assert results.runs is not None
     groups = list(zip(split(results.summary, SUMMARY), split(results.runs, RUNS), strict=True))
@@ -40,7 +40,7 @@ def answer_in(results: Results, metric: str | None) -> Answer:
             treatment
             for cells, runs in groups
             if cells.problem == own.group.problem
-            for treatment in treatments_of(cells, runs, own.metric, own.sign, results.manifest)
+            for treatment in treatments_of(cells, runs, own.metric, own.sign, results.typed_manifest)
         ]
         for own in rankings
     ]

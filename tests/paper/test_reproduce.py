@@ -11,7 +11,7 @@ from gamo_cli.paper import reproduction
 from gamo_cli.paper.evidence import Evidence
 from gamo_cli.paper.published import PUBLISHED
 from gamo_cli.paper.theory_claims import theory_claims
-from gamo_cli.storage.results import Results
+from gamo_cli.storage.results import StoredResults
 
 pytestmark = pytest.mark.xdist_group("reproduce")
 
@@ -62,7 +62,7 @@ def test_claims(quick, claim, verdict, computed):
 
 
 def test_a_cell_outside_its_tolerance_fails_the_command(gamo, quick, monkeypatch, blank_figures):
-    evidence = Evidence({path.name: Results(path) for path in (quick / "experiments").iterdir()})
+    evidence = Evidence({path.name: StoredResults(path) for path in (quick / "experiments").iterdir()})
     monkeypatch.setattr(reproduction, "gather_evidence", lambda *arguments: evidence)
     monkeypatch.setitem(PUBLISHED["ga_table"]["f1"], "sb", 3.0)
     monkeypatch.setitem(PUBLISHED["es_table"][31], "brg", 27.0)

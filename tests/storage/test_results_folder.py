@@ -11,7 +11,7 @@ from helpers import ROOT, read, run, table_bytes, untimed, write_config
 import gamo_cli
 from gamo_cli.storage import folder as folder_module
 from gamo_cli.storage.folder import open_folder
-from gamo_cli.storage.manifest import differences
+from gamo_cli.storage.manifest_file import differences
 
 OUT = Path("results/c")
 STORED = ROOT / "tests/stored/format-1"

@@ -13,6 +13,9 @@ from gamo_cli.reports.page.repeating import config_part, repeating_part
 from gamo_cli.statistics.groups import split
 from gamo_cli.storage.columns import LEADING_COLUMNS, TEXT_COLUMNS, ResultFile
 from gamo_cli.storage.csv_reader import read_csv
+from gamo_cli.storage.manifest import (
+    StoredLandscape,
+)
 
 LANDSCAPE = ResultFile("landscape.csv", ["method"], never_empty=0)
 
@@ -21,10 +24,10 @@ _CONFIG = "landscape.yaml"
 _SCOPE = "This holds for steepest descent by single flips. A search that makes larger moves may rank them otherwise."
 
 
-def add_landscape(page: Page, folder: Path, recorded: dict[str, Any]) -> None:
+def add_landscape(page: Page, folder: Path, recorded: StoredLandscape | None) -> None:
     """`recorded` is the manifest's part on the landscape, which gamo 1.1.0 did not write."""
     problems = _read(folder / LANDSCAPE.file)
-    said = dict(zip(problems, recorded.get("sentences") or sentences(problems), strict=False))
+    said = dict(zip(problems, (recorded and recorded.sentences) or sentences(problems), strict=False))
     brief = {title: Table("", measure_rows(own, is_brief=True), 2) for title, own in problems.items()}
     page.add_answers([Answer(said[title], [_SCOPE, table]) for title, table in brief.items()])
     page.remarks.append(LEGEND)
@@ -38,10 +41,10 @@ def add_landscape(page: Page, folder: Path, recorded: dict[str, Any]) -> None:
         page.repeating.append(Part("", ["Give gamo landscape the config that it was first given."]))
         return
     add_problems(page, recorded)
-    descents = f" --descents {int(recorded['descents'])}" if recorded["descents"] else ""
+    descents = f" --descents {recorded.descents}" if recorded.descents else ""
     opening = f"Save the config below as {_CONFIG} in the results folder, and give this command there."
     page.repeating.append(repeating_part(opening, [f"gamo landscape {_CONFIG}{descents} --out again"], recorded))
-    page.repeating.append(config_part(_CONFIG, recorded["config"]))
+    page.repeating.append(config_part(_CONFIG, recorded.config))
 
 
 def _read(path: Path) -> dict[str, dict[str, Measured]]:

@@ -15,6 +15,10 @@ from gamo_cli.reports.page.parts import MOST_UNFOLDED, Content, Page, Part, Tabl
 from gamo_cli.reports.plain_text import joined
 from gamo_cli.reports.plan import variable_rows
 from gamo_cli.representations import REPRESENTATIONS
+from gamo_cli.storage.manifest import (
+    StoredDefinition,
+    StoredSections,
+)
 from gamo_cli.support.errors import InputError
 
 _MOST_TABLES = 4
@@ -25,11 +29,11 @@ _NOT_SETTINGS = {"label", "function", "variables", "bounds", "bits", "goal", "ve
 Entry = dict[str, Any]  # of a section of the manifest's experiment
 
 
-def by_label(entries: list[Entry]) -> dict[str, list[Entry]]:
+def by_label(entries: list[StoredDefinition]) -> dict[str, list[Entry]]:
     """A sweep has an entry for each of its values."""
     together: dict[str, list[Entry]] = {}
     for entry in entries:
-        together.setdefault(entry["label"], []).append(entry)
+        together.setdefault(entry.label, []).append(entry.keys)
     return together
 
 
@@ -45,15 +49,15 @@ def rebuilt(entries: list[Entry]) -> list[Problem]:
     return problems
 
 
-def add_problems(page: Page, experiment: Entry) -> None:
-    problems = by_label(experiment.get("problem", []))
+def add_problems(page: Page, experiment: StoredSections) -> None:
+    problems = by_label(experiment.problems)
     parts = [Part(label, _described(own), len(problems) > MOST_UNFOLDED) for label, own in problems.items()]
     page.problems += [part for part in parts if part not in page.problems]
-    for section, registry in (("representations", REPRESENTATIONS), ("algorithm", ALGORITHMS)):
-        for entry in experiment.get(section, []):
-            kind = registry.named().get(entry.get("name", ""))
-            own = "A schedule, which changes code during a run." if "schedule" in entry else "The author's own."
-            page.meanings[entry["label"]] = kind.summary().replace("`", "") if kind else own
+    for section, registry in ((experiment.representations, REPRESENTATIONS), (experiment.algorithms, ALGORITHMS)):
+        for entry in section:
+            kind = registry.named().get(entry.name)
+            own = "A schedule, which changes code during a run." if entry.name == "schedule" else "The author's own."
+            page.meanings[entry.label] = kind.summary().replace("`", "") if kind else own
 
 
 def _described(entries: list[Entry]) -> list[Content]:

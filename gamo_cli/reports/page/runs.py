@@ -1,7 +1,5 @@
 """What the results of a run or a tuning put on a page."""
 
-from typing import Any
-
 import pandas as pd
 
 from gamo_cli.experiments.runner import CONFIG
@@ -15,7 +13,8 @@ from gamo_cli.reports.plain_text import joined
 from gamo_cli.reports.summary import best_cell, estimate, group_heading, group_rows, how_to_read, solution
 from gamo_cli.statistics.groups import Group, split
 from gamo_cli.storage.columns import SUMMARY
-from gamo_cli.storage.results import Results
+from gamo_cli.storage.manifest import StoredSections, TuningAnswer
+from gamo_cli.storage.results import StoredResults
 
 _SCOPE = "This holds for"
 _TOP_ROWS = 10
@@ -27,15 +26,18 @@ _ON_PAIRS = (
 )
 
 
-def add_run(page: Page, results: Results, report: Report | None, configs: dict[str, str], metric: str | None) -> None:
+def add_run(
+    page: Page, results: StoredResults, report: Report | None, configs: dict[str, str], metric: str | None
+) -> None:
     """`configs` are the folder's YAML files, by name. There is no `report` if there is nothing to compare."""
-    groups, experiment = split(results.summary, SUMMARY), results.manifest.get("experiment", {})
+    manifest = results.typed_manifest
+    groups, experiment = split(results.summary, SUMMARY), manifest.experiment
     add_problems(page, experiment)
     page.solutions += _solutions(groups, experiment)
     commands = [f"gamo run {CONFIG} --out again", *[f"gamo compare again --metric {metric}"] * bool(metric)]
-    if tuning := experiment.get("tuning"):
-        _add_tuning(page, results.manifest["tuning"])
-        flags = f"--tuning-runs {int(tuning['tuning_runs'])}" + f" --metric {metric}" * bool(metric)
+    if manifest.tuning_request and manifest.tuning_answer:
+        _add_tuning(page, manifest.tuning_answer)
+        flags = f"--tuning-runs {manifest.tuning_request.tuning_runs}" + f" --metric {metric}" * bool(metric)
         commands = [f"gamo tune {CONFIG} {flags} --out again"]
     elif report:
         page.add_answers([_verdict(section) for section in report.widest if section.sentences])
@@ -53,15 +55,15 @@ def add_run(page: Page, results: Results, report: Report | None, configs: dict[s
     page.repeating += [config_part(name, text) for name, text in configs.items()]
 
 
-def _add_tuning(page: Page, parts: dict[str, Any]) -> None:
-    table = Table(parts["heading"], [list(row) for row in parts["table"]], 2)
-    page.answers.append(Answer(parts["verdict"], [str(parts["scope"]), *map(str, parts["remarks"]), table]))
+def _add_tuning(page: Page, parts: TuningAnswer) -> None:
+    table = Table(parts.heading, [list(row) for row in parts.table], 2)
+    page.answers.append(Answer(parts.verdict, [str(parts.scope), *map(str, parts.remarks), table]))
     rows = [["representation", "its best algorithm and settings"]]
     rows += [
-        [name, ", ".join(f"{key} {shown_value(own)}".removeprefix("name ") for key, own in best.items())]
-        for name, best in parts["best"].items()
+        [name, ", ".join(f"{key} {shown_value(own)}".removeprefix("name ") for key, own in best.keys.items())]
+        for name, best in parts.best.items()
     ]
-    searched: list[Content] = [Table("", rows, 2), f"{parts['effort']}.", *map(str, parts["searched"])]
+    searched: list[Content] = [Table("", rows, 2), f"{parts.effort}.", *map(str, parts.searched)]
     page.tables.append(Part("The settings that tuning chose, and what it searched", searched, is_folded=True))
 
 
@@ -90,12 +92,12 @@ def _comparison(section: Section) -> Part:
     return Part(section.heading, [*section.sentences, Table("", section.ranks, 2), *pairs], is_folded=True)
 
 
-def _solutions(groups: list[Group], experiment: dict[str, Any]) -> list[Part]:
+def _solutions(groups: list[Group], experiment: StoredSections) -> list[Part]:
     if all((group.rows["method"] == "exact").all() for group in groups):
         return [Part("", ["The exact method computes expected values and makes no runs, so it finds no solution."])]
     names = {
         label: {tuple(problem.names or ()) for problem in rebuilt(entries)}
-        for label, entries in by_label(experiment.get("problem", [])).items()
+        for label, entries in by_label(experiment.problems).items()
     }
     problems: dict[str, list[Group]] = {}
     for group in groups:
