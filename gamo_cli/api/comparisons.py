@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from gamo_cli.reports.comparison_data import overall_data, pair_columns, pair_data, ranking_data, setup_data
-from gamo_cli.reports.comparisons import Report
+from gamo_cli.reports.comparisons import ComparisonReport
 from gamo_cli.statistics.comparison import Ranking, rankings_in
 from gamo_cli.storage.folder import open_folder
 from gamo_cli.storage.manifest import Manifest
@@ -23,7 +23,7 @@ class Comparison:
     """
 
     def __init__(self, rankings: list[Ranking], manifest: Manifest) -> None:
-        self._report, self._manifest = Report(rankings), manifest
+        self._report, self._manifest = ComparisonReport(rankings), manifest
         self.ranking = pd.DataFrame(ranking_data(rankings))
         self.pairs = pd.DataFrame(pair_data(rankings), columns=pair_columns(rankings))
         self.algorithms = pd.DataFrame(setup_data(self._report.study))
@@ -43,7 +43,7 @@ class Comparison:
         return self._report.html()
 
 
-def write_comparison(report: Report, manifest: Manifest, folder: Path, plots: bool = True) -> None:
+def write_comparison(report: ComparisonReport, manifest: Manifest, folder: Path, plots: bool = True) -> None:
     report.write(folder)
     if plots:
         from gamo_cli.figures.comparisons import draw_comparisons

@@ -12,7 +12,7 @@ from gamo_cli.experiments.config import Config, load_problems
 from gamo_cli.jobs.checkpoints import Checkpoints
 from gamo_cli.jobs.planning import time_estimate, workloads
 from gamo_cli.landscapes.landscape import Landscape, Measured
-from gamo_cli.landscapes.study import Study
+from gamo_cli.landscapes.study import LandscapeStudy
 from gamo_cli.reading.fields import Whole, read_argument
 from gamo_cli.reading.yaml_writer import yaml_text
 from gamo_cli.reports.landscapes import landscape_text, sentences
@@ -60,7 +60,7 @@ class LandscapeJob:
         self._descents = descents = read_argument("descents", Whole(20, limits.DESCENTS), descents)
         self.experiment = load_problems(config, overrides, work)
         self._checkpoints = Checkpoints(work, digest([self.experiment.job_name, descents]))
-        self._study = Study(self.experiment, descents)
+        self._study = LandscapeStudy(self.experiment, descents)
         self.rows: list[dict[str, Any]] = []
         self.problems: dict[str, dict[str, Landscape]] = {}  # by title, and then by the name of the representation
 

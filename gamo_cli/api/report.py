@@ -7,7 +7,7 @@ from gamo_cli.figures.comparisons import draw_comparisons
 from gamo_cli.figures.runs import RunFigures
 from gamo_cli.figures.style import album
 from gamo_cli.reading.text import read_bytes
-from gamo_cli.reports.comparisons import Report
+from gamo_cli.reports.comparisons import ComparisonReport
 from gamo_cli.reports.page.captions import CAPTIONS
 from gamo_cli.reports.page.landscapes import LANDSCAPE, add_landscape
 from gamo_cli.reports.page.parts import Image, Page
@@ -72,7 +72,7 @@ def _add_results(page: Page, folder: Folder) -> dict[str, bytes]:
     metric = tuning.metric if tuning else _compared_on(folder)
     try:
         rankings = rankings_in(results, metric, is_best_so_far=bool(tuning))
-        report = Report([own for own in rankings if not tuning or own.group.algorithm == TUNED])
+        report = ComparisonReport([own for own in rankings if not tuning or own.group.algorithm == TUNED])
     except NothingToCompareError:
         report = None
     configs = {name: _own_file(folder, name).decode(errors="replace") for name in (CONFIG, "best.yaml")}

@@ -18,7 +18,7 @@ from gamo_cli.jobs.checkpoints import Checkpoints
 from gamo_cli.jobs.computing import SECONDS_WORTH_A_NOTE
 from gamo_cli.reading.yaml_writer import yaml_text
 from gamo_cli.reports.comparison_data import pair_columns, pair_data
-from gamo_cli.reports.comparisons import Report
+from gamo_cli.reports.comparisons import ComparisonReport
 from gamo_cli.reports.tuning import answer_html, answer_parts, answer_text, cost_text
 from gamo_cli.storage.columns import CURVES, RUNS, SUMMARY
 from gamo_cli.storage.csv_writer import write_csv, write_text
@@ -143,7 +143,7 @@ def _write_answer(tuner: Tuner, folder: Folder, plots: bool) -> Tuning:
             from gamo_cli.figures.runs import RunFigures
 
             RunFigures(tuning.summary, tuning.curves, tuning.typed_manifest).draw(stage)
-        write_comparison(Report(answer.rankings), tuning.typed_manifest, stage, plots)
+        write_comparison(ComparisonReport(answer.rankings), tuning.typed_manifest, stage, plots)
         write_csv(stage / "comparisons.csv", pair_data(alone), pair_columns(alone))
         folder.add(stage)
     return tuning

@@ -14,7 +14,7 @@ from gamo_cli.engine.draws import look_up
 from gamo_cli.engine.encoding import GENOME_LOOKUP_BITS, Alignments, Encoding
 from gamo_cli.engine.lookups import GeneLookup, in_slices, terms_of_levels
 from gamo_cli.engine.narrow import narrowed
-from gamo_cli.engine.operators.native import Steps
+from gamo_cli.engine.operators.native import NativeSteps
 from gamo_cli.engine.operators.variation import NativeVariation, Variation
 from gamo_cli.problems import Problem, SeparableProblem
 from gamo_cli.problems.base import Evaluate
@@ -35,7 +35,7 @@ class Evaluator:
         self.problem = problem
         self.encoding = Encoding(problem, representation, alignments, loose)
         self.layout = self.encoding.layout
-        self.steps = Steps(problem, representation.native_step) if representation.native_step else None
+        self.steps = NativeSteps(problem, representation.native_step) if representation.native_step else None
         self.variation = NativeVariation(self.layout, self.steps) if self.steps else Variation(self.layout)
         self.may_be_infeasible = problem.may_be_infeasible or self.encoding.rejects
         self.is_noisy = problem.noisy

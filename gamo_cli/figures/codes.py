@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from gamo_cli.figures.style import literal, panels, styles_for
-from gamo_cli.locality_metrics.steps import Steps
+from gamo_cli.locality_metrics.steps import LevelSteps
 from gamo_cli.representations import Code
 from gamo_cli.storage.files import write_whole
 
@@ -19,7 +19,7 @@ _MOST_BARS = 128
 
 def draw_codes(codes: list[Code], path: Path, levels: int | None = None, spare: str | None = None) -> None:
     styles = styles_for((code.title for code in codes), {code.title: code.kind for code in codes})
-    across, steps = min(len(codes), 2), [Steps(code, levels, spare) for code in codes]
+    across, steps = min(len(codes), 2), [LevelSteps(code, levels, spare) for code in codes]
     with panels(
         path.with_suffix(""),
         2 * across * -(-len(codes) // across),
@@ -46,7 +46,7 @@ def draw_codes(codes: list[Code], path: Path, levels: int | None = None, spare: 
             axes.set_visible(axes.has_data())
 
 
-def _draw_flips(axes: Axes, steps: Steps, color: str) -> None:
+def _draw_flips(axes: Axes, steps: LevelSteps, color: str) -> None:
     flips = steps.flips_to_next()
     width = -(-len(flips) // _MOST_BARS)
     starts, worst = np.arange(0, len(flips), width), int(flips.argmax())
@@ -73,7 +73,7 @@ def _draw_flips(axes: Axes, steps: Steps, color: str) -> None:
         axes.set_xticks(range(steps.count), labels, size=7)
 
 
-def _draw_arcs(axes: Axes, steps: Steps, color: str) -> None:
+def _draw_arcs(axes: Axes, steps: LevelSteps, color: str) -> None:
     """The value just below the middle stands out, since binary's cliff is there."""
     focus, turn, moves = steps.count // 2 - 1, np.linspace(0, np.pi, 60), steps.moves()
     for low, high in moves[:, moves[0] < moves[1]].T:
@@ -92,7 +92,7 @@ def _draw_arcs(axes: Axes, steps: Steps, color: str) -> None:
     _number_line(axes, steps.count)
 
 
-def _draw_dots(axes: Axes, steps: Steps, color: str) -> None:
+def _draw_dots(axes: Axes, steps: LevelSteps, color: str) -> None:
     before, after = steps.moves()
     axes.scatter(before, after, s=6 if len(before) < 1000 else 1, color=color, linewidths=0)
     axes.set(title="Where one flip can take each value", xlabel="value", ylabel="value after the flip")

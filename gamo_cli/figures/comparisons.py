@@ -17,7 +17,7 @@ from gamo_cli.figures.recorded import recorded_in
 from gamo_cli.figures.style import styles_for
 from gamo_cli.statistics.comparison import Ranking
 from gamo_cli.statistics.groups import Series
-from gamo_cli.statistics.study import Study, with_baselines
+from gamo_cli.statistics.study import ComparisonStudy, with_baselines
 from gamo_cli.statistics.treatments import HITTING_TIME
 from gamo_cli.storage.columns import METRICS
 from gamo_cli.storage.manifest import Manifest
@@ -35,7 +35,7 @@ def hitting_curve(series: Series, budget: int) -> Curve:
     return Curve(series.representation, series.name, x, mean, *share_interval(mean, len(series.rows)))
 
 
-def draw_comparisons(study: Study, folder: Path, manifest: Manifest) -> None:
+def draw_comparisons(study: ComparisonStudy, folder: Path, manifest: Manifest) -> None:
     if study.overall:
         draw_critical_difference(study.overall, folder / "critical_difference")
     rankings = [ranking for ranking in with_baselines(study.rankings) if ranking.runs]

@@ -22,7 +22,7 @@ from gamo_cli.support.version import __version__
 FUNCTIONS = "functions"
 
 
-class Saved(Protocol):
+class Checkpointed(Protocol):
     @property
     def fingerprint(self) -> str: ...
 
@@ -30,7 +30,7 @@ class Saved(Protocol):
     def number(self) -> int: ...
 
 
-S = TypeVar("S", bound=Saved)
+S = TypeVar("S", bound=Checkpointed)
 R = TypeVar("R", Finished, Paused)
 
 
@@ -44,15 +44,15 @@ class Checkpoints:
     def value_log(self, problem: UserFunction) -> Path:
         return self._functions / f"{problem.saved_name}.sqlite"
 
-    def _stem(self, piece: Saved) -> str:
+    def _stem(self, piece: Checkpointed) -> str:
         """From all that the piece depends on, so a stale one is never found."""
         function = _function_of(piece)
         return digest([piece.fingerprint, function and function.trial.way, __version__, np.__version__])
 
-    def _path(self, piece: Saved, unfinished: bool = False) -> Path:
+    def _path(self, piece: Checkpointed, unfinished: bool = False) -> Path:
         return self._pieces / f"{self._stem(piece)}-{piece.number}.{'paused' if unfinished else 'npz'}"
 
-    def claim(self, pieces: Iterable[Saved], functions: list[UserFunction]) -> None:
+    def claim(self, pieces: Iterable[Checkpointed], functions: list[UserFunction]) -> None:
         stems = {*map(self._stem, pieces), *(function.cache_name for function in functions)}
         earlier = self._list.read_text("ascii", "ignore").split() if self.is_begun else []
         _replace(self._list, "\n".join({*stems, *earlier}))
@@ -64,7 +64,7 @@ class Checkpoints:
     def save_history(self, problem: UserFunction) -> None:
         _replace(self._functions / f"{problem.cache_name}.json", problem.history.as_json())
 
-    def save(self, piece: Saved, result: PieceResult) -> None:
+    def save(self, piece: Checkpointed, result: PieceResult) -> None:
         self._pieces.mkdir(parents=True, exist_ok=True)
         draft = self._pieces / "draft"
         arrays = _as_arrays(result)
@@ -77,14 +77,14 @@ class Checkpoints:
         if isinstance(result, Finished):
             self._path(piece, unfinished=True).unlink(missing_ok=True)
 
-    def load(self, piece: Saved) -> Finished:
+    def load(self, piece: Checkpointed) -> Finished:
         """Return the saved result of a finished piece."""
         arrays = self._read(piece, unfinished=False)
         champion = _take_champion(arrays)
         failures = _take_failures(arrays)
         return Finished(arrays, champion, failures)
 
-    def load_paused(self, piece: Saved) -> Paused:
+    def load_paused(self, piece: Checkpointed) -> Paused:
         """Return the saved state of a paused piece."""
         arrays = self._read(piece, unfinished=True)
         steps_done = int(arrays.pop("steps done"))
@@ -92,7 +92,7 @@ class Checkpoints:
         failures = _take_failures(arrays)
         return Paused(arrays, steps_done, champion, failures)
 
-    def _read(self, piece: Saved, unfinished: bool) -> NamedArrays:
+    def _read(self, piece: Checkpointed, unfinished: bool) -> NamedArrays:
         with (
             self._path(piece, unfinished).open("rb") as file,
             np.load(file, allow_pickle=False, max_header_size=2**20) as arrays,
@@ -100,7 +100,7 @@ class Checkpoints:
             values = arrays["values"]
             return {name: np.array(values[f"f{place}"]) for place, name in enumerate(arrays["names"].tolist())}
 
-    def _load_if_whole(self, piece: Saved, load: Callable[[Saved], R]) -> R | None:
+    def _load_if_whole(self, piece: Checkpointed, load: Callable[[Checkpointed], R]) -> R | None:
         """Reading it checks its CRC."""
         try:
             result = load(piece)
@@ -123,7 +123,7 @@ class Checkpoints:
         """The piece, from where it was last paused."""
         return replace(piece, paused=self._load_if_whole(piece, self.load_paused))
 
-    def drop(self, problem: UserFunction, pieces: Iterable[Saved]) -> None:
+    def drop(self, problem: UserFunction, pieces: Iterable[Checkpointed]) -> None:
         """All that is saved of a function, whose values have been shown to be wrong."""
         if not self._delete({problem.cache_name, *map(self._stem, pieces)}.__contains__):
             self.clear()
@@ -184,7 +184,7 @@ def _as_one_record(named: NamedArrays) -> Array:
     return np.array(tuple(arrays), dtype=[("", array.dtype, array.shape) for array in arrays])
 
 
-def _function_of(piece: Saved) -> UserFunction | None:
+def _function_of(piece: Checkpointed) -> UserFunction | None:
     return piece.problem if isinstance(piece, Piece) and isinstance(piece.problem, UserFunction) else None
 
 

@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Iterator
 
-from gamo_cli.objective.in_flight import Call, calls_in
+from gamo_cli.objective.in_flight import CallInFlight, calls_in
 from gamo_cli.objective.problem import UserFunction
 from gamo_cli.support.notices import Topic, warn
 from gamo_cli.workers.backend import WorkerDiedError
@@ -31,7 +31,7 @@ def watching(functions: list[UserFunction]) -> Iterator[None]:
             os.mkdir(slots[function.trial_key])
             function.evidence.slots = slots[function.trial_key]
 
-        def in_flight() -> list[tuple[UserFunction, Call]]:
+        def in_flight() -> list[tuple[UserFunction, CallInFlight]]:
             return [(function, call) for function in functions for call in calls_in(slots[function.trial_key])]
 
         def warn_of_stalls() -> None:
@@ -42,7 +42,7 @@ def watching(functions: list[UserFunction]) -> Iterator[None]:
                     function.function.name,
                 )
 
-        def stalls() -> Iterator[tuple[UserFunction, Call, float]]:
+        def stalls() -> Iterator[tuple[UserFunction, CallInFlight, float]]:
             since: dict[tuple[str, int], float] = {}
             while not is_over.wait(_LEAST_SECONDS / 10):
                 calls, now = in_flight(), time.monotonic()
@@ -70,6 +70,6 @@ def watching(functions: list[UserFunction]) -> Iterator[None]:
                 function.evidence.slots = None
 
 
-def _shown(function: UserFunction, call: Call) -> str:
+def _shown(function: UserFunction, call: CallInFlight) -> str:
     batch = f" (the first of a batch of {call.rows:,})" * (call.rows > 1)
     return f"'{function.function.name}' at {function.objective.arguments.shown(call.point)}{batch}"

@@ -28,7 +28,7 @@ Means = dict[str, float]  # of a census's totals, over the alignments
 
 
 @dataclass(frozen=True)
-class Part:
+class SeparablePart:
     """A whole problem, or a variable of a sum."""
 
     lattice: Lattice
@@ -38,7 +38,7 @@ class Part:
 
 @dataclass(frozen=True)
 class _Counted:
-    part: Part
+    part: SeparablePart
     genomes: int
     totals: dict[str, Array]
     is_sample: bool
@@ -53,7 +53,7 @@ class _Counted:
         return {name: float(own[chosen].mean()) for name, own in self.totals.items()}
 
 
-def measure_exactly(landscape: Landscape, parts: list[Part], seed: int, with_basins: bool) -> None:
+def measure_exactly(landscape: Landscape, parts: list[SeparablePart], seed: int, with_basins: bool) -> None:
     rng = generator(landscape.problem, landscape.representation, seed)
     if any(part.costs.min() == np.inf for part in parts):
         landscape.notes.append("no point is feasible")
@@ -76,7 +76,7 @@ def measure_exactly(landscape: Landscape, parts: list[Part], seed: int, with_bas
         landscape.basins = functools.reduce(_beside, [_basins(own) for own in counted for _ in range(own.part.copies)])
 
 
-def _count(part: Part, representation: Representation, scale: float, rng: np.random.Generator) -> _Counted:
+def _count(part: SeparablePart, representation: Representation, scale: float, rng: np.random.Generator) -> _Counted:
     problem = part.lattice.problem
     kinds, genomes = alignment_ranges(problem, representation), 2 ** representation.genome_bits(problem.widths)
     possible = math.prod(map(math.prod, kinds.values()))

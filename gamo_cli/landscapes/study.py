@@ -11,7 +11,7 @@ from gamo_cli.jobs.computing import compute_pieces
 from gamo_cli.jobs.pieces import Piece
 from gamo_cli.landscapes.descents import GROUPS, Descents
 from gamo_cli.landscapes.estimated import estimate, find_goal
-from gamo_cli.landscapes.exact import Part, measure_exactly
+from gamo_cli.landscapes.exact import SeparablePart, measure_exactly
 from gamo_cli.landscapes.grids import Lattice
 from gamo_cli.landscapes.landscape import Landscape
 from gamo_cli.problems import Problem
@@ -28,7 +28,7 @@ _LEVELS_DRAWN = {1: 2048, 2: 128}  # of each variable, by the count that are not
 
 
 @dataclass(frozen=True)
-class Measured:
+class ProblemLandscapes:
     """A problem under every code."""
 
     landscapes: list[Landscape]
@@ -94,12 +94,14 @@ class Plan:
         descents = (piece for _, own in self._sampled for piece in own)
         return [*(piece for lattice in lattices for piece in lattice.pieces()), *descents]
 
-    def measure(self, checkpoints: Checkpoints) -> Measured:
+    def measure(self, checkpoints: Checkpoints) -> ProblemLandscapes:
         def costs(lattice: Lattice) -> Array:
             return np.concatenate([checkpoints.load(piece).arrays["costs"] for piece in lattice.pieces()])
 
         backdrop = self._backdrop
-        parts = [Part(lattice, costs(lattice), copies) for lattice, copies in self._parts.items() if self._exact]
+        parts = [
+            SeparablePart(lattice, costs(lattice), copies) for lattice, copies in self._parts.items() if self._exact
+        ]
         for landscape in self._exact:
             measure_exactly(landscape, parts, self._seed, backdrop is not None)
         sampled = [
@@ -112,10 +114,10 @@ class Plan:
             goal = find_goal([group for _, groups in alike for group in groups], least)
             for landscape, groups in alike:
                 estimate(landscape, groups, goal, backdrop is not None)
-        return Measured(self._landscapes, (backdrop, costs(backdrop)) if backdrop else None)
+        return ProblemLandscapes(self._landscapes, (backdrop, costs(backdrop)) if backdrop else None)
 
 
-class Study:
+class LandscapeStudy:
     def __init__(self, experiment: Experiment, descents: int | None) -> None:
         """Given a count of `descents`, it estimates even what it could work out exactly."""
         codes, seed = experiment.representations, experiment.settings.seed
@@ -123,7 +125,7 @@ class Study:
         wanted = (piece for plan in self._plans for piece in plan.pieces())
         self.pieces = list({(piece.fingerprint, piece.number): piece for piece in wanted}.values())
 
-    def measure(self, checkpoints: Checkpoints, workers: Workers) -> list[Measured]:
+    def measure(self, checkpoints: Checkpoints, workers: Workers) -> list[ProblemLandscapes]:
         compute_pieces(self.pieces, checkpoints, workers, "evaluating")
         measured = []
         with progress_bar(len(self._plans), "measuring", workers.progress) as advance:

@@ -9,7 +9,7 @@ from gamo_cli.support.arrays import Array
 _MOST_FLIPS = 2**13
 
 
-class Steps:
+class LevelSteps:
     """With no count of `levels`, each phenotype is one."""
 
     def __init__(self, code: Code, levels: int | None = None, spare: str | None = None) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from gamo_cli.algorithms import Algorithm, EvolutionStrategy, RandomSearch, SimulatedAnnealing
 from gamo_cli.engine.operators.acceptance import boltzmann_chance
-from gamo_cli.engine.operators.native import Steps
+from gamo_cli.engine.operators.native import NativeSteps
 from gamo_cli.markov.proposals import independent_changes, single_changes, turns, uniform_start
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
@@ -22,7 +22,7 @@ class Chain:
     max_bits: ClassVar[int]
     never_worsens: ClassVar[bool] = False
 
-    def __init__(self, algorithm: Any, costs: Array, steps: Steps | None = None) -> None:
+    def __init__(self, algorithm: Any, costs: Array, steps: NativeSteps | None = None) -> None:
         """`steps` is given if there is no encoding."""
         self.algorithm = algorithm
         self.costs = costs
@@ -30,7 +30,7 @@ class Chain:
         self.bits = len(costs).bit_length() - 1
 
     @staticmethod
-    def size(bits: int, steps: Steps | None) -> int:
+    def size(bits: int, steps: NativeSteps | None) -> int:
         """Its count of pairs of a state and where that may go."""
         return 4**bits
 
@@ -65,7 +65,7 @@ class Chain:
 class AnnealingChain(Chain):
     max_bits = limits.EXACT_SA_BITS
 
-    def __init__(self, algorithm: SimulatedAnnealing, costs: Array, steps: Steps | None = None) -> None:
+    def __init__(self, algorithm: SimulatedAnnealing, costs: Array, steps: NativeSteps | None = None) -> None:
         super().__init__(algorithm, costs)
         self._neighbours = single_changes(self.bits, steps)
         reached = self._neighbours.states
@@ -78,7 +78,7 @@ class AnnealingChain(Chain):
         self._loss_index = index.reshape(losses.shape)
 
     @staticmethod
-    def size(bits: int, steps: Steps | None) -> int:
+    def size(bits: int, steps: NativeSteps | None) -> int:
         return 2**bits * (bits if steps is None else sum(len(turns(steps, variable)) for variable in steps.movable))
 
     def _by_move(self, chances: Array) -> Array:
@@ -112,7 +112,7 @@ class StrategyChain(Chain):
     max_bits = limits.EXACT_ES_BITS
     never_worsens = True
 
-    def __init__(self, algorithm: Algorithm, costs: Array, steps: Steps | None = None) -> None:
+    def __init__(self, algorithm: Algorithm, costs: Array, steps: NativeSteps | None = None) -> None:
         super().__init__(algorithm, costs)
         self._proposals = self._propose(steps)
         by_problem = costs.T
@@ -120,7 +120,7 @@ class StrategyChain(Chain):
         self._leaving = self._moves.sum(axis=2).T  # moves are (batch, from, to)
         self._staying = np.maximum(1 - self._leaving, 0)
 
-    def _propose(self, steps: Steps | None) -> Array:
+    def _propose(self, steps: NativeSteps | None) -> Array:
         return independent_changes(self.bits, self.algorithm.rate_for(self.bits), steps)
 
     @staticmethod
@@ -163,7 +163,7 @@ class StrategyChain(Chain):
 
 
 class RandomChain(StrategyChain):
-    def _propose(self, steps: Steps | None) -> Array:
+    def _propose(self, steps: NativeSteps | None) -> Array:
         return np.broadcast_to(uniform_start(self.bits, steps), (len(self.states),) * 2)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gamo_cli.engine.operators.native import Steps
+from gamo_cli.engine.operators.native import NativeSteps
 from gamo_cli.support.arrays import Array
 
 
@@ -18,28 +18,28 @@ class Neighbours:
     weights: Array | None = None  # and then makes the move with this chance, (moves, states, 1). None: for certain
 
 
-def levels_of_states(steps: Steps) -> Array:
+def levels_of_states(steps: NativeSteps) -> Array:
     """(variables, states). With no encoding, a state with a level past the last is never reached."""
     widths = steps.widths.ravel()
     return np.arange(2 ** widths.sum()) >> _shifts(steps) & 2**steps.widths - 1
 
 
-def _shifts(steps: Steps) -> Array:
+def _shifts(steps: NativeSteps) -> Array:
     return steps.widths.sum() - steps.widths.cumsum(axis=0)
 
 
-def uniform_start(bits: int, steps: Steps | None) -> Array:
+def uniform_start(bits: int, steps: NativeSteps | None) -> Array:
     reached = np.ones(2**bits) if steps is None else (levels_of_states(steps) < steps.level_counts).all(axis=0)
     return reached / reached.sum()
 
 
-def turns(steps: Steps, variable: int) -> range | list[int]:
+def turns(steps: NativeSteps, variable: int) -> range | list[int]:
     """Each move of a variable adds one of these to its level, modulo the count."""
     count = steps.level_counts.item(variable)
     return sorted({1, count - 1}) if steps.kind == "unit" and not steps.goes_round[variable] else range(1, count)
 
 
-def single_changes(bits: int, steps: Steps | None) -> Neighbours:
+def single_changes(bits: int, steps: NativeSteps | None) -> Neighbours:
     states = np.arange(2**bits)
     if steps is None:
         return Neighbours(states ^ (1 << np.arange(bits))[:, None], bits)
@@ -52,7 +52,7 @@ def single_changes(bits: int, steps: Steps | None) -> Neighbours:
     return Neighbours(np.concatenate(reached), len(steps.movable), np.concatenate(weights)[..., None])
 
 
-def independent_changes(bits: int, rate: float, steps: Steps | None) -> Array:
+def independent_changes(bits: int, rate: float, steps: NativeSteps | None) -> Array:
     """(from, to)."""
     if steps is None:
         flips, states = np.arange(bits + 1), np.arange(2**bits, dtype=np.uint16)

@@ -8,7 +8,7 @@ import numpy as np
 from gamo_cli.algorithms import Algorithm
 from gamo_cli.engine.budget import Budget
 from gamo_cli.engine.evaluator import Evaluator
-from gamo_cli.engine.operators.native import Steps
+from gamo_cli.engine.operators.native import NativeSteps
 from gamo_cli.engine.recording.buffers import State
 from gamo_cli.markov.chains import CHAINS
 from gamo_cli.markov.proposals import uniform_start
@@ -25,7 +25,7 @@ def check_solvable(
     algorithm: Algorithm, problem: Problem, representation: Representation, genome_bits: int, alignment_count: int
 ) -> None:
     chain = CHAINS.get(type(algorithm))
-    steps = Steps(problem, representation.native_step) if representation.native_step else None
+    steps = NativeSteps(problem, representation.native_step) if representation.native_step else None
     if chain is None:
         reason = f"has no chain for {algorithm.default_title()}, only for {', '.join(kind.name for kind in CHAINS)}"
     elif problem.noisy:

@@ -15,7 +15,7 @@ import numpy as np
 from gamo_cli.objective.calling import Caller, Objective
 from gamo_cli.objective.checking import agree, quietly, spread_of, while_quick
 from gamo_cli.objective.returns import FaultError
-from gamo_cli.objective.trial import SECONDS_FOR_A_CHECK, Trial
+from gamo_cli.objective.trial import SECONDS_FOR_A_CHECK, FunctionTrial
 from gamo_cli.objective.ways import Way
 from gamo_cli.support.hashing import digest
 from gamo_cli.support.paths import relative_path
@@ -32,10 +32,10 @@ class Sample(NamedTuple):
 
 
 @dataclass
-class Evidence:
+class FunctionEvidence:
     """A trial, and some of the values that were saved after it: the best, and a random few."""
 
-    trial: Trial
+    trial: FunctionTrial
     first_points: list[list[float]]
     best: Sample | None = None
     others: list[Sample] = field(default_factory=list)
@@ -132,7 +132,7 @@ class History:
     """Saved work is filed under its `stamp`, so a new history finds none."""
 
     stamp: str = field(default_factory=lambda: os.urandom(16).hex())
-    evidence: dict[str, Evidence] = field(default_factory=dict)  # for each grid on which it was tried
+    evidence: dict[str, FunctionEvidence] = field(default_factory=dict)  # for each grid on which it was tried
     # The user's files that it imported, by their paths from the config: where each was, and its digest.
     modules: dict[str, tuple[str, str]] = field(default_factory=dict)
 
@@ -145,9 +145,9 @@ class History:
             saved = json.loads(path.read_bytes())
             history = cls(saved["stamp"], modules=saved["modules"])
             for key, own in saved["evidence"].items():
-                trial = Trial(**own["trial"] | {"way": Way(*own["trial"]["way"])})
+                trial = FunctionTrial(**own["trial"] | {"way": Way(*own["trial"]["way"])})
                 best, others = own["best"] and Sample(*own["best"]), [Sample(*each) for each in own["others"]]
-                history.evidence[key] = Evidence(trial, own["first_points"], best, others, own["offered"])
+                history.evidence[key] = FunctionEvidence(trial, own["first_points"], best, others, own["offered"])
             return history if saved["version"] == __version__ else None
         except (OSError, ValueError, TypeError, KeyError, AttributeError):  # then its work is done again
             return None

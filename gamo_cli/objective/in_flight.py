@@ -49,17 +49,17 @@ def open_slot(folder: str | None) -> Iterator[Slot | None]:
         yield slot
 
 
-class Call(NamedTuple):
+class CallInFlight(NamedTuple):
     slot: str
     number: int
     rows: int
     point: Array
 
 
-def calls_in(folder: str) -> Iterator[Call]:
+def calls_in(folder: str) -> Iterator[CallInFlight]:
     for path in sorted(Path(folder).glob("*")):
         with contextlib.suppress(OSError, ValueError, struct.error):
             content = path.read_bytes()
             number, rows, variables = _HEADER.unpack_from(content)
             if rows:
-                yield Call(path.name, number, rows, np.frombuffer(content, float, variables, _HEADER.size))
+                yield CallInFlight(path.name, number, rows, np.frombuffer(content, float, variables, _HEADER.size))

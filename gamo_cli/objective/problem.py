@@ -14,10 +14,10 @@ from pydantic import PrivateAttr, ValidationInfo, model_validator
 from gamo_cli.objective.arguments import ArgumentError, Arguments
 from gamo_cli.objective.calling import Noise, Objective
 from gamo_cli.objective.constants import Constants, as_plain_data
-from gamo_cli.objective.history import Evidence, History, Sample
+from gamo_cli.objective.history import FunctionEvidence, History, Sample
 from gamo_cli.objective.probes import RANDOM_POINTS, first_points, probes_of
 from gamo_cli.objective.returns import FaultError
-from gamo_cli.objective.trial import Trial, try_out
+from gamo_cli.objective.trial import FunctionTrial, try_out
 from gamo_cli.problems.base import Evaluate
 from gamo_cli.problems.failures import Failures
 from gamo_cli.problems.named import NamedVariables
@@ -110,7 +110,7 @@ class UserFunction(NamedVariables):
     def _first_trial(self, asked: bool | None) -> None:
         probes = probes_of(self)
         trial = try_out(self._untried(), probes, asked)
-        self._history.evidence[self._trial_key] = Evidence(trial, probes.first.tolist())
+        self._history.evidence[self._trial_key] = FunctionEvidence(trial, probes.first.tolist())
         best = int(np.nanargmin([*(self.sign * np.array(trial.values)), np.inf])) % len(trial.values)
         is_as_tried = trial.way == trial.first_way
         self.remember(
@@ -138,7 +138,7 @@ class UserFunction(NamedVariables):
         return self._history
 
     @cached_property
-    def evidence(self) -> Evidence:
+    def evidence(self) -> FunctionEvidence:
         return self._history.evidence[self._trial_key]
 
     @cached_property
@@ -147,7 +147,7 @@ class UserFunction(NamedVariables):
         return set()
 
     @property
-    def trial(self) -> Trial:
+    def trial(self) -> FunctionTrial:
         return self.evidence.trial
 
     @property

@@ -25,7 +25,7 @@ _TIMINGS = 5
 
 
 @dataclass
-class Trial:
+class FunctionTrial:
     """What was found. It holds only what JSON can, so that a stopped job need not find it again."""
 
     way: Way  # a later check may still correct it, which changes no cell's random numbers
@@ -86,7 +86,7 @@ class Trial:
         self.call_seconds = max(min(alone, together) - self.row_seconds, 0)
 
 
-def try_out(objective: Objective, probes: Probes, vectorized: bool | None) -> Trial:
+def try_out(objective: Objective, probes: Probes, vectorized: bool | None) -> FunctionTrial:
     """`vectorized` is what the config says, if anything."""
     with objective.loaded() as loaded:
         call, trial = _first_trial(loaded, probes, vectorized)
@@ -105,7 +105,7 @@ def try_out(objective: Objective, probes: Probes, vectorized: bool | None) -> Tr
     return trial
 
 
-def _first_trial(loaded: Caller, probes: Probes, vectorized: bool | None) -> tuple[Caller, Trial]:
+def _first_trial(loaded: Caller, probes: Probes, vectorized: bool | None) -> tuple[Caller, FunctionTrial]:
     """In the first way that works. Those that the config rules out are tried too, for the advice that they give."""
     is_one_number = probes.first.shape[1] == 1
     ways = [Way(True), Way(False, "point"), *[Way(False, "number")] * is_one_number]
@@ -179,19 +179,19 @@ def _first_values(call: Caller, points: Array, probes: Probes) -> Array:
     return values
 
 
-def _try_points(call: Caller, probes: Probes) -> Trial:
+def _try_points(call: Caller, probes: Probes) -> FunctionTrial:
     values, rng = _first_values(call, probes.first, probes), _rng()
     timed = [_timed(call, point[None], rng) for point in while_quick(probes.first, SECONDS_FOR_A_CHECK)]
     repeats = _are_same(values[: len(timed)], np.concatenate([again for again, _ in timed]))
     seconds = float(np.median([own for _, own in timed]) if len(timed) > 2 else min(own for _, own in timed))
-    return Trial(call.way, False, call.takes_rng, values.tolist(), repeats, row_seconds=seconds)
+    return FunctionTrial(call.way, False, call.takes_rng, values.tolist(), repeats, row_seconds=seconds)
 
 
-def _try_batches(call: Caller, probes: Probes, may_choose: bool) -> tuple[Caller, Trial]:
+def _try_batches(call: Caller, probes: Probes, may_choose: bool) -> tuple[Caller, FunctionTrial]:
     points = probes.first
     values = _first_values(call, points, probes)
     again, seconds = _timed(call, points)
-    trial = Trial(call.way, True, call.takes_rng, values.tolist(), _are_same(values, again))
+    trial = FunctionTrial(call.way, True, call.takes_rng, values.tolist(), _are_same(values, again))
     if may_choose and _takes_points(call, probes):
         trial.way = Way(True, "point")
     call = call.made(trial.way)
@@ -217,7 +217,7 @@ def _try_batches(call: Caller, probes: Probes, may_choose: bool) -> tuple[Caller
     return call, trial
 
 
-def _try_random_points(call: Caller, trial: Trial, points: Array) -> None:
+def _try_random_points(call: Caller, trial: FunctionTrial, points: Array) -> None:
     together = _timed(call, points)[0]
     if np.isnan(together).any():  # an error only if a run goes there
         return

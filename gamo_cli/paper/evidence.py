@@ -16,7 +16,7 @@ from gamo_cli.experiments.runner import run_experiment
 from gamo_cli.paper.published import PUBLISHED
 from gamo_cli.storage.folder import WORK, open_folder
 from gamo_cli.storage.results import StoredResults
-from gamo_cli.workers.dispatch import Call, Workers
+from gamo_cli.workers.dispatch import Chore, Workers
 
 QUICK_DIVISOR = 25
 _QUICK_DRAWS = 12
@@ -52,11 +52,11 @@ _EXPERIMENTS: dict[str, tuple[str, dict[str, Any]]] = {
 
 
 @dataclass(frozen=True)
-class Estimate:
+class SampleMean:
     mean: float
     error: float
 
-    def sign_against(self, other: "Estimate") -> int:
+    def sign_against(self, other: "SampleMean") -> int:
         """1 if it is really above the other, -1 if really below, and 0 if sampling could explain the gap."""
         gap = self.mean - other.mean
         return 0 if abs(gap) <= ERRORS * math.hypot(self.error, other.error) else int(math.copysign(1, gap))
@@ -78,9 +78,9 @@ class Evidence:
         [(_, row)] = self.cells(experiment, **keys).iterrows()
         return row
 
-    def estimate(self, experiment: str, column: str, **keys: Any) -> Estimate:
+    def estimate(self, experiment: str, column: str, **keys: Any) -> SampleMean:
         row = self.cell(experiment, **keys)
-        return Estimate(row[column], row[f"{column}_se"])
+        return SampleMean(row[column], row[f"{column}_se"])
 
     def curve(self, experiment: str, **keys: Any) -> pd.DataFrame:
         return select(self.results[experiment].curves, **keys)
@@ -109,7 +109,7 @@ def gather_evidence(folder: Path, workers: Workers, quick: bool) -> Evidence:
     short = []
     for name, experiment in experiments.items():
         if seconds[name] < sum(seconds.values()) / (4 * workers.processes):
-            short.append(Call(partial(_run, experiment, folder / name), seconds[name]))
+            short.append(Chore(partial(_run, experiment, folder / name), seconds[name]))
         else:
             _run(experiment, folder / name, workers)
     workers.call_all(short, "short experiments")

@@ -13,7 +13,7 @@ from gamo_cli.representations import PAPER_REPRESENTATIONS
 from gamo_cli.statistics.averages import average_over
 from gamo_cli.statistics.groups import Series
 from gamo_cli.storage.columns import CURVES
-from gamo_cli.workers.dispatch import Call, Workers
+from gamo_cli.workers.dispatch import Chore, Workers
 
 _GA_GENERATIONS = 20
 
@@ -41,4 +41,4 @@ def draw_figures(evidence: Evidence, folder: Path, workers: Workers) -> None:
     for target in (31, 15):
         cells = [checked(f"sa_a{target}", name, representation=name) for name in PAPER_REPRESENTATIONS]
         drawings.append(partial(draw_annealing, cells, target, folder))
-    workers.call_all([Call(draw, seconds=0.5) for draw in drawings], "figures")
+    workers.call_all([Chore(draw, seconds=0.5) for draw in drawings], "figures")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from gamo_cli.locality_metrics.locality import point_locality
 from gamo_cli.paper.claims import Claim, by_signs, holds_if, listed
-from gamo_cli.paper.evidence import ERRORS, START_GENERATIONS, Estimate, Evidence
+from gamo_cli.paper.evidence import ERRORS, START_GENERATIONS, Evidence, SampleMean
 from gamo_cli.paper.published import PUBLISHED
 from gamo_cli.paper.tables import Row
 from gamo_cli.representations import PAPER_REPRESENTATIONS, named_table
@@ -16,7 +16,7 @@ _CLEARLY_WEAKER = 0.05
 
 def genetic_claims(evidence: Evidence, table: list[Row]) -> Iterator[Claim]:
     cells = {(row["problem"], row["representation"]): row for row in table}
-    online = {key: Estimate(row["reproduced"], row["se"]) for key, row in cells.items()}
+    online = {key: SampleMean(row["reproduced"], row["se"]) for key, row in cells.items()}
     yield from _settings(evidence, cells)
     yield from _orderings(evidence, online)
     yield _early_lead(evidence)
@@ -51,7 +51,7 @@ def _settings(evidence: Evidence, cells: dict[tuple[str, str], Row]) -> Iterator
     yield Claim("The optima of the noise-free functions", listed(published), listed(optima, ".4g"), verdict, rule)
 
 
-def _orderings(evidence: Evidence, online: dict[tuple[str, str], Estimate]) -> Iterator[Claim]:
+def _orderings(evidence: Evidence, online: dict[tuple[str, str], SampleMean]) -> Iterator[Claim]:
     sb_wins = [name for name in _PROBLEMS if online[name, "sb"].sign_against(online[name, "brg"]) < 0]
     against = [f"{name} (sb {online[name, 'sb'].mean:.2f}, brg {online[name, 'brg'].mean:.2f})" for name in sb_wins]
     yield Claim(
@@ -99,7 +99,9 @@ def _early_lead(evidence: Evidence) -> Claim:
         curves = {name: evidence.ga_by_generation(problem, name, start=True) for name in PAPER_REPRESENTATIONS}
         standing = []
         for generation in range(1, START_GENERATIONS + 1):
-            now = {name: Estimate(*curve.loc[generation, ["fitness", "fitness_se"]]) for name, curve in curves.items()}
+            now = {
+                name: SampleMean(*curve.loc[generation, ["fitness", "fitness_se"]]) for name, curve in curves.items()
+            }
             ubl = now.pop("ubl")
             standing.append(min(other.sign_against(ubl) for other in now.values()))
             leads.setdefault(problem, (min(other.mean for other in now.values()) - ubl.mean) / abs(ubl.mean))

@@ -20,7 +20,7 @@ _FIGURES = {
 
 
 @dataclass(frozen=True)
-class Report:
+class PaperReport:
     es: list[Row]
     ga: list[Row]
     claims: list[Claim]

@@ -7,7 +7,7 @@ from pathlib import Path
 from gamo_cli.paper.evidence import gather_evidence
 from gamo_cli.paper.figures import draw_figures
 from gamo_cli.paper.genetic_claims import genetic_claims
-from gamo_cli.paper.report import Report
+from gamo_cli.paper.report import PaperReport
 from gamo_cli.paper.search_claims import search_claims
 from gamo_cli.paper.tables import es_for_reading, es_table, ga_for_reading, ga_table
 from gamo_cli.paper.theory_claims import theory_claims
@@ -24,7 +24,7 @@ _TITLES = {
 }
 
 
-def reproduce(out: Path, workers: Workers, *, quick: bool, force: bool) -> tuple[Report, list[str]]:
+def reproduce(out: Path, workers: Workers, *, quick: bool, force: bool) -> tuple[PaperReport, list[str]]:
     """The report, and the files written."""
     started = time.perf_counter()
     experiment = {"name": "reproduce", "label": "the paper's reproduction", "quick": quick}
@@ -32,7 +32,7 @@ def reproduce(out: Path, workers: Workers, *, quick: bool, force: bool) -> tuple
         folder.claim(experiment, [_REPORT, _CLAIMS], force)
         evidence = gather_evidence(out / "experiments", workers, quick)
         es, ga = es_table(evidence), ga_table(evidence)
-        report = Report(es, ga, [*theory_claims(), *search_claims(evidence), *genetic_claims(evidence, ga)], quick)
+        report = PaperReport(es, ga, [*theory_claims(), *search_claims(evidence), *genetic_claims(evidence, ga)], quick)
         with folder.staging() as stage:
             for name, rows, readable in (("es_table", es, es_for_reading(es)), ("ga_table", ga, ga_for_reading(ga))):
                 write_csv(stage / f"{name}.csv", rows)

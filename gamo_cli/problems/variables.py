@@ -29,7 +29,7 @@ _POWERS_OF_TEN = np.array([float(f"1e{n}") for n in range(_LOWEST_EXPONENT, sys.
 _MOST_CHOICES_SHOWN = 8
 
 
-class Range(Kind):
+class Endpoints(Kind):
     scalar = False
 
     def __init__(self, whole: bool) -> None:
@@ -85,8 +85,8 @@ def _plain(choice: Any) -> Any:
 class Variable(Parameters):
     """One of integer, real and choice. A point is the variable's value, or for a choice its place in the list."""
 
-    integer: Annotated[list[int], Range(whole=True)] | None = None
-    real: Annotated[list[float], Range(whole=False)] | None = None
+    integer: Annotated[list[int], Endpoints(whole=True)] | None = None
+    real: Annotated[list[float], Endpoints(whole=False)] | None = None
     choice: Annotated[list[Any], Choices()] | None = None
     step: Annotated[float, Real(0)] | None = None
     bits: Bits | None = None

@@ -8,7 +8,7 @@ import numpy as np
 from gamo_cli.statistics.comparison import Ranking
 from gamo_cli.statistics.pairs import Pair
 from gamo_cli.statistics.rank_tests import median_interval
-from gamo_cli.statistics.study import Overall, Study
+from gamo_cli.statistics.study import ComparisonStudy, Overall
 from gamo_cli.statistics.treatments import Treatment
 from gamo_cli.storage.columns import LEADING_COLUMNS
 
@@ -66,7 +66,7 @@ def pair_data(rankings: list[Ranking]) -> list[Row]:
     return rows
 
 
-def setup_data(study: Study) -> list[Row]:
+def setup_data(study: ComparisonStudy) -> list[Row]:
     """Each row but a problem's first has the finding of the first against it."""
     rows = []
     for ranking in study.of_setups:

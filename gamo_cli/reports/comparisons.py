@@ -19,7 +19,7 @@ from gamo_cli.reports.markdown import Rows, markdown_table, markdown_text
 from gamo_cli.reports.plain_text import aligned
 from gamo_cli.reports.verdicts import mean_text, metric_name
 from gamo_cli.statistics.comparison import Ranking
-from gamo_cli.statistics.study import Overall, Study, study_of
+from gamo_cli.statistics.study import ComparisonStudy, Overall, study_of
 from gamo_cli.statistics.treatments import HITTING_TIME
 from gamo_cli.storage.csv_writer import write_csv, write_text
 from gamo_cli.support.html_tables import html_table, html_text
@@ -62,7 +62,7 @@ class Section:
         ]
 
 
-class Report:
+class ComparisonReport:
     """It goes from the particular to the general, so that the widest result is the last thing on the screen."""
 
     def __init__(self, rankings: list[Ranking]) -> None:
@@ -130,11 +130,11 @@ def _height(text: str) -> int:
     return sum(len(line) // _SCREEN_WIDTH + 1 for line in text.split("\n"))
 
 
-def _section(ranking: Ranking, study: Study) -> Section:
+def _section(ranking: Ranking, study: ComparisonStudy) -> Section:
     return Section(_heading(ranking), _ranking_rows(ranking), _pair_rows(ranking), conclusion(ranking, study))
 
 
-def _overall_section(overall: Overall, study: Study) -> Section:
+def _overall_section(overall: Overall, study: ComparisonStudy) -> Section:
     metrics = " or ".join(sorted({metric_name(problem) for problem in overall.problems}))
     rows = [["rank", _SETUP, "mean rank"]]
     for rank, (setup, mean_rank) in enumerate(zip(overall.setups, overall.mean_ranks, strict=True), start=1):

@@ -9,7 +9,7 @@ from gamo_cli.reports.verdicts import against_chance, listed, metric_name, on_th
 from gamo_cli.statistics.comparison import Ranking, keys_without
 from gamo_cli.statistics.groups import Group, named
 from gamo_cli.statistics.pairs import LEVEL
-from gamo_cli.statistics.study import Overall, Setup, Study, by_problem
+from gamo_cli.statistics.study import ComparisonStudy, Overall, Setup, by_problem
 from gamo_cli.statistics.treatments import Treatment
 from gamo_cli.storage.manifest import (
     Manifest,
@@ -20,7 +20,7 @@ _TUNE = "Other settings may change the order: gamo tune compares the representat
 _NOT_SETTINGS = {"name", "label", "class", "its code"}
 
 
-def conclusion(ranking: Ranking, study: Study) -> list[str]:
+def conclusion(ranking: Ranking, study: ComparisonStudy) -> list[str]:
     """The verdict comes last, with what limits it."""
     lines = [_against_random_search(ranking, ranking.baseline)] if ranking.baseline else []
     if ranking.pairs:
@@ -32,7 +32,7 @@ def conclusion(ranking: Ranking, study: Study) -> list[str]:
     return lines
 
 
-def closing_lines(study: Study, shown: list[Ranking]) -> list[str]:
+def closing_lines(study: ComparisonStudy, shown: list[Ranking]) -> list[str]:
     """What the verdicts come to, and for those that are shown whether they survive random alignment."""
     compared = [ranking for ranking in study.rankings if ranking.pairs]
     lines = [_disagreement(compared), _advice(study) if len(study.rankings) > 1 else ""]
@@ -47,7 +47,7 @@ def closing_lines(study: Study, shown: list[Ranking]) -> list[str]:
     return list(filter(None, lines))
 
 
-def overall_conclusion(overall: Overall, study: Study) -> list[str]:
+def overall_conclusion(overall: Overall, study: ComparisonStudy) -> list[str]:
     leader, *rivals = (setup.name for setup in overall.setups)
     beaten = [name for place, name in enumerate(rivals, start=1) if overall.differ(0, place)]
     close = rivals[: len(rivals) - len(beaten)]
@@ -70,7 +70,7 @@ def overall_conclusion(overall: Overall, study: Study) -> list[str]:
     return list(filter(None, [_shortfalls(study), *lines, " ".join(filter(None, sentences))]))
 
 
-def _shortfalls(study: Study) -> str:
+def _shortfalls(study: ComparisonStudy) -> str:
     """Random search, in sum, since the verdicts on single problems may not fit the screen."""
     held = [(own, own.baseline) for own in study.rankings if own.baseline]
     if not held:
@@ -83,11 +83,11 @@ def _shortfalls(study: Study) -> str:
     return f"The search beats {rival} in {wins} of {len(cases)} cells{losses}.{advice}"
 
 
-def _advice(study: Study) -> str:
+def _advice(study: ComparisonStudy) -> str:
     return "" if study.rankings[0].manifest.tuning_answer else _TUNE
 
 
-def _scope(ranking: Ranking, study: Study) -> str:
+def _scope(ranking: Ranking, study: ComparisonStudy) -> str:
     budget = f"This holds for {_budget([ranking])}"
     if ranking.manifest.tuning_answer:
         return f"{budget}."

@@ -15,7 +15,7 @@ from gamo_cli.storage.manifest import (
     TuningAnswer,
 )
 from gamo_cli.support.html_tables import html_table, html_text
-from gamo_cli.tuning.answer import Answer
+from gamo_cli.tuning.answer import TuningResult
 from gamo_cli.tuning.study import Tuner
 
 _WIDTH = 110
@@ -60,7 +60,7 @@ def plan_text(tuner: Tuner, workers: int) -> str:
     return "\n".join([*lines, *_wrapped([cost_text(tuner, tuner.workloads(), workers)])])
 
 
-def answer_parts(tuner: Tuner, answer: Answer) -> dict[str, Any]:
+def answer_parts(tuner: Tuner, answer: TuningResult) -> dict[str, Any]:
     """As the manifest keeps them."""
     ranking, runs = answer.ranking, tuner.experiment.settings.runs
     metric = "rank" if answer.is_by_rank else metric_name(ranking)
@@ -106,7 +106,7 @@ def _in_a_list(group: Group) -> str:
     return label + re.sub(r", (.*)", r" (\1)", group.problem.removeprefix(label))
 
 
-def _remarks(tuner: Tuner, answer: Answer) -> list[str]:
+def _remarks(tuner: Tuner, answer: TuningResult) -> list[str]:
     contender = tuner.contenders[answer.winner]
     best, gain = contender.best, answer.over_defaults
     table = " It names the family's first table, since which one is best is luck." * (len(contender.members) > 1)

@@ -45,18 +45,20 @@ class Overall:
 
 
 @dataclass(frozen=True)
-class Study:
+class ComparisonStudy:
     rankings: list[Ranking]  # of the representations, for each algorithm and problem
     of_setups: list[Ranking]  # for each problem that has several algorithms or settings
     setups: dict[str, Setup]  # by name
     overall: Overall | None  # if there are several problems
 
 
-def study_of(rankings: list[Ranking]) -> Study:
+def study_of(rankings: list[Ranking]) -> ComparisonStudy:
     problems = by_problem(rankings)
     setups = [Setup(own.group, one) for own in with_baselines(rankings) for one in own.treatments]
     named = {setup.name: setup for setup in setups}
-    return Study(rankings, [_of_setups(own) for own in problems if len(own) > 1], named, _overall(problems, named))
+    return ComparisonStudy(
+        rankings, [_of_setups(own) for own in problems if len(own) > 1], named, _overall(problems, named)
+    )
 
 
 def by_problem(rankings: list[Ranking]) -> list[list[Ranking]]:

@@ -18,7 +18,7 @@ LABELS = (TUNED, DEFAULTS, RandomSearch.name)
 
 
 @dataclass(frozen=True)
-class Answer:
+class TuningResult:
     rankings: list[Ranking]  # on each problem
     ranking: Ranking  # on them all together
     is_by_rank: bool  # then the problems have no common unit, and a run's value is its rank on its own, from 0 to 100
@@ -31,7 +31,7 @@ class Answer:
         return [own.name for own in self.treatments[TUNED]].index(treatment.name)
 
 
-def answer_in(results: StoredResults, metric: str | None) -> Answer:
+def answer_in(results: StoredResults, metric: str | None) -> TuningResult:
     rankings = [own for own in rankings_in(results, metric, is_best_so_far=True) if own.group.algorithm == TUNED]
     assert results.runs is not None
     groups = list(zip(split(results.summary, SUMMARY), split(results.runs, RUNS), strict=True))
@@ -60,7 +60,7 @@ def answer_in(results: StoredResults, metric: str | None) -> Answer:
     ranking = replace(first, treatments=ordered, pairs=pairs, baseline=replace(first.baseline, pairs=against_chance))
     ranking = replace(ranking, sign=1, start=np.nan) if is_by_rank else ranking
     treatments = dict(zip(LABELS, (tuned, defaults, chance), strict=True))
-    return Answer(rankings, ranking, is_by_rank, treatments, place, over_defaults, against_chance[place])
+    return TuningResult(rankings, ranking, is_by_rank, treatments, place, over_defaults, against_chance[place])
 
 
 def _as_ranks(treatments: list[Treatment]) -> list[Treatment]:

@@ -16,7 +16,7 @@ from gamo_cli.algorithms import Algorithm
 from gamo_cli.reading.places import PlacedError
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, ParameterError
-from gamo_cli.tuning.space import Setting, Space
+from gamo_cli.tuning.space import Setting, SettingSpace
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Entry:
 class Race:
     """For one representation. `check` raises InputError for an algorithm that cannot run there."""
 
-    def __init__(self, spaces: list[Space], runs: int, check: Callable[[Algorithm], object], seed: int) -> None:
+    def __init__(self, spaces: list[SettingSpace], runs: int, check: Callable[[Algorithm], object], seed: int) -> None:
         self._spaces, self._runs, self._check = spaces, runs, check
         self._rng = np.random.default_rng(seed)
         self._entries: dict[str, Entry] = {}

@@ -90,7 +90,7 @@ class Options:
 
 @dataclass(frozen=True)
 class Setting:
-    space: "Space"
+    space: "SettingSpace"
     base: Algorithm  # what the config gives
     position: dict[str, Any]
     algorithm: Algorithm
@@ -106,7 +106,7 @@ class Setting:
         return [f"{key} {values[key]}" for key in drawn if dimensions[key].is_at_an_edge(values[key])]
 
 
-class Space:
+class SettingSpace:
     """`bases` are the combinations of what the config sweeps. The keys that it leaves out are the dimensions.
 
     Each problem comes with its genome's length, and a dimension covers what any of them would search.

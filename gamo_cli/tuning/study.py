@@ -35,7 +35,7 @@ from gamo_cli.support.hashing import digest
 from gamo_cli.support.notices import Notice, Topic, held_back, note
 from gamo_cli.tuning.fresh import DEFAULTS, TUNED, FreshRuns
 from gamo_cli.tuning.racing import LEAST_RUNS, ROUNDS, Entry, Race
-from gamo_cli.tuning.space import Setting, Space
+from gamo_cli.tuning.space import Setting, SettingSpace
 from gamo_cli.workers.dispatch import Workers
 from gamo_cli.workers.progress import in_parts
 
@@ -50,7 +50,7 @@ class Contender:
 
     name: str
     members: list[Representation]
-    spaces: list[Space]
+    spaces: list[SettingSpace]
     race: Race = field(init=False)
     best: Setting = field(init=False)
 
@@ -118,7 +118,9 @@ class Tuner:
             entries.setdefault((algorithm.title, *algorithm.given_keys()), []).append(algorithm)
         problems = [(own, members[0].genome_bits(own.widths)) for own in self._given.problems]
         usable = [(number, bases) for number, bases in enumerate(entries.values()) if bases[0].can_use(members[0])]
-        return Contender(name, members, [Space(number, own, problems, self.evaluations) for number, own in usable])
+        return Contender(
+            name, members, [SettingSpace(number, own, problems, self.evaluations) for number, own in usable]
+        )
 
     def _begin(self) -> None:
         def check(representation: Representation, algorithm: Algorithm) -> None:

@@ -29,7 +29,7 @@ T = TypeVar("T", bound=Task)
 
 
 @dataclass(frozen=True)
-class Call:
+class Chore:
     function: Callable[[], object]
     seconds: float
 
@@ -72,9 +72,9 @@ class Workers(contextlib.ExitStack):
         self.__exit__(GeneratorExit, GeneratorExit(), None)
         return was_started
 
-    def call_all(self, calls: list[Call], title: str) -> None:
+    def call_all(self, calls: list[Chore], title: str) -> None:
         """For what they do and not what they return. The longest go first, so that the workers end together."""
-        self.compute(sorted(calls, key=Call.estimated_seconds, reverse=True), lambda *_: None, title)
+        self.compute(sorted(calls, key=Chore.estimated_seconds, reverse=True), lambda *_: None, title)
 
     def compute(self, tasks: list[T], on_result: Callable[[T, Any], T | None], title: str = "") -> None:
         """For a task that is only partly done, `on_result` returns the rest of it."""

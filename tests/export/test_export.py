@@ -19,7 +19,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from gamo_cli.engine.encoding import Alignments, Encoding
-from gamo_cli.engine.operators.native import Steps
+from gamo_cli.engine.operators.native import NativeSteps
 from gamo_cli.experiments.config import load_untried
 
 MODEL = "def cost(**point):\n    raise RuntimeError('it was called')\n"
@@ -234,7 +234,7 @@ def test_genes_of_any_type_serve_and_others_are_refused(export, code):
 @pytest.mark.parametrize("step", ["harmonic", "unit", "uniform"])
 def test_native_steps_have_gamos_chances(export, step):
     codec = export(named(n={"integer": [0, 5]}, c={"choice": ["a", "b", "c"]}), {"name": "native", "step": step})
-    steps, rng, draws = Steps(load_untried("c.yaml", {}).problems[0], step), random.Random(1), 10_000
+    steps, rng, draws = NativeSteps(load_untried("c.yaml", {}).problems[0], step), random.Random(1), 10_000
     mutants = np.array([codec.mutate([1, 1], 0.4, rng) for _ in range(draws)])
     for n, moves in enumerate([1, 0.8]):
         others = np.delete(np.arange(codec.LEVELS[n]), 1)

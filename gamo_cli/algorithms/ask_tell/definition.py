@@ -11,7 +11,7 @@ from pydantic import PrivateAttr, ValidationInfo, create_model, model_validator
 from gamo_cli.algorithms.ask_tell.base import AskTell, Space
 from gamo_cli.algorithms.ask_tell.fields import REQUIRED, Field, fields_of
 from gamo_cli.algorithms.ask_tell.search import AskTellSearch
-from gamo_cli.algorithms.ask_tell.trial import Trial, try_out
+from gamo_cli.algorithms.ask_tell.trial import AlgorithmTrial, try_out
 from gamo_cli.engine.algorithm import Algorithm, check_size
 from gamo_cli.engine.budget import Budget, UnevenBudget
 from gamo_cli.engine.evaluator import Evaluator
@@ -31,8 +31,10 @@ class AskTellAlgorithm(Algorithm):
     default_evaluations = 5000
 
     _fields: dict[str, Field] = PrivateAttr()
-    _trials: dict[object, Trial] = PrivateAttr(default_factory=dict)  # by what the algorithm can see of a problem
-    _trial: Trial | None = PrivateAttr(None)  # once it is bound to a problem
+    _trials: dict[object, AlgorithmTrial] = PrivateAttr(
+        default_factory=dict
+    )  # by what the algorithm can see of a problem
+    _trial: AlgorithmTrial | None = PrivateAttr(None)  # once it is bound to a problem
     _follows_schedule: bool = PrivateAttr(False)
 
     def kind(self) -> type[AskTell]:
@@ -46,7 +48,7 @@ class AskTellAlgorithm(Algorithm):
         return bool(self.kind().on_levels)
 
     @property
-    def trial(self) -> Trial:
+    def trial(self) -> AlgorithmTrial:
         assert self._trial is not None
         return self._trial
 

@@ -26,7 +26,7 @@ _GLOBAL_DRAW = re.compile(r"(\b(np|numpy)\.|(?<![\w.]))random\.(?!default_rng)[a
 
 
 @dataclass(frozen=True)
-class Trial:
+class AlgorithmTrial:
     population: int
     widest_ask: int
     seconds: float  # of its longest call, for each run
@@ -64,7 +64,7 @@ def try_out(
     problem: Problem,
     representation: Representation,
     evaluations: int,
-) -> Trial:
+) -> AlgorithmTrial:
     stand_in = _StandIn(real=problem, bits=problem.bits)
     code = next(representation.phases())[0].model_copy(update={"spare": "scale"})
     evaluator = Evaluator(stand_in, code, stand_in.values, Alignments(), may_tabulate=False)
@@ -92,7 +92,7 @@ def try_out(
         warnings = [*_on_randomness(kind, _outcome(again) == _outcome(search)), *_on_tell(kind, search)]
     own_arrays = [name for name in search.calls.state if name not in READ_ONLY]
     seconds = search.calls.longest_seconds / runs
-    return Trial(search.population, search.widest_ask, seconds, own_arrays, _outcome(search), warnings)
+    return AlgorithmTrial(search.population, search.widest_ask, seconds, own_arrays, _outcome(search), warnings)
 
 
 def _outcome(search: AskTellSearch) -> str:

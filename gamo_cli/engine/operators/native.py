@@ -9,7 +9,7 @@ from gamo_cli.problems import Problem
 from gamo_cli.support.arrays import Array
 
 
-class Steps:
+class NativeSteps:
     """How each variable steps. Arrays over the variables have shape (variables, 1)."""
 
     def __init__(self, problem: Problem, kind: str) -> None:
@@ -52,7 +52,7 @@ def _harmonic(counts: Array, rng: np.random.Generator) -> Array:
 class LevelSteps:
     """Move each variable with chance min(1, rate × its width); or with no rate, one variable."""
 
-    def __init__(self, layout: Layout, steps: Steps, rate: float | None) -> None:
+    def __init__(self, layout: Layout, steps: NativeSteps, rate: float | None) -> None:
         self._layout, self._steps, self._rate = layout, steps, rate
 
     def draw(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:

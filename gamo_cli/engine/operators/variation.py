@@ -7,7 +7,7 @@ import numpy as np
 from gamo_cli.engine.draws import random_below
 from gamo_cli.engine.genomes import Layout
 from gamo_cli.engine.operators.mutation import BitFlips, SingleFlip
-from gamo_cli.engine.operators.native import LevelSteps, Steps
+from gamo_cli.engine.operators.native import LevelSteps, NativeSteps
 from gamo_cli.support.arrays import Array
 
 
@@ -47,7 +47,7 @@ class Variation:
 class NativeVariation(Variation):
     """A gene is its variable's level, in standard binary."""
 
-    def __init__(self, layout: Layout, steps: Steps) -> None:
+    def __init__(self, layout: Layout, steps: NativeSteps) -> None:
         super().__init__(layout)
         self.steps = steps
         self.bytes_of_a_change = 8 * layout.variables

@@ -8,7 +8,7 @@ from gamo_cli.engine.recording.buffers import State
 from gamo_cli.support.arrays import Array
 
 
-class Saved(Protocol):
+class Resumable(Protocol):
     def state(self) -> State: ...
 
     def restore(self, state: State) -> None: ...
@@ -24,7 +24,7 @@ class BaseRecord:
     _totals: Array
     _infeasible: Array
 
-    def _parts(self) -> tuple[Saved, ...]:
+    def _parts(self) -> tuple[Resumable, ...]:
         raise NotImplementedError
 
     def state(self) -> State:

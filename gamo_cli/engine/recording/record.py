@@ -5,7 +5,7 @@ import numpy as np
 from gamo_cli.engine.budget import Budget
 from gamo_cli.engine.evaluator import Evaluator
 from gamo_cli.engine.narrow import at_most, total_type
-from gamo_cli.engine.recording.base import BaseRecord, Saved
+from gamo_cli.engine.recording.base import BaseRecord, Resumable
 from gamo_cli.engine.recording.buffers import Buffer, State
 from gamo_cli.engine.recording.curves import Curves
 from gamo_cli.support.arrays import Array
@@ -35,7 +35,7 @@ class Record(BaseRecord):
         self._infeasible = np.zeros(runs, dtype=np.int64)
         self._genomes, self._costs = Buffer("evaluated genomes"), Buffer("evaluated costs")
 
-    def _parts(self) -> tuple[Saved, ...]:
+    def _parts(self) -> tuple[Resumable, ...]:
         return self.curves, self.improvements, self._genomes, self._costs
 
     def restore(self, state: State) -> None:

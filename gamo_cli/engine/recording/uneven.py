@@ -7,7 +7,7 @@ import numpy as np
 
 from gamo_cli.engine.budget import UnevenBudget
 from gamo_cli.engine.evaluator import Evaluator
-from gamo_cli.engine.recording.base import BaseRecord, Saved
+from gamo_cli.engine.recording.base import BaseRecord, Resumable
 from gamo_cli.engine.recording.buffers import Buffer, State
 from gamo_cli.engine.recording.moments import merge, share_moments
 from gamo_cli.support.arrays import Array
@@ -108,7 +108,7 @@ class UnevenRecord(BaseRecord):
         self._waiting = 0
         self._this_ask: tuple[Array, ...] = ()
 
-    def _parts(self) -> tuple[Saved, ...]:
+    def _parts(self) -> tuple[Resumable, ...]:
         return self.curves, self.improvements, self._children, self._genomes
 
     def restore(self, state: State) -> None:

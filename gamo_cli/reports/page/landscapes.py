@@ -7,7 +7,7 @@ import pandas as pd
 
 from gamo_cli.landscapes.landscape import MEASURES, Estimate, Measured
 from gamo_cli.reports.landscapes import LEGEND, measure_rows, note_lines, sentences
-from gamo_cli.reports.page.parts import Answer, Page, Part, Table
+from gamo_cli.reports.page.parts import Headline, Page, Part, Table
 from gamo_cli.reports.page.problems import add_problems
 from gamo_cli.reports.page.repeating import config_part, repeating_part
 from gamo_cli.statistics.groups import split
@@ -29,7 +29,7 @@ def add_landscape(page: Page, folder: Path, recorded: StoredLandscape | None) ->
     problems = _read(folder / LANDSCAPE.file)
     said = dict(zip(problems, (recorded and recorded.sentences) or sentences(problems), strict=False))
     brief = {title: Table("", measure_rows(own, is_brief=True), 2) for title, own in problems.items()}
-    page.add_answers([Answer(said[title], [_SCOPE, table]) for title, table in brief.items()])
+    page.add_answers([Headline(said[title], [_SCOPE, table]) for title, table in brief.items()])
     page.remarks.append(LEGEND)
     page.tables += [
         Part(f"The landscape of {title}", [said[title], Table("", measure_rows(own), 2), *note_lines(own)], True)

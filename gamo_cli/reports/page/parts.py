@@ -34,7 +34,7 @@ class Part(NamedTuple):
     is_folded: bool = False
 
 
-class Answer(NamedTuple):
+class Headline(NamedTuple):
     claim: str
     contents: list[Content]  # first what the claim holds for
     subject: str = ""
@@ -60,7 +60,7 @@ class Page:
 
     title: str
     origin: str = ""
-    answers: list[Answer] = field(default_factory=list)
+    answers: list[Headline] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)  # on all the answers
     meanings: dict[str, str] = field(default_factory=dict)  # of the representations' and algorithms' names
     problems: list[Part] = field(default_factory=list)
@@ -70,7 +70,7 @@ class Page:
     repeating: list[Part] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)  # on the figures
 
-    def add_answers(self, answers: list[Answer]) -> None:
+    def add_answers(self, answers: list[Headline]) -> None:
         self.answers += answers[:MOST_UNFOLDED]
         if len(answers) > MOST_UNFOLDED:
             self.remarks.append(f"Those are {MOST_UNFOLDED} of {len(answers)} results. The others are under Tables.")

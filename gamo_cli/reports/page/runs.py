@@ -4,9 +4,9 @@ import pandas as pd
 
 from gamo_cli.experiments.runner import CONFIG
 from gamo_cli.problems.variables import shown_value
-from gamo_cli.reports.comparisons import Report, Section
+from gamo_cli.reports.comparisons import ComparisonReport, Section
 from gamo_cli.reports.estimates import format_number
-from gamo_cli.reports.page.parts import MOST_UNFOLDED, Answer, Content, Page, Part, Table
+from gamo_cli.reports.page.parts import MOST_UNFOLDED, Content, Headline, Page, Part, Table
 from gamo_cli.reports.page.problems import add_problems, by_label, rebuilt
 from gamo_cli.reports.page.repeating import config_part, repeating_part
 from gamo_cli.reports.plain_text import joined
@@ -27,7 +27,7 @@ _ON_PAIRS = (
 
 
 def add_run(
-    page: Page, results: StoredResults, report: Report | None, configs: dict[str, str], metric: str | None
+    page: Page, results: StoredResults, report: ComparisonReport | None, configs: dict[str, str], metric: str | None
 ) -> None:
     """`configs` are the folder's YAML files, by name. There is no `report` if there is nothing to compare."""
     manifest = results.typed_manifest
@@ -57,7 +57,7 @@ def add_run(
 
 def _add_tuning(page: Page, parts: TuningAnswer) -> None:
     table = Table(parts.heading, [list(row) for row in parts.table], 2)
-    page.answers.append(Answer(parts.verdict, [str(parts.scope), *map(str, parts.remarks), table]))
+    page.answers.append(Headline(parts.verdict, [str(parts.scope), *map(str, parts.remarks), table]))
     rows = [["representation", "its best algorithm and settings"]]
     rows += [
         [name, ", ".join(f"{key} {shown_value(own)}".removeprefix("name ") for key, own in best.keys.items())]
@@ -67,14 +67,16 @@ def _add_tuning(page: Page, parts: TuningAnswer) -> None:
     page.tables.append(Part("The settings that tuning chose, and what it searched", searched, is_folded=True))
 
 
-def _verdict(section: Section) -> Answer:
+def _verdict(section: Section) -> Headline:
     *others, last = section.sentences
     claim, opening, scope = last.partition(_SCOPE)
     caption = f"The first {_TOP_ROWS} of {len(section.ranks) - 1}." * (len(section.ranks) > _TOP_ROWS + 1)
-    return Answer(claim, [opening + scope, *others, Table(caption, section.ranks[: _TOP_ROWS + 1], 2)], section.heading)
+    return Headline(
+        claim, [opening + scope, *others, Table(caption, section.ranks[: _TOP_ROWS + 1], 2)], section.heading
+    )
 
 
-def _lone_answer(group: Group) -> Answer:
+def _lone_answer(group: Group) -> Headline:
     series = group.series[0]
     cell = series.rows.iloc[0]
     outcome = (
@@ -84,7 +86,7 @@ def _lone_answer(group: Group) -> Answer:
     )
     scope = f"{_SCOPE} {cell['evaluations']:,.0f} evaluations. One representation leaves nothing to compare."
     claim = f"On {group.problem}, {group.algorithm} with {series.name} {outcome}."
-    return Answer(claim, [scope, Table(group_heading(group), group_rows(group))])
+    return Headline(claim, [scope, Table(group_heading(group), group_rows(group))])
 
 
 def _comparison(section: Section) -> Part:
