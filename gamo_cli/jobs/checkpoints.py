@@ -1,7 +1,6 @@
 """Finished work, kept on disk until the job is over, so that a stopped job can carry on."""
 
 import contextlib
-import os
 import shutil
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -14,6 +13,7 @@ from gamo_cli.jobs.pieces import Piece
 from gamo_cli.jobs.results import Champion, Finished, NamedArrays, Paused, PieceResult
 from gamo_cli.objective.problem import UserFunction
 from gamo_cli.problems.failures import Failures
+from gamo_cli.storage.files import atomic_write
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.hashing import digest
 from gamo_cli.support.notices import Topic, note, say
@@ -65,15 +65,10 @@ class Checkpoints:
         _replace(self._functions / f"{problem.cache_name}.json", problem.history.as_json())
 
     def save(self, piece: Checkpointed, result: PieceResult) -> None:
-        self._pieces.mkdir(parents=True, exist_ok=True)
-        draft = self._pieces / "draft"
         arrays = _as_arrays(result)
-        try:
-            with draft.open("wb") as file:
-                np.savez(file, names=list(arrays), values=_as_one_record(arrays))
-            os.replace(draft, self._path(piece, isinstance(result, Paused)))
-        finally:
-            draft.unlink(missing_ok=True)
+        path = self._path(piece, unfinished=isinstance(result, Paused))
+        with atomic_write(path, self._pieces / "draft") as draft, draft.open("wb") as file:
+            np.savez(file, names=list(arrays), values=_as_one_record(arrays))
         if isinstance(result, Finished):
             self._path(piece, unfinished=True).unlink(missing_ok=True)
 
@@ -189,10 +184,5 @@ def _function_of(piece: Checkpointed) -> UserFunction | None:
 
 
 def _replace(path: Path, text: str) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.parent.parent / "draft"
-    try:
+    with atomic_write(path, path.parent.parent / "draft") as draft:
         draft.write_text(text, encoding="ascii")
-        os.replace(draft, path)
-    finally:
-        draft.unlink(missing_ok=True)

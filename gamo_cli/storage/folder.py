@@ -12,7 +12,7 @@ from typing import Any
 
 import filelock
 
-from gamo_cli.storage.files import cannot_write
+from gamo_cli.storage.files import atomic_write, cannot_write
 from gamo_cli.storage.manifest_file import MANIFEST, ManifestJson, differences, new_manifest, read_manifest
 from gamo_cli.support.errors import GamoError, InputError
 from gamo_cli.support.notices import Topic, warn
@@ -154,10 +154,9 @@ class Folder:
             )
 
     def _write_manifest(self, manifest: ManifestJson) -> None:
-        draft = self.work / "stage" / MANIFEST
-        draft.write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
-        _flush(draft)
-        os.replace(draft, self.path / MANIFEST)
+        with atomic_write(self.path / MANIFEST, self.work / "stage" / MANIFEST) as draft:
+            draft.write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
+            _flush(draft)
         self.manifest = manifest
 
     def _delete(self, path: Path) -> None:
