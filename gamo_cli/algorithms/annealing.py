@@ -26,9 +26,12 @@ class SimulatedAnnealing(Algorithm):
     temperature: Annotated[Any, WordOr("auto", Real(0))] = 50.0
     cooling: Annotated[Any, WordOr("auto", Real(0, 1))] = 0.995
 
+    def fittable_keys(self) -> list[str]:
+        return ["temperature", "cooling"]
+
     def fitted_to(self, problem: Problem, generations: int) -> Algorithm:
         """Start at the loss of a large move, and end below that of the smallest near the bottom of a bowl."""
-        if "auto" not in (self.temperature, self.cooling):
+        if not self.keys_to_fit():
             return self
         large_loss = _large_loss(problem)
         first = large_loss if self.temperature == "auto" else self.temperature

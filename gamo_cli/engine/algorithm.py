@@ -17,6 +17,8 @@ from gamo_cli.representations import Representation
 from gamo_cli.support import limits
 from gamo_cli.support.errors import ParameterError
 
+AUTO = "auto"  # in place of a number that gamo is to fit to the problem
+
 
 class Algorithm(Definition):
     default_evaluations: ClassVar[int]
@@ -52,8 +54,16 @@ class Algorithm(Definition):
         """Roughly, for a generation of one block."""
         return 6e-5 + 3e-8 * genomes if self.batch() > 1 else 1.5e-5
 
+    def keys_to_fit(self) -> list[str]:
+        """Return the keys that were given as `auto`, and for which `fitted_to` works out a number."""
+        return [key for key in self.fittable_keys() if getattr(self, key) == AUTO]
+
+    def fittable_keys(self) -> list[str]:
+        """Return the keys that may be given as `auto`. In any other key, such as a user's, that is just a word."""
+        return []
+
     def fitted_to(self, problem: Problem, generations: int) -> "Algorithm":
-        """With a number in place of each parameter that is `auto`."""
+        """Return this algorithm with a number for each of `keys_to_fit`."""
         return self
 
     def searched(self, problem: Problem, evaluations: int, genome_bits: int) -> dict[str, Any]:
