@@ -11,7 +11,7 @@ from typing import Any
 from gamo_cli.engine.algorithm import check_size
 from gamo_cli.experiments.cells import Cell
 from gamo_cli.experiments.experiment import Experiment, Settings, column_values
-from gamo_cli.experiments.sections import SECTIONS
+from gamo_cli.experiments.sections import PROBLEMS, SECTIONS
 from gamo_cli.jobs.checkpoints import FUNCTIONS
 from gamo_cli.markov.solve import check_solvable
 from gamo_cli.objective.problem import HISTORIES, UNTRIED
@@ -81,6 +81,11 @@ def load_untried(source: Config, overrides: Mapping[str, Any] | None) -> Experim
         return _expand(config, place)
     config["algorithm"] = "es"
     return replace(_expand(config, place), algorithms=[])
+
+
+def load_problem(entry: Mapping[str, Any]) -> Problem:
+    """Return the problem of one entry, ready to be evaluated. The user's function is tried first."""
+    return PROBLEMS.parse(dict(entry), Place())
 
 
 def _read(source: Config, overrides: Mapping[str, Any] | None, work: Path | None) -> tuple[dict[str, Any], Place]:

@@ -27,6 +27,7 @@ from gamo_cli.jobs.value_log import Outcome, ValueLog, open_log
 from gamo_cli.objective.history import Sample
 from gamo_cli.objective.probes import first_points
 from gamo_cli.objective.problem import UserFunction
+from gamo_cli.objective.slow import planning
 from gamo_cli.problems.failures import Failures
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import GamoError
@@ -35,7 +36,7 @@ from gamo_cli.support.notices import Topic, say
 from gamo_cli.workers.backend import HERE, Backend, WorkerDiedError
 from gamo_cli.workers.pickling import PickledFunction, call_kept, pack
 
-_SLOW_SECONDS = 2e-4  # for a point. Looking it up, sending it and logging it take far less
+_SLOW_SECONDS: float | None = None  # overrides planning.SLOW_SECONDS
 _CHUNK_SECONDS = 0.25
 _MOST_SEARCHES = 256
 _SECONDS_BETWEEN_SAVES = 0.5  # saving waits for the disk
@@ -47,7 +48,8 @@ def is_slow(piece: Piece) -> bool:
     problem = piece.problem
     if not isinstance(problem, UserFunction) or not problem.trial.divisible:
         return False
-    return problem.seconds_for(piece.points_at_once) / piece.points_at_once >= _SLOW_SECONDS
+    least = planning.SLOW_SECONDS if _SLOW_SECONDS is None else _SLOW_SECONDS
+    return problem.seconds_for(piece.points_at_once) / piece.points_at_once >= least
 
 
 def is_cached(problem: UserFunction) -> bool:

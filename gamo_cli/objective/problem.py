@@ -213,6 +213,10 @@ class UserFunction(NamedVariables):
     def noisy(self) -> bool:
         return self.trial.noisy
 
+    @property
+    def way_of_calling(self) -> tuple[object, ...]:
+        return tuple(self.trial.way)
+
     def default_title(self) -> str:
         return self.function.name
 

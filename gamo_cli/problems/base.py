@@ -102,6 +102,14 @@ class Problem(Definition):
     def noisy(self) -> bool:
         return False
 
+    @property
+    def way_of_calling(self) -> tuple[object, ...] | None:
+        """How the user's function is called, as plain values to compare or digest. None for a built-in problem.
+
+        A check may correct it during a job. Values that were found before that are then not to be trusted.
+        """
+        return None
+
     def points(self, levels: Array) -> Array:
         return levels
 
