@@ -17,21 +17,28 @@ from gamo_cli.support.errors import ParameterError
 from gamo_cli.support.hashing import digest
 
 # The two 5-bit tables are from the footnotes of Shastri and Frachtenberg.
+# Each lists the phenotype of genotype 0, 1, 2, ...
+_PAPER_BITS = 5
 # fmt: off
 _NGG_5_BITS = (0, 1, 19, 2, 31, 28, 20, 3, 23, 26, 24, 25, 22, 27, 21, 4,
                13, 14, 18, 15, 30, 29, 17, 16, 12, 9, 11, 10, 7, 8, 6, 5)
 _UBL_5_BITS = (24, 1, 4, 19, 15, 16, 21, 13, 9, 26, 18, 0, 23, 12, 6, 22,
                3, 28, 20, 14, 30, 7, 5, 27, 29, 10, 8, 31, 2, 17, 25, 11)
 # fmt: on
+
+# At other widths NGG starts from this Gray code, the genotypes of phenotype 0 to 7, and reflects it for each extra bit.
+_NGG_PATH_BITS = 3
 _NGG_PATH = (0b000, 0b001, 0b011, 0b111, 0b101, 0b100, 0b110, 0b010)
 
 
 @lru_cache(maxsize=8)
 def _drawn_code(draw_table: Callable[[int, np.random.Generator], Array], bits: int, seed: int) -> Code:
+    """Return the code that this seed draws. It is cached, since a wide table is slow to draw."""
     return TableCode(draw_table(bits, np.random.default_rng(seed)))
 
 
-def _derive(number: int | None, draw: int) -> int:
+def _redrawn_number(number: int | None, draw: int) -> int:
+    """Return a new seed or shift, which depends only on the entry's and on the draw."""
     return int(digest([number or 0, draw]), 16) & limits.SEED
 
 
@@ -73,7 +80,9 @@ class ShiftedGray(Representation):
         return GrayCode(bits, 0 if self.has_own_shifts else self.shift)
 
     def redrawn(self, draw: int) -> Representation:
-        return self if self.has_own_shifts else self.model_copy(update={"shift": _derive(self.shift, draw)})
+        if self.has_own_shifts:
+            return self
+        return self.model_copy(update={"shift": _redrawn_number(self.shift, draw)})
 
 
 class NonGreedyGray(Representation):
@@ -82,28 +91,36 @@ class NonGreedyGray(Representation):
     name = "ngg"
 
     def code(self, bits: int) -> Code:
-        if bits == 5:
+        if bits == _PAPER_BITS:
             return TableCode(np.array(_NGG_5_BITS))
-        if bits < 3:  # every Gray code this small is optimal
+        if bits < _NGG_PATH_BITS:  # every Gray code this small is optimal
             return GrayCode(bits)
         path = np.array(_NGG_PATH)
-        for bit in range(3, bits):
-            path = np.concatenate([path, path[::-1] | 1 << bit])
+        for bit in range(_NGG_PATH_BITS, bits):
+            reflected = path[::-1] | (1 << bit)
+            path = np.concatenate([path, reflected])
         return TableCode(invert(path))
 
 
 class Seeded(Representation):
+    """The base of the codes whose table is drawn at random from a seed."""
+
     seed: Seed | None = 0
+
+    @classmethod
+    def is_drawn(cls, bits: int, has_seed: bool) -> bool:
+        return True
 
     @staticmethod
     def draw_table(bits: int, rng: np.random.Generator) -> Array:
+        """Return the phenotype of genotype 0, 1, 2, ..., with shape (2**bits,)."""
         raise NotImplementedError
 
     def code(self, bits: int) -> Code:
         return _drawn_code(self.draw_table, bits, self.seed or 0)
 
     def redrawn(self, draw: int) -> Representation:
-        return self.model_copy(update={"seed": _derive(self.seed, draw)})
+        return self.model_copy(update={"seed": _redrawn_number(self.seed, draw)})
 
 
 class HarperMin(Seeded):
@@ -133,8 +150,14 @@ class UpperBoundLocality(HarperMax):
 
     seed: Seed | None = None
 
+    @classmethod
+    def is_drawn(cls, bits: int, has_seed: bool) -> bool:
+        return has_seed or bits != _PAPER_BITS
+
     def code(self, bits: int) -> Code:
-        return TableCode(np.array(_UBL_5_BITS)) if bits == 5 and self.seed is None else super().code(bits)
+        if self.is_drawn(bits, has_seed=self.seed is not None):
+            return super().code(bits)
+        return TableCode(np.array(_UBL_5_BITS))
 
 
 class RandomTable(Seeded):
@@ -176,6 +199,7 @@ class Native(Representation):
 
     name = "native"
     max_bits = limits.BITS
+    is_encoding = False
 
     step: Annotated[str, Choice("harmonic", "unit", "uniform")] = "harmonic"
 
