@@ -52,6 +52,7 @@ def run(
 def run_loaded(
     experiment: Experiment, path: Path | None, workers: Workers, *, plots: bool, ioh: bool, force: bool
 ) -> Results:
+    """Run an experiment that is already loaded, as `run` does."""
     if ioh and experiment.exact:
         raise InputError("the IOHprofiler format holds runs, and the exact method has none. Simulate instead.")
     if ioh and path is None:
@@ -66,7 +67,7 @@ def run_loaded(
 
 
 def written_into(path: Path | None, write: Callable[[Folder], R]) -> R:
-    """With no path, the results are read from a temporary folder."""
+    """Call `write` with the folder at `path`, locked. With no path, use a temporary one, and keep only its tables."""
     with contextlib.ExitStack() as stack:
         place = path or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="gamo-")))
         with open_folder(place) as folder:
@@ -86,6 +87,7 @@ def load(folder: str | os.PathLike[str]) -> Results:
 def write_results(
     experiment: Experiment, folder: Folder, workers: Workers, *, plots: bool, ioh: bool, force: bool
 ) -> Results:
+    """Compute an experiment, and write its tables, figures and IOHprofiler files into the folder."""
     with workers:
         for warning in run_experiment(experiment, folder, workers, force=force, trace=ioh):
             tell(warning)

@@ -1,17 +1,19 @@
 """Computing one block: a pure function of the cell and the block's number."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from gamo_cli.engine.budget import UnevenBudget
-from gamo_cli.engine.evaluator import evaluators
+from gamo_cli.engine.evaluator import Evaluator, evaluators
 from gamo_cli.engine.recording.moments import moments, share_moments
 from gamo_cli.engine.recording.uneven import UnevenRecord
 from gamo_cli.engine.search import Search, is_wide
 from gamo_cli.experiments.cells import Cell
+from gamo_cli.experiments.saved_runs import SavedRuns
 from gamo_cli.jobs.pieces import Piece
 from gamo_cli.jobs.results import Champion, Finished, NamedArrays, Paused, PieceResult
 from gamo_cli.markov.solve import Solver
@@ -22,14 +24,15 @@ from gamo_cli.support.arrays import Array
 
 @dataclass(frozen=True)
 class Block(Piece):
-    """A simulation's `curve_*` and other statistics are moments, and its `run_*` have a row for each run.
+    """A slice of a cell's runs. Under the exact method, a cell's one block solves its Markov chain.
 
-    The exact method gives plain expected values.
+    A simulation's statistics are moments, which `Estimates` merges. The exact method gives plain expected values
+    under the same names.
     """
 
     cell: Cell
     save_runs: bool = False
-    trace: bool = False
+    trace: bool = False  # whether to record each improvement of each run
 
     @property
     def problem(self) -> Problem:
@@ -40,81 +43,133 @@ class Block(Piece):
         return f"{self.cell.fingerprint} {self.save_runs} {self.trace}"
 
     @property
+    def runs(self) -> range:
+        """The numbers of its runs within the cell."""
+        return self.cell.runs_of(self.number)
+
+    @property
     def points(self) -> int:
-        cell = self.cell
-        return cell.points_at_once if cell.exact else len(cell.runs_of(self.number)) * cell.evaluations
+        if self.cell.exact:
+            return self.cell.points_at_once
+        return len(self.runs) * self.cell.evaluations
 
     @property
     def points_at_once(self) -> int:
         return self.cell.points_at_once
 
     def estimated_seconds(self) -> float:
-        done = self.paused.steps_done if self.paused else 0
-        return self.cell.estimated_seconds() / self.cell.blocks * (1 - done / (self.cell.generations + 1))
+        generations_done = self.paused.steps_done if self.paused else 0
+        share_left = 1 - generations_done / (self.cell.generations + 1)
+        return self.cell.estimated_seconds() / self.cell.blocks * share_left
 
     def compute(self) -> PieceResult:
         self.cell.algorithm.load()  # first, since threads that are inside the objective's file cannot enter another
         return super().compute()
 
     def compute_with(self, evaluate: Evaluate, seconds: float = math.inf) -> PieceResult:
+        if self.cell.exact:
+            return self._solve(evaluate, seconds)
+        return self._simulate(evaluate, seconds)
+
+    @property
+    def _state(self) -> NamedArrays | None:
+        return self.paused.state if self.paused else None
+
+    def _phases(self, evaluate: Evaluate, loose: bool) -> Iterator[tuple[Evaluator, float]]:
+        """Yield the evaluator and the last generation of each phase that the block has yet to finish."""
+        generation = 0
+        if self.paused:
+            # An AskTell search counts its generations in asks, and gives its progress in evaluations.
+            generation = int(self.paused.state.get("asks", self.paused.steps_done))
+        alignments = partial(self.cell.alignments, self.number)
+        return evaluators(self.cell.problem, self.cell.representation, evaluate, alignments, generation, loose)
+
+    def _solve(self, evaluate: Evaluate, seconds: float) -> PieceResult:
         cell = self.cell
-        state = self.paused.state if self.paused else None
-        generation = int(state.get("asks", state["generation"])) if state else 0
-        walks = cell.budget.batch == 1 and not isinstance(cell.budget, UnevenBudget)
-        loose = not cell.exact and walks and not is_wide(cell.points_at_once)
-        alignments = partial(cell.alignments, self.number)
-        phases = evaluators(cell.problem, cell.representation, evaluate, alignments, generation, loose)
-        if cell.exact:
-            solver = Solver(cell.fitted_algorithm, phases, cell.budget, cell.alignment_count, state)
-            solver.run_for(seconds)
-            champion = Champion(*solver.best_point_and_cost())
-            if solver.is_finished:
-                return Finished(solver.results(), champion)
-            return _paused(solver.state(), champion)
-        runs = len(cell.runs_of(self.number))
-        search = cell.algorithm.search(phases, cell.budget, runs, cell.generator(self.number), self.trace)
-        search.run_for(seconds, state)
+        phases = self._phases(evaluate, loose=False)
+        solver = Solver(cell.fitted_algorithm, phases, cell.budget, cell.alignment_count, self._state)
+        solver.run_for(seconds)
+        champion = Champion(*solver.best_point_and_cost())
+        if solver.is_finished:
+            return Finished(solver.results(), champion)
+        return _paused(solver.state(), champion)
+
+    def _simulate(self, evaluate: Evaluate, seconds: float) -> PieceResult:
+        cell = self.cell
+        is_walk = cell.budget.batch == 1 and not isinstance(cell.budget, UnevenBudget)
+        phases = self._phases(evaluate, loose=is_walk and not is_wide(cell.points_at_once))
+        search = cell.algorithm.search(phases, cell.budget, len(self.runs), cell.generator(self.number), self.trace)
+        search.run_for(seconds, self._state)
         cell.fitted_algorithm.run(search)
-        best = search.record.best_costs
-        champion = Champion(_best_points(search, [int(best.argmin())])[0], float(best.min()))
-        if search.is_finished:
-            return Finished(self._collect(search), champion)
-        return _paused(search.state(), champion)
 
-    def _collect(self, search: Search) -> NamedArrays:
-        record, evaluator = search.record, search.evaluator
-        best, online = record.best_costs.astype(float), record.online_costs()
-        hits = record.first_hits[record.first_hits > 0]
-
-        result: NamedArrays = {f"curve_{name}": curve for name, curve in record.curves.moments().items()}
-        result["best_cost"] = np.array(moments(best[best < np.inf]))
-        result["online"] = np.array(moments(online[online < np.inf]))
-        result["late_losses"] = record.late_losses
-        if evaluator.optimal_cost is not None:
-            result["hit_rate"] = share_moments(len(hits), search.runs)
-            result["worst_hit"] = best.max(where=record.first_hits > 0, initial=-np.inf)
-            result["evals_to_optimum"] = np.array(moments(hits))
+        champion = _champion_of(search)
+        if not search.is_finished:
+            return _paused(search.state(), champion)
+        arrays = _statistics_of(search)
         if self.save_runs or self.trace:
-            result["run_cost"] = search.final_costs.astype(float)
-            result["run_best_cost"] = best
-            result["run_best_x"] = _best_points(search, slice(None))
-            result["run_online"] = online
-            result["run_first_hit"] = record.first_hits
-        if isinstance(record, UnevenRecord):
-            result["ended_early"] = np.array(record.ended_early.sum())
-            result["evals_of_misses"] = np.array(moments(record.evaluations[record.first_hits == 0]))
+            arrays |= _runs_of(search).as_arrays()
         if self.trace:
-            improvements = record.improvements.joined().astype(float)
-            if isinstance(record, UnevenRecord):  # a last row that gains nothing says where such a run ended
-                ends = np.column_stack([np.arange(search.runs), record.evaluations, best])
-                improvements = np.vstack([improvements, ends[record.evaluations != self.cell.evaluations]])
-            result["improvements"] = improvements[np.argsort(improvements[:, 0], kind="stable")]
-        return result
+            arrays["improvements"] = _improvements_of(search, cell.evaluations)
+        return Finished(arrays, champion)
 
 
 def _paused(state: NamedArrays, champion: Champion) -> Paused:
     return Paused(state, int(state["generation"]), champion)
 
 
+def _champion_of(search: Search) -> Champion:
+    best_costs = search.record.best_costs
+    [point] = _best_points(search, [int(best_costs.argmin())])
+    return Champion(point, float(best_costs.min()))
+
+
+def _statistics_of(search: Search) -> NamedArrays:
+    """Return the moments and the counts that `Estimates` merges over a cell's blocks."""
+    record = search.record
+    best_costs = record.best_costs.astype(float)
+    online_costs = record.online_costs()
+    has_hit = record.first_hits > 0
+
+    statistics = {f"curve_{name}": curve for name, curve in record.curves.moments().items()}
+    statistics["best_cost"] = np.array(moments(best_costs[best_costs < np.inf]))
+    statistics["online"] = np.array(moments(online_costs[online_costs < np.inf]))
+    statistics["late_losses"] = record.late_losses
+    if search.evaluator.optimal_cost is not None:
+        hit_times = record.first_hits[has_hit]
+        statistics["hit_rate"] = share_moments(len(hit_times), search.runs)
+        statistics["worst_hit"] = best_costs.max(where=has_hit, initial=-np.inf)
+        statistics["evals_to_optimum"] = np.array(moments(hit_times))
+    if isinstance(record, UnevenRecord):
+        statistics["ended_early"] = np.array(record.ended_early.sum())
+        statistics["evals_of_misses"] = np.array(moments(record.evaluations[~has_hit]))
+    return statistics
+
+
+def _runs_of(search: Search) -> SavedRuns:
+    record = search.record
+    return SavedRuns(
+        final_costs=search.final_costs.astype(float),
+        best_costs=record.best_costs.astype(float),
+        best_points=_best_points(search, slice(None)),
+        online_costs=record.online_costs(),
+        first_hits=record.first_hits,
+    )
+
+
+def _improvements_of(search: Search, budget: int) -> Array:
+    """Return a row of (run, evaluation, cost) for each improvement, run by run."""
+    record = search.record
+    improvements = record.improvements.joined().astype(float)
+    if isinstance(record, UnevenRecord):
+        # A run that did not spend its budget gets a last row that gains nothing, to say where it ended.
+        ends = np.column_stack([np.arange(search.runs), record.evaluations, record.best_costs.astype(float)])
+        improvements = np.vstack([improvements, ends[record.evaluations != budget]])
+    by_run = np.argsort(improvements[:, 0], kind="stable")
+    return improvements[by_run]
+
+
 def _best_points(search: Search, runs: list[int] | slice) -> Array:
-    return search.evaluator.points(search.record.best_genomes[:, runs], np.arange(search.runs)[runs]).T
+    """Return the best point of each of these runs, with shape (runs, variables)."""
+    genomes = search.record.best_genomes[:, runs]
+    run_numbers = np.arange(search.runs)[runs]
+    return search.evaluator.points(genomes, run_numbers).T

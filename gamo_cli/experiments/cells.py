@@ -19,10 +19,16 @@ from gamo_cli.support.hashing import digest
 _SHORT_GENOMES_IN_BLOCK = 50_000
 _GENOMES_IN_BLOCK = 24_000
 _WORDS_IN_BLOCK = 96_000
+_BITS_OF_A_SHORT_GENOME = 8
+_BITS_OF_A_WORD = 64
+
+_SECONDS_TO_START_A_BLOCK = 1e-3
 
 
 @dataclass(frozen=True)
 class Cell:
+    """One algorithm, problem and representation, with the settings of its runs."""
+
     algorithm: Algorithm
     problem: Problem
     representation: Representation
@@ -39,41 +45,59 @@ class Cell:
 
     @property
     def generations(self) -> int:
-        """After the random start."""
+        """How many generations follow the random start."""
         return self.budget.generations
 
     @cached_property
     def genome_bits(self) -> int:
         return self.representation.genome_bits(self.problem.widths)
 
+    @property
+    def optimum(self) -> float | None:
+        """The problem's best value under this representation, if that is known."""
+        return self.problem.best_value(self.representation.gene_bits(self.problem.bits))
+
     def aims(self) -> dict[str, object]:
-        optimum = self.problem.best_value(self.representation.gene_bits(self.problem.bits))
-        return {"goal": "max" if self.problem.maximise else "min", "optimum": optimum}
+        """Return the summary's columns `goal` and `optimum`."""
+        return {"goal": "max" if self.problem.maximise else "min", "optimum": self.optimum}
 
     @cached_property
     def blocks(self) -> int:
+        """How many blocks its runs are divided into."""
         if self.exact:
             return 1
-        is_short = self.genome_bits <= 8 and self.algorithm.batch() == 1
-        genomes = _SHORT_GENOMES_IN_BLOCK if is_short else _GENOMES_IN_BLOCK
-        genomes = min(
-            genomes, _WORDS_IN_BLOCK // math.ceil(self.genome_bits / 64), self.problem.batch_limit() or genomes
-        )
-        genomes = min(genomes, self.algorithm.most_genomes(self.genome_bits))
-        return math.ceil(self.runs / max(genomes // self.algorithm.batch(), 1))
+        runs_in_a_block = max(self._most_genomes_in_a_block() // self.algorithm.batch(), 1)
+        return math.ceil(self.runs / runs_in_a_block)
+
+    def _most_genomes_in_a_block(self) -> int:
+        is_short = self.genome_bits <= _BITS_OF_A_SHORT_GENOME and self.algorithm.batch() == 1
+        words = math.ceil(self.genome_bits / _BITS_OF_A_WORD)
+        bounds = [
+            _SHORT_GENOMES_IN_BLOCK if is_short else _GENOMES_IN_BLOCK,
+            _WORDS_IN_BLOCK // words,
+            self.algorithm.most_genomes(self.genome_bits),
+        ]
+        batch_limit = self.problem.batch_limit()
+        if batch_limit:
+            bounds.append(batch_limit)
+        return min(bounds)
 
     def runs_of(self, block: int) -> range:
+        """Return the numbers of a block's runs. The blocks are as nearly equal as they can be."""
         return range(block * self.runs // self.blocks, (block + 1) * self.runs // self.blocks)
 
     @cached_property
     def fitted_algorithm(self) -> Algorithm:
+        """The algorithm with a number for each setting that the config left to gamo."""
         return self.algorithm.fitted_to(self.problem, self.generations)
 
     def generator(self, block: int, *stream: int) -> np.random.Generator:
-        """Depends on the seed and on what this cell is, so not on labels, other cells or who computes it."""
-        return np.random.Generator(
-            np.random.SFC64(np.random.SeedSequence([self._identity, block, self.seed], spawn_key=stream))
-        )
+        """Return a block's random generator, or with `stream` a further one that is independent of it.
+
+        It depends on the seed and on what this cell is, so not on labels, other cells or who computes it.
+        """
+        seeds = np.random.SeedSequence([self._identity, block, self.seed], spawn_key=stream)
+        return np.random.Generator(np.random.SFC64(seeds))
 
     @cached_property
     def _identity(self) -> int:
@@ -82,15 +106,17 @@ class Cell:
     @property
     def alignment_count(self) -> int:
         """How many ways a run's alignment can fall."""
-        return math.prod(math.prod(counts) for counts in alignment_ranges(self.problem, self.representation).values())
+        ranges = alignment_ranges(self.problem, self.representation)
+        return math.prod(math.prod(counts) for counts in ranges.values())
 
     def alignments(self, block: int, stage: Representation, phase: int) -> Alignments:
-        """Those of the block's runs in a phase of its schedule. For the exact method, all that there are."""
-        kinds = alignment_ranges(self.problem, stage)
+        """Draw the alignments of a block's runs in one phase of its schedule. The exact method gets all there are."""
+        ranges = alignment_ranges(self.problem, stage)
         if self.exact:
-            return Alignments.every(kinds)
+            return Alignments.every(ranges)
+        # A run keeps its rotation from phase to phase, and draws a new shift in each.
         streams = {"rotations": 0, "shifts": 1 + phase}
-        return Alignments.drawn(kinds, len(self.runs_of(block)), lambda kind: self.generator(block, streams[kind]))
+        return Alignments.drawn(ranges, len(self.runs_of(block)), lambda kind: self.generator(block, streams[kind]))
 
     @cached_property
     def fingerprint(self) -> str:
@@ -109,17 +135,18 @@ class Cell:
 
     @property
     def points_at_once(self) -> int:
-        """How many a block evaluates together."""
-        return (
-            2**self.genome_bits * self.alignment_count if self.exact else len(self.runs_of(0)) * self.algorithm.batch()
-        )
+        """How many points a block evaluates together."""
+        if self.exact:
+            return 2**self.genome_bits * self.alignment_count
+        return len(self.runs_of(0)) * self.algorithm.batch()
 
     def estimated_seconds(self) -> float:
-        """Rough. It weights the progress bar and decides whether workers are worth starting."""
-        evaluating = self.problem.seconds_for(self.points_at_once)
+        """Return roughly how long all its blocks take, to weight the progress bar and decide on starting workers."""
+        to_evaluate = self.problem.seconds_for(self.points_at_once)
         if self.exact:
-            return evaluating + self.generations * self.alignment_count**0.8 * CHAINS[
-                type(self.algorithm)
-            ].seconds_for_a_step(self.genome_bits)
-        breeding = self.algorithm.seconds_to_breed(self.points_at_once, self.genome_bits)
-        return self.blocks * (math.ceil(self.evaluations / self.algorithm.batch()) * (evaluating + breeding) + 1e-3)
+            for_a_step = CHAINS[type(self.algorithm)].seconds_for_a_step(self.genome_bits)
+            # The alignments are stepped together, so they cost less than in proportion.
+            return to_evaluate + self.generations * self.alignment_count**0.8 * for_a_step
+        to_breed = self.algorithm.seconds_to_breed(self.points_at_once, self.genome_bits)
+        batches = math.ceil(self.evaluations / self.algorithm.batch())
+        return self.blocks * (batches * (to_evaluate + to_breed) + _SECONDS_TO_START_A_BLOCK)

@@ -1,6 +1,7 @@
 """Merging a cell's blocks into means and standard errors, in the problem's own units and direction."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -23,101 +24,128 @@ _TOTALS = {
     "hit_rate": "hit_rate",
     "evals_to_optimum": "evals_to_optimum",
 }
+_COST_COLUMNS = {"fitness", "best_fitness", "online"}  # a block has these as costs, and a table as fitness
+
+# How two blocks' values of each statistic become one.
+_MERGES: dict[str, Callable[[Array, Array], Array]] = {
+    **dict.fromkeys([*_CURVES.values(), *_TOTALS.values(), "curve_other_clock", "evals_of_misses"], merge),
+    "late_losses": np.add,
+    "ended_early": np.add,
+    "worst_hit": np.maximum,
+}
+
+# Fewer losses than this near the end of the runs say too little of how hot they were.
 _FEWEST_LOSSES = 8
-_COSTS = {"fitness", "best_fitness", "online"}
+_FEWEST_EXPECTED_LOSSES = 1e-6  # under the exact method
+_ROUNDING = 1e-12  # as a share of a value
 
 
 class Estimates:
-    """Blocks must be added in order, since floating-point sums depend on it."""
+    """A cell's statistics. Its blocks must be added in order, since floating-point sums depend on that."""
 
     def __init__(self, cell: Cell) -> None:
         self._cell = cell
-        self._optimum = cell.problem.best_value(cell.representation.gene_bits(cell.problem.bits))
         self._merged: NamedArrays = {}
         self._champion = Champion()
 
-    def add(self, result: Finished) -> None:
-        merged, block = self._merged, result.arrays
-        if result.champion.cost < self._champion.cost:
-            self._champion = result.champion
-        if not merged:
-            merged.update(block)
+    def add(self, block: Finished) -> None:
+        """Merge in the result of the cell's next block."""
+        if block.champion.cost < self._champion.cost:
+            self._champion = block.champion
+        if not self._merged:
+            self._merged = dict(block.arrays)
             return
-        for name in {*_CURVES.values(), *_TOTALS.values(), "curve_other_clock", "evals_of_misses"} & set(block):
-            merged[name] = merge(merged[name], block[name])
-        for name in {"late_losses", "ended_early"} & set(block):
-            merged[name] = merged[name] + block[name]
-        if "worst_hit" in block:
-            merged["worst_hit"] = np.maximum(merged["worst_hit"], block["worst_hit"])
+        for name, merge_two in _MERGES.items():
+            if name in block.arrays:
+                self._merged[name] = merge_two(self._merged[name], block.arrays[name])
 
     def curves(self) -> dict[str, Array]:
+        """Return the cell's columns of curves.csv."""
         return self._cell.budget.axes(self._merged.get("curve_other_clock")) | self._means(_CURVES)
 
     def summary(self) -> dict[str, Any]:
-        cell, problem, merged = self._cell, self._cell.problem, self._merged
-        end = {column: curve[-1] for column, curve in self.curves().items()}
+        """Return the cell's row of summary.csv, without its keys."""
+        cell = self._cell
+        at_the_end = {column: curve[-1] for column, curve in self.curves().items()}
         row: dict[str, Any] = {
             "method": "exact" if cell.exact else "simulate",
-            "generations": end.pop("generation"),
+            "generations": at_the_end.pop("generation"),
             **cell.aims(),
-            **end,
+            **at_the_end,
             **self._means(_TOTALS),
         }
         if cell.exact:
-            return row | self._means({"ert": "ert"}) | {"expected_evals": merged.get("expected_evals")}
-        if "evals_to_optimum" in merged:
-            misses = merged.get("evals_of_misses", (0, cell.evaluations, 0))
-            row |= _expected_running_time(merged["evals_to_optimum"], cell.runs, *misses[1:])
-        if self._champion.cost < np.inf:
-            best_x = problem.as_written(self._champion.point[None])[0]
-            row |= {"best_found": problem.sign * self._champion.cost, "best_x": best_x}
-        return row | {"runs": cell.runs}
+            return row | self._means({"ert": "ert"}) | {"expected_evals": self._merged.get("expected_evals")}
+        return row | self._expected_running_time() | self._best_found() | {"runs": cell.runs}
+
+    def _means(self, statistics: dict[str, str]) -> dict[str, Array]:
+        """Return the column of each of these statistics that the blocks have, and that of its standard error."""
+        columns = {}
+        for column, name in statistics.items():
+            if name not in self._merged:
+                continue
+            if self._cell.exact:
+                mean = self._merged[name]
+                error = np.where(np.isnan(mean), np.nan, 0)
+            else:
+                mean, error = mean_and_error(self._merged[name])
+            if column in _COST_COLUMNS:
+                mean = self._cell.problem.sign * mean
+            columns[column] = mean
+            columns[f"{column}_se"] = error
+        return columns
+
+    def _expected_running_time(self) -> dict[str, float]:
+        """Return `ert`, which is all the evaluations spent over the count of hits, and its standard error.
+
+        It is a ratio of two means, so its error comes from the delta method.
+        """
+        if "evals_to_optimum" not in self._merged:
+            return {}
+        hits, hit_mean, hit_squares = self._merged["evals_to_optimum"].tolist()
+        if hits == 0:
+            return {}
+        runs = self._cell.runs
+        misses = runs - hits
+        # A run that missed has spent the whole budget, unless its algorithm can end early.
+        _, miss_mean, miss_squares = self._merged.get("evals_of_misses", (0, self._cell.evaluations, 0))
+        ert = hit_mean + miss_mean * misses / hits
+        if hits == 1:
+            return {"ert": ert}
+        residuals = hit_squares + hits * (hit_mean - ert) ** 2 + misses * miss_mean**2 + miss_squares
+        return {"ert": ert, "ert_se": math.sqrt(residuals * runs / (runs - 1)) / hits}
+
+    def _best_found(self) -> dict[str, Any]:
+        """Return the columns of the best point of all the runs, or none if no point was feasible."""
+        if self._champion.cost == math.inf:
+            return {}
+        problem = self._cell.problem
+        [best_x] = problem.as_written(self._champion.point[None])
+        return {"best_found": problem.sign * self._champion.cost, "best_x": best_x}
 
     def beats_optimum(self) -> bool:
-        """Then the stated optimum is wrong, and so is what is counted from it."""
-        problem, optimum = self._cell.problem, self._optimum
+        """Return whether a run did better than the stated optimum, which makes all that is counted from it wrong."""
+        problem = self._cell.problem
+        optimum = self._cell.optimum
         if optimum is None or problem.noisy:
             return False
-        best = self._champion.cost
-        return bool(problem.sign * optimum - best > max(problem.hit_tolerance(), 1e-12 * abs(optimum)))
+        lead = problem.sign * optimum - self._champion.cost
+        return bool(lead > max(problem.hit_tolerance(), _ROUNDING * abs(optimum)))
 
     def doubt_about_hits(self) -> str | None:
-        problem, worst = self._cell.problem, self._merged.get("worst_hit", -np.inf)
-        if worst == -np.inf or self.beats_optimum():
+        """Return the problem's warning, if it has one, about the range of values that counted as optimal."""
+        worst_hit = float(self._merged.get("worst_hit", -math.inf))
+        if worst_hit == -math.inf or self.beats_optimum():
             return None
-        return problem.doubt_about_hits(problem.sign * self._champion.cost, problem.sign * float(worst))
+        problem = self._cell.problem
+        return problem.doubt_about_hits(problem.sign * self._champion.cost, problem.sign * worst_hit)
 
     def ended_early(self) -> int:
+        """Return how many runs ended before their budget did."""
         return int(self._merged.get("ended_early", 0))
 
     def late_acceptance(self) -> float:
-        """The share of the losses offered near the end that were accepted; 0 if there were too few to tell."""
+        """Return the share of the losses offered near the end that were accepted, or 0 if they were too few to tell."""
         accepted, offered = self._merged["late_losses"]
-        return float(accepted / offered) if offered >= (1e-6 if self._cell.exact else _FEWEST_LOSSES) else 0.0
-
-    def _means(self, names: dict[str, str]) -> dict[str, Array]:
-        columns = {}
-        for column, name in names.items():
-            if name in self._merged:
-                values = self._merged[name]
-                mean, error = (
-                    (values, np.where(np.isnan(values), np.nan, 0)) if self._cell.exact else mean_and_error(values)
-                )
-                columns[column] = self._cell.problem.sign * mean if column in _COSTS else mean
-                columns[f"{column}_se"] = error
-        return columns
-
-
-def _expected_running_time(hit_times: Array, runs: int, budget: float, spread: float) -> dict[str, float]:
-    """Evaluations spent over hits. It is a ratio of two means, so its error comes from the delta method.
-
-    `budget` is the mean evaluations of the runs that missed, and `spread` is their sum of squared deviations.
-    """
-    hits, mean, squares = hit_times.tolist()
-    if hits == 0:
-        return {}
-    ert = mean + budget * (runs - hits) / hits
-    if hits == 1:
-        return {"ert": ert}
-    residuals = squares + hits * (mean - ert) ** 2 + (runs - hits) * budget**2 + spread
-    return {"ert": ert, "ert_se": math.sqrt(residuals * runs / (runs - 1)) / hits}
+        fewest = _FEWEST_EXPECTED_LOSSES if self._cell.exact else _FEWEST_LOSSES
+        return float(accepted / offered) if offered >= fewest else 0.0

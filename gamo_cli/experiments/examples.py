@@ -10,13 +10,17 @@ EXAMPLES = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE
 
 
 def example_summaries() -> dict[str, str]:
-    """Each example's name, and the first sentence of its opening comment."""
-    comments = {path.stem: path.read_text(encoding="utf-8").split("\n")[0] for path in sorted(EXAMPLES.glob("*.yaml"))}
-    return {name: re.split(r"(?<=\.) ", comment.lstrip("# "))[0] for name, comment in comments.items()}
+    """Return the first sentence of each example's opening comment, by the example's name."""
+    summaries = {}
+    for path in sorted(EXAMPLES.glob("*.yaml")):
+        first_line = path.read_text(encoding="utf-8").split("\n")[0]
+        sentences = re.split(r"(?<=\.) ", first_line.lstrip("# "))
+        summaries[path.stem] = sentences[0]
+    return summaries
 
 
 def example_files(written: str) -> list[Path]:
-    """The config, then any file that goes with it."""
+    """Return the config of the example that the user named, and then any Python file that goes with it."""
     name = Path(written).stem.lower().replace("-", "_")
     if name not in example_summaries():
         raise InputError(f"unknown example '{written}'. {suggest(name, example_summaries())}")

@@ -3,7 +3,7 @@
 import itertools
 import json
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -22,7 +22,7 @@ from gamo_cli.support.hashing import digest
 
 METHODS = ("simulate", "exact")
 # A field of the user's algorithm may have any of these names. Its column then has a prefix.
-_OTHER_COLUMNS = {
+_TAKEN_COLUMNS = {
     *TABLE_COLUMNS,
     *TUNING_COLUMNS,
     *(key for kind in (*PROBLEMS, *REPRESENTATIONS) for key in kind.model_fields),
@@ -43,6 +43,8 @@ class Settings(Parameters):
 
 @dataclass(frozen=True)
 class Experiment:
+    """A config's definitions, with every sweep expanded, and its settings."""
+
     algorithms: list[Algorithm]
     problems: list[Problem]
     representations: list[Representation]
@@ -54,90 +56,123 @@ class Experiment:
 
     @cached_property
     def cells(self) -> list[Cell]:
-        every = itertools.product(*self._sections().values())
-        return [self.cell_of(*parts) for parts in every if parts[0].can_use(parts[2])]
+        """A cell for each algorithm, problem and representation that can go together, in the config's order."""
+        combinations = itertools.product(self.algorithms, self.problems, self.representations)
+        return [
+            self.cell_of(algorithm, problem, representation)
+            for algorithm, problem, representation in combinations
+            if algorithm.can_use(representation)
+        ]
 
     def cell_of(self, algorithm: Algorithm, problem: Problem, representation: Representation) -> Cell:
-        own, code = self.settings, representation.for_widths(problem.widths)
-        algorithm = algorithm.bound_to(problem, code, own.evaluations)
-        settings = own.runs, own.seed, self.exact, own.curve_points, own.generations
-        return Cell(algorithm, problem, code, self._budget(algorithm), *settings)
+        """Return the cell of these three under the experiment's settings. They need not be among its own."""
+        representation = representation.for_widths(problem.widths)
+        algorithm = algorithm.bound_to(problem, representation, self.settings.evaluations)
+        return Cell(
+            algorithm,
+            problem,
+            representation,
+            evaluations=self._evaluations_for(algorithm),
+            runs=self.settings.runs,
+            seed=self.settings.seed,
+            exact=self.exact,
+            curve_points=self.settings.curve_points,
+            given_generations=self.settings.generations,
+        )
 
-    def _budget(self, algorithm: Algorithm) -> int:
+    def _evaluations_for(self, algorithm: Algorithm) -> int:
+        """Return the budget of each run. By default a baseline gets the largest of those that are held to it."""
         if self.settings.generations is not None:
             return algorithm.evaluations_in(self.settings.generations)
-        rivals = [other for other in self.algorithms if algorithm.is_baseline and not other.is_baseline]
-        return self.settings.evaluations or max(own.default_evaluations for own in rivals or [algorithm])
+        if self.settings.evaluations is not None:
+            return self.settings.evaluations
+        rivals = [rival for rival in self.algorithms if not rival.is_baseline]
+        if algorithm.is_baseline and rivals:
+            return max(rival.default_evaluations for rival in rivals)
+        return algorithm.default_evaluations
 
-    def _sections(self) -> dict[str, Sequence[Any]]:
+    def _sections(self) -> dict[str, Sequence[Definition]]:
         return {"algorithm": self.algorithms, "problem": self.problems, "representations": self.representations}
 
     @cached_property
     def swept(self) -> dict[str, list[str]]:
         """For each section, the parameters that get a column."""
-        swept = {
-            section: [key for key in varying_parameters(entries) if key not in LEADING_COLUMNS]
-            for section, entries in self._sections().items()
-        }
+        swept = {}
+        for section, entries in self._sections().items():
+            swept[section] = [key for key in varying_parameters(entries) if key not in LEADING_COLUMNS]
         if "alignment" not in swept["problem"] and any(problem.alignment == "random" for problem in self.problems):
             swept["problem"].append("alignment")  # what a comparison may claim depends on it
         return swept
 
     @property
     def key_columns(self) -> list[str]:
+        """The columns that say which cell a row belongs to."""
         return [*LEADING_COLUMNS, *itertools.chain(*self.swept.values())]
 
     def keys_of(self, cell: Cell) -> dict[str, Any]:
-        """The values that start each of the cell's rows."""
-        parts = (cell.algorithm, cell.problem, cell.representation)
-        leading = [*(part.title for part in parts), cell.problem.bits, cell.problem.parameters().get("target")]
-        keys = dict(zip(LEADING_COLUMNS, leading, strict=True))
-        for part, swept in zip(parts, self.swept.values(), strict=True):
+        """Return the values that start each of the cell's rows, by column."""
+        keys = {
+            "algorithm": cell.algorithm.title,
+            "problem": cell.problem.title,
+            "representation": cell.representation.title,
+            "bits": cell.problem.bits,
+            "target": cell.problem.parameters().get("target"),
+        }
+        parts = {"algorithm": cell.algorithm, "problem": cell.problem, "representations": cell.representation}
+        for section, part in parts.items():
             values = column_values(part)
-            keys |= {key: values.get(key) for key in swept}
+            keys |= {key: values.get(key) for key in self.swept[section]}
         # These are also columns of the summary, where every problem has its own.
         return keys | {key: value for key, value in cell.aims().items() if key in keys}
 
     def fingerprint(self) -> dict[str, Any]:
-        """Equal for two experiments just when they write the same tables."""
-        sections = {
-            section: [{**entry.fingerprint(), "label": entry.title} for entry in entries]
-            for section, entries in self._sections().items()
-        }
+        """Return a description that is equal for two experiments just when they write the same tables."""
+        return self._described_by(lambda entry: {**entry.fingerprint(), "label": entry.title})
+
+    def as_config(self, folder: Path) -> dict[str, Any]:
+        """Return the config that recreates it, for a file kept in `folder`."""
+        return self._described_by(lambda entry: entry.as_config(folder))
+
+    def _described_by(self, describe: Callable[[Definition], dict[str, Any]]) -> dict[str, Any]:
+        """Return a mapping in the shape of a config, with each entry as `describe` gives it."""
+        sections = {section: list(map(describe, entries)) for section, entries in self._sections().items()}
         return {**sections, **self.settings.model_dump(exclude_none=True)}
 
     @property
     def job_name(self) -> str:
-        """It stays when the user's code or data changes, so that the new job takes the place of a stopped one."""
-        return digest(
-            [[[entry.identity() for entry in entries] for entries in self._sections().values()], dict(self.settings)]
-        )
+        """The name that its checkpoints are listed under.
 
-    def as_config(self, folder: Path) -> dict[str, Any]:
-        sections = {
-            section: [entry.as_config(folder) for entry in entries] for section, entries in self._sections().items()
-        }
-        return {**sections, **self.settings.model_dump(exclude_none=True)}
+        It stays when the user's code or data changes, so that the new job takes the place of a stopped one.
+        """
+        identities = [[entry.identity() for entry in entries] for entries in self._sections().values()]
+        return digest([identities, dict(self.settings)])
 
 
 def column_values(entry: Definition) -> dict[str, Any]:
-    """The parameters that fit a table's cell. A table, schedule or function is known by its label alone."""
-    values = {key: value for key, value in entry.parameters().items() if not (entry.keyed and key == entry.name)}
-    if isinstance(entry, Algorithm):
-        values = {"algorithm_" * (key in _OTHER_COLUMNS) + key: own for key, own in values.items()}
-    nested = (key for key, own in values.items() if isinstance(own, list | tuple | dict))
-    return values | {key: json.dumps(values[key], ensure_ascii=False) for key in nested}
+    """Return an entry's parameters by column, each in a form that fits one field of a table."""
+    values = {}
+    for key, value in entry.parameters().items():
+        if entry.keyed and key == entry.name:
+            continue  # a table, schedule or function is known by its label alone
+        column = key
+        if isinstance(entry, Algorithm) and key in _TAKEN_COLUMNS:
+            column = f"algorithm_{key}"
+        if isinstance(value, list | tuple | dict):
+            value = json.dumps(value, ensure_ascii=False)
+        values[column] = value
+    return values
 
 
 def varying_parameters(entries: Sequence[Definition]) -> list[str]:
-    """The parameters that differ between entries with the same title."""
+    """Return the columns of the parameters that differ between entries with the same title."""
     by_title = defaultdict(list)
     for entry in entries:
         by_title[entry.title].append(column_values(entry))
-    varying = [
-        key
-        for namesakes in by_title.values()
-        for key in dict.fromkeys(itertools.chain(*namesakes))
-        if len({values.get(key) for values in namesakes}) > 1
-    ]
-    return list(dict.fromkeys(varying))
+    varying: list[str] = []
+    for namesakes in by_title.values():
+        columns = dict.fromkeys(itertools.chain(*namesakes))  # each once, in order
+        for column in columns:
+            distinct_values = {values.get(column) for values in namesakes}
+            if len(distinct_values) > 1 and column not in varying:
+                varying.append(column)
+    return varying

@@ -14,10 +14,12 @@ from gamo_cli.support.arrays import Array
 TEXT_MARK = "'"
 # What a spreadsheet would take for a formula, a number or a date; and the mark itself, so that it can be undone.
 _NEEDS_MARK = re.compile(r"[=+\-@'\t\r].*|[\d.][\d.,:/ \-]*(e[+-]?\d+|%)?", re.IGNORECASE | re.DOTALL)
+_NEEDS_QUOTES = re.compile('[",;\r\n]')
 _ROWS_AT_A_TIME = 20_000
 
 
-def field(value: Any) -> str:
+def as_field(value: Any) -> str:
+    """Return a value as it is written between two commas. A list or a mapping is written as JSON."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if value is None or (isinstance(value, float) and math.isnan(value)):
@@ -26,52 +28,66 @@ def field(value: Any) -> str:
         return str(value).lower()
     if isinstance(value, int | float):
         return repr(value + 0)  # -0.0 + 0 is 0.0
-    text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    if isinstance(value, str):
+        return _as_text_field(value)
+    return _as_text_field(json.dumps(value, ensure_ascii=False))
+
+
+def _as_text_field(text: str) -> str:
     if _NEEDS_MARK.fullmatch(text):
         text = TEXT_MARK + text
-    return '"' + text.replace('"', '""') + '"' if re.search('[",;\r\n]', text) else text
+    if _NEEDS_QUOTES.search(text):
+        return '"' + text.replace('"', '""') + '"'
+    return text
 
 
-def _fields(values: Array) -> list[str]:
-    """As `field`, but quick for a long column. A row of a two-dimensional array becomes a JSON list."""
+def _as_fields(values: Array) -> list[str]:
+    """Return `as_field` of each value, quickly for a long column. A row of a two-dimensional array is one value."""
     if values.ndim == 2 and values.dtype != object:
         quote = '"' if values.shape[1] > 1 else ""
         return [f"{quote}{row}{quote}" for row in values.tolist()]
     if values.dtype.kind not in "fiu":
-        return [field(value) for value in values.tolist()]
+        return [as_field(value) for value in values.tolist()]
     numbers = np.ma.getdata(values)
-    texts = list(map(repr, (numbers + 0).tolist()))
-    for index in (np.isnan(numbers) | np.ma.getmaskarray(values)).nonzero()[0].tolist():
-        texts[index] = ""
-    return texts
+    fields = list(map(repr, (numbers + 0).tolist()))
+    is_undefined = np.isnan(numbers) | np.ma.getmaskarray(values)
+    for index in np.flatnonzero(is_undefined).tolist():
+        fields[index] = ""
+    return fields
 
 
 class CsvWriter:
+    """Writes a header at once, and then rows as they come. It counts them in `rows`."""
+
     def __init__(self, file: TextIO, columns: Iterable[str]) -> None:
         self._file = file
-        self._columns = list(dict.fromkeys(columns))
+        self._columns = list(dict.fromkeys(columns))  # a swept `goal` is a key, and a column of the summary too
         self.rows = 0
         file.write(",".join(self._columns) + "\n")
 
     def write_row(self, row: Mapping[str, Any]) -> None:
-        self._file.write(",".join(field(row.get(column)) for column in self._columns) + "\n")
+        """Write one row. A column that it lacks is left empty."""
+        self._file.write(",".join(as_field(row.get(column)) for column in self._columns) + "\n")
         self.rows += 1
 
     def write_columns(self, shared: Mapping[str, Any], arrays: Mapping[str, Array]) -> None:
-        """A row for each position along the arrays, each with the shared values."""
+        """Write a row for each position along the arrays. Every row also has the `shared` values."""
         count = len(next(iter(arrays.values())))
         for start in range(0, count, _ROWS_AT_A_TIME):
-            part = range(start, min(start + _ROWS_AT_A_TIME, count))
-            columns = [
-                _fields(arrays[name][start : part.stop]) if name in arrays else [field(shared.get(name))] * len(part)
-                for name in self._columns
-            ]
-            self._file.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
+            stop = min(start + _ROWS_AT_A_TIME, count)
+            columns = []
+            for name in self._columns:
+                if name in arrays:
+                    columns.append(_as_fields(arrays[name][start:stop]))
+                else:
+                    columns.append([as_field(shared.get(name))] * (stop - start))
+            lines = map(",".join, zip(*columns, strict=True))
+            self._file.write("\n".join(lines) + "\n")
         self.rows += count
 
 
 def open_text(path: Path, mode: Literal["w", "a"] = "w") -> TextIO:
-    """For writing, with the same bytes on every system."""
+    """Open a file for writing, so that it gets the same bytes on every system."""
     return path.open(mode, encoding="utf-8", newline="\n")
 
 
@@ -81,12 +97,13 @@ def write_text(path: Path, text: str) -> None:
 
 
 def write_rows(file: TextIO, rows: Sequence[Mapping[str, Any]], columns: Iterable[str] = ()) -> None:
-    """The first row's keys are the columns, if there is one."""
+    """Write a table whose columns are the first row's keys. With no rows, write `columns` as its header."""
     writer = CsvWriter(file, rows[0] if rows else columns)
     for row in rows:
         writer.write_row(row)
 
 
 def write_csv(path: Path, rows: Sequence[Mapping[str, Any]], columns: Iterable[str] = ()) -> None:
+    """Write a table to a new file, as `write_rows` does."""
     with open_text(path) as file:
         write_rows(file, rows, columns)

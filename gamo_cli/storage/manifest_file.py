@@ -1,4 +1,4 @@
-"""manifest.json: what a folder holds, what made it, and which of its files are gamo's."""
+"""Making and loading manifest.json, which says what a folder holds, what made it, and which files are gamo's."""
 
 import json
 import platform
@@ -10,7 +10,7 @@ from typing import Any
 
 from gamo_cli.reading.text import read_text
 from gamo_cli.support import limits
-from gamo_cli.support.errors import InputError, brief
+from gamo_cli.support.errors import InputError
 from gamo_cli.support.version import __version__
 
 MANIFEST = "manifest.json"
@@ -19,10 +19,11 @@ _LIBRARIES = ("numpy", "pandas", "scipy", "matplotlib")
 
 _version_of = cache(metadata.version)  # it reads the disk
 
-ManifestJson = dict[str, Any]
+ManifestJson = dict[str, Any]  # as it is stored. manifest.py reads it into records
 
 
 def new_manifest(**details: Any) -> ManifestJson:
+    """Return a manifest with the time, the versions of the software, and these details."""
     software = {"gamo": __version__, "python": platform.python_version()}
     software |= {library: _version_of(library) for library in _LIBRARIES}
     written = datetime.now(timezone.utc).isoformat(timespec="seconds")
@@ -30,10 +31,11 @@ def new_manifest(**details: Any) -> ManifestJson:
 
 
 def read_manifest(folder: Path) -> ManifestJson | None:
-    """None if there is none, or it is damaged or some other program's."""
+    """Return a folder's manifest, or None if it has none, or that is damaged or some other program's."""
     try:
         manifest = json.loads(read_text(folder / MANIFEST, limits.MANIFEST_BYTES))
-        version, files = int(manifest["format_version"]), manifest["files"]
+        version = int(manifest["format_version"])
+        files = manifest["files"]
         if "gamo" not in manifest["software"] or not isinstance(files, list):
             return None
     except (ValueError, KeyError, TypeError, RecursionError, OverflowError):
@@ -47,24 +49,3 @@ def read_manifest(folder: Path) -> ManifestJson | None:
 
 def _is_inside(folder: Path, name: str) -> bool:
     return "\0" not in name and (folder / name).parent.resolve().is_relative_to(folder.resolve())
-
-
-def differences(old: Any, new: Any, key: str = "") -> list[str]:
-    """A line for each value that differs between two experiments."""
-    if old == new:
-        return []
-    if isinstance(old, dict) and isinstance(new, dict) and old.get("name") == new.get("name"):
-        names = dict.fromkeys([*old, *new])
-        return [line for name in names for line in differences(old.get(name), new.get(name), f"{key}.{name}")]
-    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new) and isinstance(old[0], dict):
-        lines = [line for pair in zip(old, new, strict=True) for line in differences(pair[0], pair[1], key)]
-        return list(dict.fromkeys(lines))
-    if key and (old is None or new is None) and isinstance(old or new, dict):
-        return [f"{key.lstrip('.')}: {'added' if old is None else 'removed'}"]
-    return [f"{key.lstrip('.') or 'experiment'}: was {_outline(old)}, now {_outline(new)}"]
-
-
-def _outline(value: Any) -> str:
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_outline, value[:8])) + (", ...]" if len(value) > 8 else "]")
-    return str(value.get("label", "{...}")) if isinstance(value, dict) else brief(value)

@@ -6,7 +6,16 @@ from typing import Any
 
 import pandas as pd
 
-from gamo_cli.storage.columns import CURVES, LEADING_COLUMNS, MIXED_COLUMNS, RUNS, SUMMARY, TEXT_COLUMNS, ResultFile
+from gamo_cli.storage.columns import (
+    ALWAYS_FILLED_COLUMNS,
+    CURVES,
+    LEADING_COLUMNS,
+    MIXED_COLUMNS,
+    RUNS,
+    SUMMARY,
+    TEXT_COLUMNS,
+    ResultFile,
+)
 from gamo_cli.storage.csv_reader import read_csv
 from gamo_cli.storage.manifest import Manifest
 from gamo_cli.storage.manifest_file import MANIFEST, read_manifest
@@ -37,21 +46,25 @@ class StoredResults:
 
     @cached_property
     def curves(self) -> pd.DataFrame:
+        """The rows of curves.csv."""
         return self._read(CURVES)
 
     @cached_property
     def runs(self) -> pd.DataFrame | None:
-        """None for the exact method, and with save_runs: false."""
-        return self._read(RUNS) if (self._folder / RUNS.file).exists() else None
+        """The rows of runs.csv. It is None for the exact method, and with save_runs: false."""
+        if not (self._folder / RUNS.file).exists():
+            return None
+        return self._read(RUNS)
 
     def _read(self, table: ResultFile) -> pd.DataFrame:
+        """Read a table, and check that it is the one that the manifest speaks of."""
         manifest = self.typed_manifest
         if Manifest.of(read_manifest(self._folder)).fingerprint != manifest.fingerprint:
             raise GamoError(f"{self._folder} has changed since it was loaded. Load it again.")
         frame = read_table(self._folder, table, manifest)
-        written = manifest.row_counts
-        if written.get(table.file, len(frame)) != len(frame):
-            warn(Topic.FOLDER, f"{table.file} has {len(frame)} rows, and gamo wrote {written[table.file]}.", table.file)
+        rows_written = manifest.row_counts.get(table.file, len(frame))
+        if rows_written != len(frame):
+            warn(Topic.FOLDER, f"{table.file} has {len(frame)} rows, and gamo wrote {rows_written}.", table.file)
         return frame
 
     def __repr__(self) -> str:
@@ -59,22 +72,28 @@ class StoredResults:
 
 
 def key_columns(frame: pd.DataFrame, table: ResultFile = SUMMARY) -> list[str]:
-    """The columns that say which cell a row belongs to."""
-    return list(frame.columns[: list(frame.columns).index(table.columns[0])])
+    """Return the columns that say which cell a row belongs to: all that come before the table's own."""
+    columns = list(frame.columns)
+    return columns[: columns.index(table.columns[0])]
 
 
 def read_table(folder: Path, table: ResultFile, manifest: Manifest) -> pd.DataFrame:
+    """Read one of a folder's tables, with its key columns first."""
     path = folder / table.file
-    keys = manifest.key_columns
-    are_keys_known = keys[: len(LEADING_COLUMNS)] == LEADING_COLUMNS
-    required = list(dict.fromkeys([*(keys if are_keys_known else LEADING_COLUMNS), *table.columns]))
-    swept = set(required) - {*LEADING_COLUMNS, *table.columns, *TEXT_COLUMNS}
+    are_keys_known = manifest.key_columns[: len(LEADING_COLUMNS)] == LEADING_COLUMNS
+    keys = manifest.key_columns if are_keys_known else LEADING_COLUMNS
+    required = list(dict.fromkeys([*keys, *table.columns]))  # a swept `goal` is in both
+    swept = set(keys) - {*LEADING_COLUMNS, *table.columns, *TEXT_COLUMNS}
     frame = read_csv(path, required, TEXT_COLUMNS, MIXED_COLUMNS | swept)
+
     if are_keys_known:  # the user may have moved columns, or added some
-        frame = frame[[*required, *frame.columns.difference(required, sort=False)]]
+        added = frame.columns.difference(required, sort=False)
+        frame = frame[[*required, *added]]
     elif not set(LEADING_COLUMNS) <= set(key_columns(frame, table)):
         raise InputError(f"{path}: expected {', '.join(LEADING_COLUMNS)} to come before {table.columns[0]}")
-    for column in [*LEADING_COLUMNS[:4], *table.columns[: table.never_empty]]:
-        if frame[column].isna().any():
-            raise InputError(f"{path}: row {frame[column].isna().argmax() + 1} has no {column}")
+
+    for column in [*ALWAYS_FILLED_COLUMNS, *table.columns[: table.never_empty]]:
+        is_empty = frame[column].isna()
+        if is_empty.any():
+            raise InputError(f"{path}: row {is_empty.argmax() + 1} has no {column}")
     return frame

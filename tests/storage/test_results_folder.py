@@ -10,8 +10,8 @@ from helpers import ROOT, read, run, table_bytes, untimed, write_config
 
 import gamo_cli
 from gamo_cli.storage import folder as folder_module
+from gamo_cli.storage.differences import differences
 from gamo_cli.storage.folder import open_folder
-from gamo_cli.storage.manifest_file import differences
 
 OUT = Path("results/c")
 STORED = ROOT / "tests/stored/format-1"
@@ -195,3 +195,35 @@ def test_results_stored_in_format_1_open_whole_and_their_config_runs(gamo):
     gamo("compare", "old/results")
     gamo("run", "old/results/config.yaml", "--out", "old/results", "--no-plots")
     gamo("run", "old/experiment.yaml", "--out", "old/results", "--no-plots")
+
+
+def test_a_tuning_on_another_metric_takes_the_old_report_away(gamo, blank_figures):
+    # There is nothing to choose, so both tunings write the same config and the same summary.
+    config = write_config(algorithm={"name": "sa", "cooling": 1, "temperature": 3})
+    tune = ("tune", config, "--out", "t", "--no-plots", "--jobs", 1)
+    gamo(*tune)
+    summary = Path("t/summary.csv").read_bytes()
+    gamo("report", "t")
+    gamo(*tune)
+    assert Path("t/report.html").exists()
+    gamo(*tune, "--metric", "online", "--force")
+    assert Path("t/summary.csv").read_bytes() == summary
+    assert not Path("t/report.html").exists() and "report.html" not in gamo_cli.load("t").manifest["files"]
+
+
+def test_a_report_is_removed_when_what_it_shows_is_replaced(gamo, run_command, blank_figures):
+    report = OUT / "report.html"
+    landscape = ("landscape", "c.yaml", "--out", OUT, "--no-plots", "--jobs", 1)
+    run_command()
+    gamo("compare", OUT)
+    gamo(*landscape)
+    for change in (("compare", OUT, "--metric", "online"), (*landscape, "--set", "problem.target=15")):
+        gamo("report", OUT)
+        assert "report.html" in gamo(*change).stderr and not report.exists()
+        report.write_text("mine")
+        gamo("compare", OUT, "--metric", "fitness")
+        assert report.read_text() == "mine"
+        report.unlink()
+    gamo("report", OUT)
+    gamo("compare", OUT, "--metric", "fitness")
+    assert report.exists()
