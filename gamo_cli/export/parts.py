@@ -1,5 +1,7 @@
 """The pieces of source that an exported file is put together from. A $name is filled in."""
 
+from typing import NamedTuple
+
 HEADER = '''
 """Genomes for one problem, written by gamo $version. This file needs only Python's standard library.
 
@@ -163,27 +165,35 @@ for _ in range(width):  # a binary digit is the parity of the Gray digits so far
 """
 WRITE_GRAY = "genotype = phenotype ^ (phenotype >> 1)"
 
-# For each code, the lines that read a phenotype from `bits`, and those that add one to `genome`.
-CODES = {
-    "binary": ([READ_NUMBER.replace("genotype", "phenotype")], [WRITE_NUMBER.replace("genotype", "phenotype")]),
-    "gray": ([READ_GRAY], [WRITE_GRAY, WRITE_NUMBER]),
-    "shifted": (
-        [READ_GRAY, "phenotype = (phenotype + SHIFT) % 2**width"],
-        ["phenotype = (phenotype - SHIFT) % 2**width", WRITE_GRAY, WRITE_NUMBER],
-    ),
-    "table": (
-        [READ_NUMBER, "phenotype = TABLES[width][genotype]"],
-        ["genotype = TABLES[width].index(phenotype)", WRITE_NUMBER],
-    ),
-    "unary": (
-        ["phenotype = sum(next(bits) for _ in range(2**width - 1))"],
-        ["genome += [int(place < phenotype) for place in range(2**width - 1)]"],
-    ),
-    "ones": (
-        ["phenotype = sum(next(bits) for _ in range(width))"],
-        ["genome += [int(place < phenotype) for place in range(width)]"],
-    ),
-}
+
+class CodeLines(NamedTuple):
+    """The statements that decode and encode one variable under a code."""
+
+    read: list[str]  # they take `phenotype` from `bits`
+    write: list[str]  # they add `phenotype` to `genome`
+
+
+BINARY = CodeLines(
+    read=["phenotype = sum(next(bits) << place for place in reversed(range(width)))"],
+    write=["genome += [phenotype >> place & 1 for place in reversed(range(width))]"],
+)
+GRAY = CodeLines(read=[READ_GRAY], write=[WRITE_GRAY, WRITE_NUMBER])
+SHIFTED_GRAY = CodeLines(
+    read=[READ_GRAY, "phenotype = (phenotype + SHIFT) % 2**width"],
+    write=["phenotype = (phenotype - SHIFT) % 2**width", WRITE_GRAY, WRITE_NUMBER],
+)
+TABLE = CodeLines(
+    read=[READ_NUMBER, "phenotype = TABLES[width][genotype]"],
+    write=["genotype = TABLES[width].index(phenotype)", WRITE_NUMBER],
+)
+UNARY = CodeLines(
+    read=["phenotype = sum(next(bits) for _ in range(2**width - 1))"],
+    write=["genome += [int(place < phenotype) for place in range(2**width - 1)]"],
+)
+COUNT_OF_ONES = CodeLines(
+    read=["phenotype = sum(next(bits) for _ in range(width))"],
+    write=["genome += [int(place < phenotype) for place in range(width)]"],
+)
 
 SPARE_RULES = {
     None: "levels.append(phenotype)",

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from gamo_cli.algorithms import Algorithm
+from gamo_cli.experiments.cells import Cell
+from gamo_cli.experiments.config import load_problem
 from gamo_cli.experiments.experiment import Experiment, column_values, varying_parameters
-from gamo_cli.experiments.sections import PROBLEMS
 from gamo_cli.problems import Problem
-from gamo_cli.reading.places import Place
 from gamo_cli.reading.yaml_writer import yaml_line
 from gamo_cli.representations import REPRESENTATIONS, Representation
 from gamo_cli.representations.schedules import Schedule
@@ -20,6 +21,8 @@ _MOST_LISTED = 12
 
 @dataclass(frozen=True)
 class Picked:
+    """What one exported file is for."""
+
     problem: Problem
     representation: Representation
     algorithm: dict[str, Any] | None  # its entry, with a number for each setting
@@ -27,107 +30,154 @@ class Picked:
 
 
 def pick(experiment: Experiment, rep: str | None, number: int | None) -> Picked:
-    problem, representation = _problem(experiment.problems, number), _representation(experiment.representations, rep)
+    """Choose by the flags --rep and --problem. If they leave a choice open, raise an error that lists the flags."""
+    problem = _pick_problem(experiment.problems, number)
+    representation = _pick_representation(experiment.representations, rep)
+    _check_can_be_exported(problem, representation)
+    _tell_what_is_left_out(experiment, problem, representation)
+    algorithm = _pick_algorithm(experiment.algorithms, representation)
+    if algorithm is None:
+        return Picked(problem, representation, None, experiment.settings.evaluations)
+    cell = experiment.cell_of(algorithm, problem, representation)
+    return Picked(problem, representation, _settings_as_numbers(cell), cell.evaluations)
+
+
+def _check_can_be_exported(problem: Problem, representation: Representation) -> None:
     if isinstance(representation, Schedule):
-        stages = _listed(_flags(_stages(representation)))
+        stages = _listed(_flags_for(_stages(representation)))
         raise InputError(f"'{representation.title}' is a schedule, and a file holds one code. Pick a stage:{stages}")
     for bits in set(problem.widths) - {0}:
         representation.check_bits(bits)
     if problem.counts_ones and representation.native_step:
         raise InputError("count-ones counts a genotype's bits, and native has none. Pick a code with --rep.")
-    rotated = (own for own in experiment.problems if own.alignment == "random")
-    if _apart_from_alignment(problem) in map(_apart_from_alignment, rotated):
+
+
+def _tell_what_is_left_out(experiment: Experiment, problem: Problem, representation: Representation) -> None:
+    randomly_aligned = [other for other in experiment.problems if other.alignment == "random"]
+    if _apart_from_alignment(problem) in map(_apart_from_alignment, randomly_aligned):
         note(Topic.EXPORT, "alignment: random is drawn for each run, so the file leaves it out.")
     if representation.has_own_shifts:
         note(Topic.EXPORT, "shift: random is drawn for each run, so the file has a shift of 0.")
-    return Picked(problem, representation, *_settings(experiment, problem, representation))
 
 
-def _problem(problems: list[Problem], number: int | None) -> Problem:
-    keys = [key for key in varying_parameters(problems) if key != "alignment"]
-    choices = list({_apart_from_alignment(own): own for own in problems}.values())
+def _listed(lines: list[str]) -> str:
+    """Return the first of these lines, indented, to end a message."""
+    shown = lines[:_MOST_LISTED]
+    if len(shown) < len(lines):
+        shown.append(f"and {len(lines) - _MOST_LISTED:,} more")
+    return "".join(f"\n  {line}" for line in shown)
+
+
+# The problem
+
+
+def _pick_problem(problems: list[Problem], number: int | None) -> Problem:
+    """Return the problem with this number, counted from 1. Two that differ only in their alignment count as one."""
+    choices = list({_apart_from_alignment(problem): problem for problem in problems}.values())
     if len(choices) == 1 and number is None:
         return choices[0]
     if number is not None and 1 <= number <= len(choices):
         return choices[number - 1]
-    lines = [
-        ", ".join([f"--problem {n}  {own.title}", *(f"{k} {v}" for k, v in column_values(own).items() if k in keys)])
-        for n, own in enumerate(choices, start=1)
-    ]
+
+    telling_keys = set(varying_parameters(problems)) - {"alignment"}
+    flags = []
+    for place, problem in enumerate(choices, start=1):
+        details = [f"{key} {value}" for key, value in column_values(problem).items() if key in telling_keys]
+        flags.append(", ".join([f"--problem {place}  {problem.title}", *details]))
     fault = f"the config has {len(choices)} problems" if number is None else f"the config has no problem {number}"
-    raise InputError(f"{fault}. Pick one:{_listed(lines)}")
+    raise InputError(f"{fault}. Pick one:{_listed(flags)}")
 
 
 def _apart_from_alignment(problem: Problem) -> str:
+    """Return a key that is the same for problems that would give the same file."""
     return repr({key: value for key, value in problem.as_config(Path()).items() if key not in ("alignment", "label")})
 
 
-def _representation(given: list[Representation], rep: str | None) -> Representation:
-    stages = [stage for own in given if isinstance(own, Schedule) for stage in _stages(own)]
-    matches = given if rep is None else _titled(given, rep) or _titled(stages, rep) or [_other(rep, [*given, *stages])]
-    if len(flags := _flags(matches)) > 1:
+# The representation
+
+
+def _pick_representation(given: list[Representation], rep: str | None) -> Representation:
+    matches = given if rep is None else _matching(rep, given)
+    flags = _flags_for(matches)
+    if len(flags) > 1:
         called = "" if rep is None else f" called '{rep}'"
         raise InputError(f"the config has {len(flags)} representations{called}. Pick one:{_listed(flags)}")
     return matches[0]
 
 
+def _matching(rep: str, given: list[Representation]) -> list[Representation]:
+    """Return what --rep may mean: the config's with that title, else its schedules' stages, else a new entry."""
+    stages = []
+    for representation in given:
+        if isinstance(representation, Schedule):
+            stages += _stages(representation)
+    return _titled(given, rep) or _titled(stages, rep) or [_read_as_entry(rep, [*given, *stages])]
+
+
 def _titled(representations: list[Representation], title: str) -> list[Representation]:
-    exact = [own for own in representations if own.title == title]
-    return exact or [own for own in representations if own.title.casefold() == title.casefold()]
+    """Return those with this title, or failing that with this title in another letter case."""
+    exact = [candidate for candidate in representations if candidate.title == title]
+    return exact or [candidate for candidate in representations if candidate.title.casefold() == title.casefold()]
 
 
-def _other(rep: str, given: list[Representation]) -> Representation:
+def _read_as_entry(rep: str, given: list[Representation]) -> Representation:
+    """Build the representation that --rep describes, with a note if the config does not have it."""
     try:
-        other = REPRESENTATIONS.parse_flag(rep)
+        described = REPRESENTATIONS.parse_flag(rep)
     except InputError as error:
-        raise InputError(f"{error}\nThe config has:{_listed(_flags(given))}") from None
-    if not any(_entry(other, label=False) == _entry(own, label=False) for own in given):
-        note(
-            Topic.EXPORT,
-            f"--rep {rep} is not among the config's representations, so any settings were not chosen for it.",
-        )
-    return other
+        raise InputError(f"{error}\nThe config has:{_listed(_flags_for(given))}") from None
+    if _unlabelled_entry(described) not in map(_unlabelled_entry, given):
+        text = f"--rep {rep} is not among the config's representations, so any settings were not chosen for it."
+        note(Topic.EXPORT, text)
+    return described
 
 
 def _stages(schedule: Schedule) -> list[Representation]:
     return [stage.use.model_copy(update={"spare": schedule.spare}) for stage in schedule.schedule]
 
 
-def _entry(representation: Representation, label: bool = True) -> str:
-    return yaml_line({key: own for key, own in representation.as_config(Path()).items() if label or key != "label"})
+def _unlabelled_entry(representation: Representation) -> str:
+    entry = representation.as_config(Path())
+    entry.pop("label", None)
+    return yaml_line(entry)
 
 
-def _flags(representations: list[Representation]) -> list[str]:
-    """How to ask for each: by its title if no other has it, and else by its entry."""
-    titles = {_entry(own): own.title for own in representations}
+def _flags_for(representations: list[Representation]) -> list[str]:
+    """Return the flag that asks for each distinct one: by its title if no other has that, and else by its entry."""
+    titles = {yaml_line(candidate.as_config(Path())): candidate.title for candidate in representations}
     counts = Counter(titles.values())
-    return [f'--rep "{title if counts[title] == 1 else entry}"' for entry, title in titles.items()]
+    flags = []
+    for entry, title in titles.items():
+        name = title if counts[title] == 1 else entry
+        flags.append(f'--rep "{name}"')
+    return flags
 
 
-def _listed(lines: list[str]) -> str:
-    more = [f"and {len(lines) - _MOST_LISTED:,} more"] * (len(lines) > _MOST_LISTED)
-    return "".join(f"\n  {line}" for line in [*lines[:_MOST_LISTED], *more])
+# The algorithm
 
 
-def _settings(
-    experiment: Experiment, problem: Problem, representation: Representation
-) -> tuple[dict[str, Any] | None, int | None]:
-    """The algorithm's entry and its evaluations."""
-    usable = [own for own in experiment.algorithms if own.can_use(representation)]
+def _pick_algorithm(algorithms: list[Algorithm], representation: Representation) -> Algorithm | None:
+    """Return the first that can use the representation, with a note if there are several or none."""
+    usable = [algorithm for algorithm in algorithms if algorithm.can_use(representation)]
     if not usable:
-        if experiment.algorithms:
-            note(
-                Topic.EXPORT, f"no algorithm of the config runs under {representation.title}, so the file states none."
-            )
-        return None, experiment.settings.evaluations
+        if algorithms:
+            text = f"no algorithm of the config runs under {representation.title}, so the file states none."
+            note(Topic.EXPORT, text)
+        return None
     if len(usable) > 1:
-        note(
-            Topic.EXPORT,
+        text = (
             f"the config has {len(usable)} algorithms or settings, and the file states the first, {usable[0].title}. "
-            "To state another, add a flag such as --set algorithm=ga.",
+            "To state another, add a flag such as --set algorithm=ga."
         )
-    cell = experiment.cell_of(usable[0], problem, representation)
+        note(Topic.EXPORT, text)
+    return usable[0]
+
+
+def _settings_as_numbers(cell: Cell) -> dict[str, Any]:
+    """Return the algorithm's entry, with a number in place of each `auto` and each rate such as 1/L."""
     algorithm = cell.algorithm
-    if algorithm.name == "sa" and "auto" in algorithm.parameters().values():  # which needs the function's values
-        algorithm = replace(cell, problem=PROBLEMS.parse(problem.as_config(Path()), Place())).fitted_algorithm
-    return algorithm.as_config(Path()) | algorithm.parameters_at(cell.genome_bits), cell.evaluations
+    if algorithm.name == "sa" and "auto" in algorithm.parameters().values():
+        # Fitting needs the function's values. Only here does an export run the user's file.
+        tried_problem = load_problem(cell.problem.as_config(Path()))
+        algorithm = replace(cell, problem=tried_problem).fitted_algorithm
+    return algorithm.as_config(Path()) | algorithm.parameters_at(cell.genome_bits)
