@@ -13,8 +13,8 @@ class Results(StoredResults):
     """An experiment's tables. `summary` is read at once, `curves` and `runs` when they are first used."""
 
     def plot(self, name: str = "fitness") -> "Figure":
-        """The first page of one of the figures that `gamo run` draws. It writes nothing."""
-        from gamo_cli.figures.runs import RunFigures
+        """Return the first page of one of the figures that `gamo run` draws. It writes nothing."""
+        from gamo_cli.figures.runs import RunFigures  # matplotlib is slow to import
 
         return RunFigures(self.summary, self.curves, self.typed_manifest).figure(name)
 

@@ -16,6 +16,5 @@ def command(directory: Path) -> None:
     """
     from gamo_cli.api.report import write_report
 
-    click.echo(
-        f"Wrote {write_report(directory.expanduser())}. Open it in a browser, or send it: it needs no other file."
-    )
+    page = write_report(directory.expanduser())
+    click.echo(f"Wrote {page}. Open it in a browser, or send it: it needs no other file.")

@@ -1,172 +1,211 @@
-"""What a ranking shows, in plain sentences that claim no more than that."""
+"""Verdicts: what a ranking shows, in plain sentences that claim no more than that."""
 
-import itertools
 import math
-from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
-import numpy as np
-
-from gamo_cli.reports.estimates import format_mean
+from gamo_cli.reports import findings as _findings
+from gamo_cli.reports.caveats import Caveat, CaveatKind, Grounds, Occasion, caveats_on, has_equal_budgets
+from gamo_cli.reports.estimates import format_p_statement
+from gamo_cli.reports.findings import findings, leaders_pairs
+from gamo_cli.reports.findings import metric_name as metric_name
 from gamo_cli.reports.plain_text import joined
+from gamo_cli.reports.plain_text import listed as listed
 from gamo_cli.statistics.comparison import Ranking
-from gamo_cli.statistics.pairs import Effort, Pair
-from gamo_cli.statistics.treatments import HITTING_TIME, UNKNOWN_STEP, Treatment
-from gamo_cli.storage.columns import METRICS
-from gamo_cli.support.intervals import half_width
+from gamo_cli.statistics.groups import Group, named
+from gamo_cli.statistics.pairs import LEVEL
+from gamo_cli.statistics.study import ComparisonStudy, Overall
+from gamo_cli.statistics.treatments import HITTING_TIME
+from gamo_cli.storage.manifest import Manifest, StoredDefinition, labelled
 
-_CLAUSES = {
-    "better": "{first} beats {rivals}",
-    "worse": "{first} loses head to head to {rivals}",
-    "negligible": "{first} differs from {rivals} significantly, but probably by a negligible amount",
-    "equivalent": "{first} is equivalent to {rivals}",
-    "equal": "{first} equals {rivals}",
-    "undecided": "there are too few {units} to tell {first} from {rivals}",
-}
-_LONGEST_LIST = 130  # characters
-_TINY = 1e-4  # of what the search gained from its random start
+_NOT_SETTINGS = {"name", "label", "class", "its code"}  # of the keys that a manifest stores of an algorithm
 
 
-def metric_name(ranking: Ranking) -> str:
-    is_ert = ranking.metric == HITTING_TIME and ranking.runs is None
-    return "expected running time" if is_ert else METRICS[ranking.metric]
+@dataclass(frozen=True)
+class Verdict:
+    """A claim, what it holds for, and its caveats. Each is one or more whole sentences."""
+
+    claim: str  # "Use brg: on best fitness it beats sb (large effect)."
+    scope: str  # "This holds for 2,001 evaluations of sa at its default settings."
+    caveats: list[Caveat] = field(default_factory=list)
+
+    @property
+    def headline(self) -> str:
+        """The claim, and the caveats that must not be parted from it."""
+        caveats = [caveat.text for caveat in self.caveats if caveat.kind is not CaveatKind.LIMIT]
+        return " ".join([self.claim, *caveats])
+
+    @property
+    def small_print(self) -> str:
+        """What the claim holds for, and the caveats that limit it further."""
+        limits = [caveat.text for caveat in self.caveats if caveat.kind is CaveatKind.LIMIT]
+        return " ".join([self.scope, *limits])
+
+    @property
+    def text(self) -> str:
+        """All of it, as one paragraph."""
+        return f"{self.headline} {self.small_print}"
 
 
-def mean_text(ranking: Ranking, treatment: Treatment) -> str:
-    """With its 95% interval, or a dash if no run succeeded."""
-    mean = treatment.mean
-    value = ranking.sign * mean.cost if mean.cost < math.inf else math.nan
-    return format_mean(value, float(half_width(mean.error, mean.units)))
+def ranking_verdict(ranking: Ranking, study: ComparisonStudy) -> Verdict:
+    """Return the verdict on one of a study's rankings."""
+    representations = ranking.treatments
+    if ranking.is_of_setups:
+        representations = [study.setups[treatment.name].treatment for treatment in ranking.treatments]
+    grounds = Grounds(
+        Occasion.RANKING,
+        ranking,
+        leader=ranking.treatments[0],
+        leader_has_won=_leader_has_won(ranking),
+        representations=representations,
+        problems=[ranking],
+        related=study.rankings + study.of_setups,
+        is_only_verdict=len(study.rankings) == 1,
+    )
+    return _head_to_head_verdict(ranking, metric_name(ranking), _ranking_scope(ranking, study), caveats_on(grounds))
 
 
-def listed(names: Sequence[str]) -> str:
-    """A long list would bury its sentence, and the tables have every name."""
-    if len(names) <= 2 or len(joined(names)) <= _LONGEST_LIST:
-        return joined(names)
-    fitting = sum(length <= _LONGEST_LIST for length in itertools.accumulate(len(name) + 2 for name in names))
-    kept = max(min(fitting, len(names) - 2), 1)
-    return joined([*names[:kept], f"{len(names) - kept} others"])
+def tuning_verdict(ranking: Ranking, rankings: list[Ranking], scope: str, metric: str) -> Verdict:
+    """Return the verdict of a tuning, whose `ranking` pools the `rankings` on its problems.
+
+    `scope` is the sentence on what it holds for, and `metric` is what it calls the metric, such as "rank".
+    """
+    grounds = Grounds(
+        Occasion.TUNING,
+        ranking,
+        leader=ranking.treatments[0],
+        leader_has_won=_leader_has_won(ranking),
+        representations=ranking.treatments,
+        problems=rankings,
+        related=rankings,
+    )
+    return _head_to_head_verdict(ranking, metric, scope, caveats_on(grounds))
 
 
-def finding(pair: Pair) -> str:
-    """A clause, such as "brg beats sb (large effect)"."""
-    return _clause(pair.first.name, [pair])
+def overall_verdict(overall: Overall) -> Verdict:
+    """Return the verdict on the mean ranks over all the problems."""
+    leader, *rivals = overall.setups
+    beaten = [rival.name for place, rival in enumerate(rivals, start=1) if overall.differ(0, place)]
+    grounds = Grounds(
+        Occasion.OVERALL,
+        ranking=None,
+        leader=leader.treatment,
+        leader_has_won=bool(beaten),
+        representations=[setup.treatment for setup in overall.setups],
+        problems=overall.problems,
+        related=overall.problems,
+        left_out=overall.left_out,
+    )
+    scope = f"This holds for {_budget(overall.problems)} and the settings that were run."
+    return Verdict(_overall_claim(overall, beaten), scope, caveats_on(grounds))
+
+
+def _leader_has_won(ranking: Ranking) -> bool:
+    return any(pair.finding == "better" for pair in leaders_pairs(ranking))
+
+
+def _head_to_head_verdict(ranking: Ranking, metric: str, scope: str, caveats: list[Caveat]) -> Verdict:
+    """Return a verdict that rests on the tests of pairs, with those of the caveats that have a claim to bear on."""
+    if not ranking.pairs:  # there is no order to limit
+        caveats = [caveat for caveat in caveats if caveat.kind is not CaveatKind.LIMIT]
+    if all(treatment.mean.cost == math.inf for treatment in ranking.treatments):  # there is no leader to doubt
+        goal = "reached the optimum" if ranking.metric == HITTING_TIME else "has a feasible value"
+        claim = f"No run {goal}, so on {metric} the data cannot tell the representations apart."
+        return Verdict(claim, scope, [caveat for caveat in caveats if caveat.kind is CaveatKind.LIMIT])
+    is_in_doubt = any(caveat.kind is CaveatKind.DOUBT for caveat in caveats)
+    may_recommend = has_equal_budgets(ranking) and not is_in_doubt
+    return Verdict(_head_to_head_claim(ranking, metric, may_recommend), scope, caveats)
+
+
+def _head_to_head_claim(ranking: Ranking, metric: str, may_recommend: bool) -> str:
+    """Return the strongest claim that the leader's tests support."""
+    leader = ranking.treatments[0].name
+    pairs = leaders_pairs(ranking)
+    if not pairs:
+        return f"Only {leader} was run."
+    if may_recommend and all(pair.finding == "better" for pair in pairs):
+        return f"Use {leader}: on {metric} {findings('it', pairs)}."
+    if all(pair.finding == "equal" for pair in pairs):
+        return f"On {metric}, {listed([treatment.name for treatment in ranking.treatments])} are equal."
+    if all(pair.verdict == "indistinguishable" for pair in ranking.pairs):
+        return f"On {metric} there is no winner: {findings(leader, pairs)}."
+    return f"On {metric}, {leader} ranks first: {findings('it', pairs)}."
+
+
+def _overall_claim(overall: Overall, beaten: list[str]) -> str:
+    """Return the claim over all problems. `beaten` are the names of those whose mean ranks are clearly worse."""
+    opening = f"Over all {len(overall.problems)} problems"
+    if not overall.p_value < LEVEL:
+        return f"{opening}, there is no winner: the ranks may differ by chance ({friedman_test(overall)})."
+    leader, *rivals = (setup.name for setup in overall.setups)
+    close = rivals[: len(rivals) - len(beaten)]
+    clauses = []
+    if beaten:
+        clauses.append(f"it beats {listed(beaten)}")
+    if close:
+        clauses.append(f"these problems do not tell it from {listed(close)}")
+    return f"{opening}, {leader} ranks first: {'; '.join(clauses)}."
+
+
+def friedman_test(overall: Overall) -> str:
+    """Return the name and the p-value of the test of whether any mean ranks differ."""
+    return f"Friedman's test, {format_p_statement(overall.p_value)}"
+
+
+def _ranking_scope(ranking: Ranking, study: ComparisonStudy) -> str:
+    """Return the sentence on the budget and the settings that a ranking holds for."""
+    opening = f"This holds for {_budget([ranking])}"
+    if ranking.manifest.tuning_answer:  # each representation had settings of its own
+        return f"{opening}."
+    if not ranking.is_of_setups:
+        return f"{opening} of {_algorithm_at_its_settings(ranking.group, ranking.manifest)}."
+    leaders_group = study.setups[ranking.treatments[0].name].group
+    leader = _algorithm_at_its_settings(leaders_group, ranking.manifest)
+    return f"{opening} and the settings that were run. The first in the table is {leader}."
+
+
+def _budget(rankings: list[Ranking]) -> str:
+    """Return "2,001 evaluations", or "1,001 to 2,001 evaluations" if the cells had unequal budgets."""
+    budgets: set[int] = set()
+    for ranking in rankings:
+        budgets.update(map(int, ranking.group.rows["evaluations"]))
+    if len(budgets) == 1:
+        return f"{min(budgets):,} evaluations"
+    return f"{min(budgets):,} to {max(budgets):,} evaluations"
+
+
+def _algorithm_at_its_settings(group: Group, manifest: Manifest) -> str:
+    """Return a phrase such as "ga at population 10 and mutation_rate 0.01"."""
+    label = group.keys["algorithm"]
+    sweep = labelled(manifest.experiment.algorithms, label)
+    keys = _shared_keys(sweep) | group.swept_settings  # the tables have those that were swept
+    settings = {key: value for key, value in keys.items() if key not in _NOT_SETTINGS}
+    if settings.get("selection") == "roulette":
+        settings.pop("tournament_size", None)  # it has no effect
+    phrases = named(settings)
+    if phrases:
+        return f"{label} at {joined(phrases)}"
+    if sweep:
+        return f"{label} at its default settings"
+    return f"{label} at the settings that were run"  # the manifest is lost
+
+
+def _shared_keys(sweep: list[StoredDefinition]) -> dict[str, Any]:
+    """Return the keys that have the same value throughout a sweep, with those values."""
+    if not sweep:
+        return {}
+    return {key: value for key, value in sweep[0].keys.items() if all(other.keys.get(key) == value for other in sweep)}
+
+
+# What reports/tuning.py uses until it takes `tuning_verdict`.
 
 
 def verdict(ranking: Ranking) -> str:
-    """The claim alone. What it holds for is added in conclusions.py."""
-    leader, metric = ranking.treatments[0], metric_name(ranking)
-    if all(treatment.mean.cost == math.inf for treatment in ranking.treatments):
-        goal = "reached the optimum" if ranking.metric == HITTING_TIME else "has a feasible value"
-        return f"No run {goal}, so on {metric} the data cannot tell the representations apart."
-    pairs = ranking.pairs[: len(ranking.treatments) - 1]
-    by_finding = {kind: own for kind in _CLAUSES if (own := [pair for pair in pairs if pair.finding == kind])}
-    findings = "; ".join(_clause("it", own) for own in by_finding.values())
-    doubts = [_on_average(ranking, pairs), _no_better_than_chance(ranking)]
-    is_fair = ranking.group.rows["evaluations"].nunique() == 1
-    if not pairs:
-        claim = f"Only {leader.name} was run."
-    elif set(by_finding) == {"better"} and is_fair and not any(doubts):
-        claim = f"Use {leader.name}: on {metric} {findings}."
-    elif set(by_finding) == {"equal"}:
-        claim = f"On {metric}, {listed([treatment.name for treatment in ranking.treatments])} are equal."
-    elif all(pair.verdict == "indistinguishable" for pair in ranking.pairs):
-        claim = (
-            f"On {metric} there is no winner: {'; '.join(_clause(leader.name, own) for own in by_finding.values())}."
-        )
-    else:
-        claim = f"On {metric}, {leader.name} ranks first: {findings}."
-    wins = by_finding.get("better", [])
-    return " ".join(filter(None, [claim, *doubts, _tiny_gap(ranking, wins), on_the_step(leader) if wins else ""]))
+    return tuning_verdict(ranking, [ranking], "", metric_name(ranking)).headline
 
 
-def _clause(first: str, pairs: list[Pair]) -> str:
-    """The pairs share their first treatment and their finding."""
-    kind, has_draws = pairs[0].finding, any((own.draws or 0) > 1 for p in pairs for own in (p.first, p.second))
-
-    def rival(pair: Pair) -> str:
-        if kind in ("better", "worse") and pair.difference.size:
-            return f"{pair.second.name} ({pair.difference.size} effect)"
-        is_significant = kind == "equivalent" and pair.verdict == "negligible"
-        return pair.second.name + " (the difference is significant but negligible)" * is_significant
-
-    rivals, units = listed([rival(pair) for pair in pairs]), "runs or draws" if has_draws else "runs"
-    return _CLAUSES[kind].format(first=first, rivals=rivals, units=units) + _effort_needed(pairs)
+def against_chance(pair: Any) -> str:
+    return _findings.against_random_search(pair, "{}")
 
 
-def _effort_needed(pairs: list[Pair]) -> str:
-    def most(efforts: list[Effort | None]) -> Effort | None:
-        known = [effort for effort in efforts if effort]
-        draws = max((effort.draws or 0 for effort in known), default=0)
-        return Effort(max(effort.runs for effort in known), draws or None) if len(known) == len(pairs) else None
-
-    def amount(effort: Effort) -> str:
-        return f"{effort.runs:,} runs" + (f" and {effort.draws:,} draws" if effort.draws else "")
-
-    sure, hopeful = most([pair.effort_to_settle for pair in pairs]), most([pair.effort_to_confirm for pair in pairs])
-    if not sure:
-        return ""
-    fewer = f", though {amount(hopeful)} might" if hopeful and 2 * hopeful.runs <= sure.runs else ""
-    return f" (about {amount(sure)} would do{fewer})"
-
-
-def _on_average(ranking: Ranking, pairs: list[Pair]) -> str:
-    leader = ranking.treatments[0]
-    if not (ahead := [pair.second for pair in pairs if pair.is_worse_on_average]):
-        return ""
-    best = min(ahead, key=lambda rival: rival.mean.cost)
-    return (
-        f"But on average {best.name} is better, with a mean of {mean_text(ranking, best)} against "
-        f"{mean_text(ranking, leader)}, so the choice depends on whether the typical run or the mean matters to you."
-    )
-
-
-def _no_better_than_chance(ranking: Ranking) -> str:
-    baseline, leader = ranking.baseline, ranking.treatments[0].name
-    pair = baseline and next((pair for pair in baseline.pairs if pair.first.name == leader), None)
-    if not baseline or not pair or pair.verdict == "better":
-        return ""
-    outcome = against_chance(pair).format(baseline.cell["algorithm"])
-    if others := [own.first.name for own in baseline.pairs if own.verdict == "better"]:
-        return f"Note that {leader} {outcome}, while {listed(others)} beat{'s' * (len(others) == 1)} it."
-    return f"There is nothing to recommend, since even {leader} {outcome}."
-
-
-def against_chance(pair: Pair) -> str:
-    """For a pair whose second is random search, with a place for its name."""
-    if pair.verdict == "worse":
-        return "does worse than {}"
-    if pair.is_worse_on_average:
-        return (
-            "usually beats {} but does worse on average"
-            if pair.verdict == "better"
-            else "does worse on average than {}"
-        )
-    return {"better": "beats {}", "undecided": "is not shown to beat {}"}.get(pair.finding, "does no better than {}")
-
-
-def _tiny_gap(ranking: Ranking, wins: list[Pair]) -> str:
-    """An effect's size says how often one run beats another, and nothing of by how much."""
-
-    def gap(pair: Pair) -> float:
-        both = (pair.first, pair.second)
-        if any(own.mean.successes < own.mean.runs for own in both):
-            return math.inf
-        medians = [own.mean.cost if own.sample is None else float(np.median(own.sample)) for own in both]
-        return max(abs(medians[0] - medians[1]), abs(pair.first.mean.cost - pair.second.mean.cost))
-
-    gain = ranking.sign * ranking.start - ranking.treatments[0].mean.cost
-    tiny = [pair for pair in wins if ranking.metric != HITTING_TIME and gap(pair) < _TINY * gain]
-    if not tiny:
-        return ""
-    return (
-        f"The gap to {listed([pair.second.name for pair in tiny])} is tiny on this problem's scale: "
-        f"{'at most ' * (len(tiny) > 1)}{max(map(gap, tiny)):.2g}, where the search gained {gain:.3g} from its start."
-    )
-
-
-def on_the_step(leader: Treatment) -> str:
-    if leader.step is None:
-        return ""
-    step = "step, which is harmonic by default" if leader.step == UNKNOWN_STEP else f"{leader.step} step"
-    step += " (mostly small moves, and a few large ones)" * (leader.step == "harmonic")
-    return f"That is with native's {step}, and another integer mutation may rank otherwise."
+finding, mean_text = _findings.finding, _findings.mean_text

@@ -17,7 +17,10 @@ LABELS = ["<script>document.title='x'</script>", '"><img src=x onerror=alert(1)>
 MODEL = (
     "from pathlib import Path\nPath('imported').touch()\ndef cost(size, kind): return (size - 3) ** 2 + (kind == 'a')"
 )
-OWN = {"function": "model.py:cost", "variables": {"size": {"integer": [0, 9]}, "kind": {"choice": ["a", "<i>"]}}}
+USERS_PROBLEM = {
+    "function": "model.py:cost",
+    "variables": {"size": {"integer": [0, 9]}, "kind": {"choice": ["a", "<i>"]}},
+}
 
 
 @pytest.fixture
@@ -27,8 +30,8 @@ def report(gamo):
     def sections(folder):
         gamo("report", folder)
         page = Path(folder, "report.html").read_text(encoding="utf-8")
-        found = dict(re.findall(r'<section id="(\w+)">(.*?)</section>', page, re.DOTALL))
-        texts = {name: re.sub(r"<[^>]+>", " ", own.replace("<img", "IMAGE <")) for name, own in found.items()}
+        bodies = dict(re.findall(r'<section id="(\w+)">(.*?)</section>', page, re.DOTALL))
+        texts = {name: re.sub(r"<[^>]+>", " ", body.replace("<img", "IMAGE <")) for name, body in bodies.items()}
         return {name: " ".join(html.unescape(text).split()) for name, text in texts.items()}
 
     return sections
@@ -50,7 +53,7 @@ def repeat(gamo, folder, monkeypatch):
 
 def test_a_moved_folder_is_reported_without_the_users_file(gamo, report):
     Path("model.py").write_text(MODEL)
-    gamo("run", write_config(problem=OWN, algorithm="es"), "--no-plots", "--jobs", 1)
+    gamo("run", write_config(problem=USERS_PROBLEM, algorithm="es"), "--no-plots", "--jobs", 1)
     Path("imported").unlink(missing_ok=True)
     before = gamo_cli.load("results/c")
     verdict = gamo_cli.compare(before).sentences[-1]
@@ -184,11 +187,11 @@ def test_the_page_in_a_browser(gamo, browser):
         ask = browser.execute_script
         assert ask("return document.querySelector('.claim').getBoundingClientRect().top") < 200
         assert "A12" not in ask("return document.body.innerText")
-        ask("document.querySelectorAll('details').forEach(own => own.open = true)")
+        ask("document.querySelectorAll('details').forEach(fold => fold.open = true)")
         assert ask("return document.documentElement.scrollWidth") <= width
-        assert ask("return [...document.images].map(own => own.naturalWidth > 500)") == [True] * 5
-        assert set(LABELS) <= set(ask("return [...document.querySelectorAll('td')].map(own => own.innerText)"))
+        assert ask("return [...document.images].map(image => image.naturalWidth > 500)") == [True] * 5
+        assert set(LABELS) <= set(ask("return [...document.querySelectorAll('td')].map(cell => cell.innerText)"))
         assert ask("return document.querySelectorAll('script, b, [onerror]').length") == 0
     events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
-    asked = {own["params"]["request"]["url"] for own in events if own["method"] == "Network.requestWillBeSent"}
+    asked = {event["params"]["request"]["url"] for event in events if event["method"] == "Network.requestWillBeSent"}
     assert {url for url in asked if not url.startswith("data:")} == {address} and browser.get_log("browser") == []

@@ -10,10 +10,14 @@ import pytest
 from helpers import ERRORS, read, run, write_config
 
 import gamo_cli
-from gamo_cli.reports.verdicts import finding, listed, verdict
+from gamo_cli.reports.caveats import Caveat, CaveatKind
+from gamo_cli.reports.findings import finding
+from gamo_cli.reports.plain_text import listed
+from gamo_cli.reports.verdicts import ranking_verdict
 from gamo_cli.statistics.comparison import rank_and_test, rankings_in
 from gamo_cli.statistics.mean_tests import Mean
 from gamo_cli.statistics.pairs import tested as held_together
+from gamo_cli.statistics.study import study_of
 from gamo_cli.statistics.treatments import Treatment
 
 BOWL = {"name": "f1", "bits": 32, "tolerance": 0, "alignment": "random"}
@@ -32,6 +36,10 @@ def pair_of(rng, gap, runs, has_runs=True):
 @pytest.fixture(scope="module")
 def ranking():
     return rankings_in(run(algorithm="es", problem=BOWL, representations=["sb", "brg"], evaluations=5, runs=3))[0]
+
+
+def verdict(ranking):
+    return ranking_verdict(ranking, study_of([ranking])).headline
 
 
 def verdict_on(ranking, start=100, **samples):
@@ -80,7 +88,7 @@ def test_a_gap_that_matters_is_seldom_called_equivalent():
 def test_a_leader_chosen_among_many_alike_seldom_beats_any():
     rng, trials = np.random.default_rng(0), 400
     fields = ([treatment(str(n), rng.normal(size=60)) for n in range(12)] for _ in range(trials))
-    alarms = np.mean([any(p.p_holm < 0.05 for p in rank_and_test(own, leader_only=True)[1]) for own in fields])
+    alarms = np.mean([any(p.p_holm < 0.05 for p in rank_and_test(field, leader_only=True)[1]) for field in fields])
     assert alarms < 0.05 + ERRORS * np.sqrt(0.05 * 0.95 / trials)
 
 
@@ -190,3 +198,17 @@ def test_the_best_so_far_is_never_the_final_fitness():
 
 def test_a_long_list_is_cut():
     assert listed(["a", "b", "c"]) == "a, b and c" and listed(["x" * 100] * 5) == "x" * 100 + " and 4 others"
+
+
+@pytest.mark.parametrize(
+    ("kind", "opening", "is_in_headline"),
+    [(CaveatKind.DOUBT, "On best", True), (CaveatKind.DETAIL, "Use a", True), (CaveatKind.LIMIT, "Use a", False)],
+)
+def test_the_kind_of_a_new_caveat_decides_where_it_is_said(ranking, monkeypatch, kind, opening, is_in_headline):
+    monkeypatch.setattr("gamo_cli.reports.caveats.CAVEATS", [lambda grounds: Caveat(kind, "Beware.")])
+    costs = np.linspace(0, 1, 60)
+    treatments, pairs = rank_and_test([treatment("a", costs), treatment("b", costs + 2)])
+    ranking = replace(ranking, treatments=treatments, pairs=pairs)
+    said = ranking_verdict(ranking, study_of([ranking]))
+    assert said.claim.startswith(opening) and said.text.count("Beware.") == 1
+    assert said.headline.endswith("Beware.") == is_in_headline

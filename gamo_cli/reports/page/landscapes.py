@@ -6,59 +6,86 @@ from typing import Any
 import pandas as pd
 
 from gamo_cli.landscapes.landscape import MEASURES, Estimate, Measured
-from gamo_cli.reports.landscapes import LEGEND, measure_rows, note_lines, sentences
-from gamo_cli.reports.page.parts import Headline, Page, Part, Table
-from gamo_cli.reports.page.problems import add_problems
-from gamo_cli.reports.page.repeating import config_part, repeating_part
+from gamo_cli.reports.document import Part
+from gamo_cli.reports.landscapes import LEGEND, Landscapes, brief_table, full_table, sentences
+from gamo_cli.reports.page.parts import Headline, Page
+from gamo_cli.reports.page.problems import add_definitions
+from gamo_cli.reports.page.repeating import commands_part, config_part
 from gamo_cli.statistics.groups import split
 from gamo_cli.storage.columns import LEADING_COLUMNS, TEXT_COLUMNS, ResultFile
 from gamo_cli.storage.csv_reader import read_csv
-from gamo_cli.storage.manifest import (
-    StoredLandscape,
-)
+from gamo_cli.storage.manifest import StoredLandscape
 
 LANDSCAPE = ResultFile("landscape.csv", ["method"], never_empty=0)
 
-_ENDS = ("", "_low", "_high")
-_CONFIG = "landscape.yaml"
+_NOTE_SEPARATOR = "; "  # in the file's last column
+_CONFIG_FILE = "landscape.yaml"
 _SCOPE = "This holds for steepest descent by single flips. A search that makes larger moves may rank them otherwise."
 
 
-def add_landscape(page: Page, folder: Path, recorded: StoredLandscape | None) -> None:
-    """`recorded` is the manifest's part on the landscape, which gamo 1.1.0 did not write."""
-    problems = _read(folder / LANDSCAPE.file)
-    said = dict(zip(problems, (recorded and recorded.sentences) or sentences(problems), strict=False))
-    brief = {title: Table("", measure_rows(own, is_brief=True), 2) for title, own in problems.items()}
-    page.add_answers([Headline(said[title], [_SCOPE, table]) for title, table in brief.items()])
+def add_landscape(page: Page, folder: Path, stored: StoredLandscape | None) -> None:
+    """Add all that a folder says of its landscapes. `stored` is the manifest's part, which gamo 1.1.0 did not write."""
+    problems = _read_landscapes(folder / LANDSCAPE.file)
+    # The stored sentences can say more, since the table does not tell whether a problem is maximised.
+    paragraphs = stored.sentences if stored and stored.sentences else sentences(problems)
+    claims = dict(zip(problems, paragraphs, strict=False))
+    headlines = []
+    for title, landscapes in problems.items():
+        headlines.append(Headline(claims[title], [_SCOPE, brief_table(landscapes)]))
+        page.tables.append(Part(f"The landscape of {title}", [claims[title], full_table(landscapes)], is_folded=True))
+    page.add_answers(headlines)
     page.remarks.append(LEGEND)
-    page.tables += [
-        Part(f"The landscape of {title}", [said[title], Table("", measure_rows(own), 2), *note_lines(own)], True)
-        for title, own in problems.items()
-    ]
-    if not recorded:
+    if stored:
+        _add_config(page, stored)
+    else:
+        _add_lack_of_config(page, list(problems))
+
+
+def _add_config(page: Page, stored: StoredLandscape) -> None:
+    """Add the problems that were measured, and how to measure them again."""
+    add_definitions(page, stored)
+    descents = f" --descents {stored.descents}" if stored.descents else ""
+    command = f"gamo landscape {_CONFIG_FILE}{descents} --out again"
+    opening = f"Save the config below as {_CONFIG_FILE} in the results folder, and give this command there."
+    page.repeating.append(commands_part(opening, [command], stored))
+    page.repeating.append(config_part(_CONFIG_FILE, stored.config))
+
+
+def _add_lack_of_config(page: Page, problem_titles: list[str]) -> None:
+    """Add the little that can be said of the problems, and of how to measure them again, from the table alone."""
+    if not page.problems:
+        known = f"The landscape is that of {'; '.join(problem_titles)}."
         unknown = "This folder does not record the landscape's config. Give gamo landscape again to have it here."
-        page.problems = page.problems or [Part("", [f"The landscape is that of {'; '.join(problems)}.", unknown])]
-        page.repeating.append(Part("", ["Give gamo landscape the config that it was first given."]))
-        return
-    add_problems(page, recorded)
-    descents = f" --descents {recorded.descents}" if recorded.descents else ""
-    opening = f"Save the config below as {_CONFIG} in the results folder, and give this command there."
-    page.repeating.append(repeating_part(opening, [f"gamo landscape {_CONFIG}{descents} --out again"], recorded))
-    page.repeating.append(config_part(_CONFIG, recorded.config))
+        page.problems.append(Part("", [known, unknown]))
+    page.repeating.append(Part("", ["Give gamo landscape the config that it was first given."]))
 
 
-def _read(path: Path) -> dict[str, dict[str, Measured]]:
-    numbers = [measure + end for measure in MEASURES for end in _ENDS]
-    frame = read_csv(path, [*LEADING_COLUMNS[1:], "method", *numbers, "note"], {*TEXT_COLUMNS, "note"})
-    frame.insert(0, "algorithm", "")
-    return {
-        group.problem: {series.name: _measured(series.rows.iloc[0]) for series in group.series}
-        for group in split(frame, LANDSCAPE)
-    }
+def _read_landscapes(path: Path) -> dict[str, Landscapes]:
+    """Return what landscape.csv holds, by the title of the problem."""
+    required = [column for column in LEADING_COLUMNS if column != "algorithm"]
+    required.append("method")
+    for measure in MEASURES:
+        required += _columns_of(measure)
+    required.append("note")
+    frame = read_csv(path, required, {*TEXT_COLUMNS, "note"})
+    frame.insert(0, "algorithm", "")  # a landscape has none, but `split` needs the column
+    problems = {}
+    for group in split(frame, LANDSCAPE):
+        problems[group.problem] = {series.name: _landscape_in(series.rows.iloc[0]) for series in group.series}
+    return problems
 
 
-def _measured(cell: "pd.Series[Any]") -> Measured:
-    row: dict[Any, Any] = {key: None if pd.isna(value) else value for key, value in cell.items()}
-    measures = {name: Estimate(*(row[name + end] for end in _ENDS)) for name in MEASURES}
-    known = {name: own for name, own in measures.items() if own != Estimate()}
-    return Measured(row["method"], known, row["note"].split("; ") if row["note"] else [])
+def _columns_of(measure: str) -> list[str]:
+    """Return the columns of a measure, in the order of the fields of an `Estimate`."""
+    return [measure, f"{measure}_low", f"{measure}_high"]
+
+
+def _landscape_in(row: "pd.Series[Any]") -> Measured:
+    fields: dict[Any, Any] = {column: None if pd.isna(value) else value for column, value in row.items()}
+    measures = {}
+    for measure in MEASURES:
+        estimate = Estimate(*(fields[column] for column in _columns_of(measure)))
+        if estimate != Estimate():
+            measures[measure] = estimate
+    notes = fields["note"].split(_NOTE_SEPARATOR) if fields["note"] else []
+    return Measured(fields["method"], measures, notes)

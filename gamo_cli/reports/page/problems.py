@@ -1,7 +1,6 @@
 """A folder's problems and methods, as gamo understood them. They come from the manifest, so no user's file is run."""
 
-import json
-from typing import Any
+from dataclasses import replace
 
 from gamo_cli.algorithms import ALGORITHMS
 from gamo_cli.experiments.sections import PROBLEMS
@@ -9,77 +8,115 @@ from gamo_cli.objective.problem import UserFunction
 from gamo_cli.problems import Problem
 from gamo_cli.problems.named import NamedVariables
 from gamo_cli.problems.variables import shown_value
-from gamo_cli.reading.definitions import validate
+from gamo_cli.reading.definitions import Definition, validate
 from gamo_cli.reading.places import Place
-from gamo_cli.reports.page.parts import MOST_UNFOLDED, Content, Page, Part, Table
-from gamo_cli.reports.plain_text import joined
-from gamo_cli.reports.plan import variable_rows
+from gamo_cli.reports.document import Content, Part, Table
+from gamo_cli.reports.page.parts import MOST_UNFOLDED, Page
+from gamo_cli.reports.plain_text import joined, without_repeats
+from gamo_cli.reports.plan import variables_table
 from gamo_cli.representations import REPRESENTATIONS
-from gamo_cli.storage.manifest import (
-    StoredDefinition,
-    StoredSections,
-)
+from gamo_cli.storage.manifest import StoredDefinition, StoredSections
 from gamo_cli.support.errors import InputError
+
+Sweep = list[StoredDefinition]  # all with one label: a definition for each swept value, or just one
 
 _MOST_TABLES = 4
 _MOST_VALUES = 8
-_LONGEST_VALUE = 300
+_LONGEST_VALUE = 300  # characters
 _NOT_SETTINGS = {"label", "function", "variables", "bounds", "bits", "goal", "vectorized"}  # or are shown otherwise
 
-Entry = dict[str, Any]  # of a section of the manifest's experiment
+
+def sweeps_by_label(definitions: list[StoredDefinition]) -> dict[str, Sweep]:
+    """Gather the definitions that share a label."""
+    sweeps: dict[str, Sweep] = {}
+    for definition in definitions:
+        sweeps.setdefault(definition.label, []).append(definition)
+    return sweeps
 
 
-def by_label(entries: list[StoredDefinition]) -> dict[str, list[Entry]]:
-    """A sweep has an entry for each of its values."""
-    together: dict[str, list[Entry]] = {}
-    for entry in entries:
-        together.setdefault(entry.label, []).append(entry.keys)
-    return together
+def rebuild_problems(sweep: Sweep) -> list[Problem]:
+    """Return the problems that the manifest describes. Of the user's function, only the variables are rebuilt.
 
-
-def rebuilt(entries: list[Entry]) -> list[Problem]:
-    """Of the user's function, only the variables. One that cannot be built here, for want of ioh, is left out."""
+    A problem that cannot be built here, for want of ioh, is left out.
+    """
     problems = []
-    for entry in entries:
-        kind = PROBLEMS.named().get(entry["name"], NamedVariables)
+    for stored in sweep:
+        kind = PROBLEMS.named().get(stored.name, NamedVariables)
+        parameters = {key: stored.keys[key] for key in kind.model_fields if key in stored.keys}
         try:
-            problems.append(validate(kind, {key: entry[key] for key in kind.model_fields if key in entry}, Place()))
+            problems.append(validate(kind, parameters, Place()))
         except InputError:
             continue
     return problems
 
 
-def add_problems(page: Page, experiment: StoredSections) -> None:
-    problems = by_label(experiment.problems)
-    parts = [Part(label, _described(own), len(problems) > MOST_UNFOLDED) for label, own in problems.items()]
-    page.problems += [part for part in parts if part not in page.problems]
-    for section, registry in ((experiment.representations, REPRESENTATIONS), (experiment.algorithms, ALGORITHMS)):
-        for entry in section:
-            kind = registry.named().get(entry.name)
-            own = "A schedule, which changes code during a run." if entry.name == "schedule" else "The author's own."
-            page.meanings[entry.label] = kind.summary().replace("`", "") if kind else own
+def add_definitions(page: Page, experiment: StoredSections) -> None:
+    """Add a part on each problem, and what the names of the representations and algorithms mean."""
+    sweeps = sweeps_by_label(experiment.problems)
+    for label, sweep in sweeps.items():
+        part = Part(label, _description(sweep), is_folded=len(sweeps) > MOST_UNFOLDED)
+        if part not in page.problems:  # a run and a landscape in one folder may share it
+            page.problems.append(part)
+    for representation in experiment.representations:
+        if representation.stages:
+            page.meanings[representation.label] = "A schedule, which changes code during a run."
+        else:
+            page.meanings[representation.label] = _meaning(REPRESENTATIONS.named().get(representation.name))
+    for algorithm in experiment.algorithms:
+        page.meanings[algorithm.label] = _meaning(ALGORITHMS.named().get(algorithm.name))
 
 
-def _described(entries: list[Entry]) -> list[Content]:
-    kind = PROBLEMS.kinds[entries[0]["name"]]
-    what, hidden = kind.summary(), _NOT_SETTINGS
-    if kind is UserFunction:
-        aim = _values(["maximise" if own.get("goal") == "max" else "minimise" for own in entries])
-        what = f"The aim is to {aim} the Python function {entries[0]['function']}."
-        hidden = hidden if "optimum" in entries[0] else hidden | {"tolerance"}  # it only says what counts as a hit
-    settings = [
-        f"{key} {_values([shown_value(own.get(key, field.default)) for own in entries])}"
-        for key, field in kind.model_fields.items()
-        if key not in hidden and any(key in own for own in entries)
-    ]
-    tables = list({json.dumps(rows): rows for rows in map(variable_rows, rebuilt(entries))}.values())
-    return [
-        f"{what} It was run with {joined(settings)}." if settings else what,
-        *(Table("The levels are the values that a search can try.", rows, 2) for rows in tables[:_MOST_TABLES]),
-        "The config has its other sets of variables." * (len(tables) > _MOST_TABLES),
-    ]
+def _meaning(built_in_kind: type[Definition] | None) -> str:
+    if built_in_kind is None:
+        return "The author's own."
+    return built_in_kind.summary().replace("`", "")  # a page shows no Markdown
 
 
-def _values(texts: list[str]) -> str:
-    texts = [own if len(own) <= _LONGEST_VALUE else f"{own[:_LONGEST_VALUE]}..." for own in dict.fromkeys(texts)]
-    return " or ".join(texts) if len(texts) <= _MOST_VALUES else f"{texts[0]} to {texts[-1]} ({len(texts)} values)"
+def _description(sweep: Sweep) -> list[Content]:
+    """Return a paragraph on what a problem is and how it was set, and tables of its variables."""
+    kind = PROBLEMS.kinds[sweep[0].name]
+    paragraph = _aim(sweep) if kind is UserFunction else kind.summary()
+    if settings := _settings(kind, sweep):
+        paragraph += f" It was run with {joined(settings)}."
+    tables = _distinct_tables(sweep)
+    contents: list[Content] = [paragraph, *tables[:_MOST_TABLES]]
+    if len(tables) > _MOST_TABLES:
+        contents.append("The config has its other sets of variables.")
+    return contents
+
+
+def _aim(sweep: Sweep) -> str:
+    """Return a sentence on what was asked of the user's function."""
+    verbs = ["maximise" if stored.keys.get("goal") == "max" else "minimise" for stored in sweep]
+    return f"The aim is to {_alternatives(verbs)} the Python function {sweep[0].keys['function']}."
+
+
+def _settings(kind: type[Problem], sweep: Sweep) -> list[str]:
+    """Return a phrase for each of a problem's stored settings, such as "alignment fixed or random"."""
+    hidden = set(_NOT_SETTINGS)
+    if kind is UserFunction and "optimum" not in sweep[0].keys:
+        hidden.add("tolerance")  # it only says what counts as a hit
+    phrases = []
+    for key, field in kind.model_fields.items():
+        if key not in hidden and any(key in stored.keys for stored in sweep):
+            values = [shown_value(stored.keys.get(key, field.default)) for stored in sweep]
+            phrases.append(f"{key} {_alternatives(values)}")
+    return phrases
+
+
+def _alternatives(values: list[str]) -> str:
+    """Return the values of a sweep as "a or b", or as "a to z (26 values)" if there are many."""
+    texts = [_shortened(value) for value in without_repeats(values)]
+    if len(texts) > _MOST_VALUES:
+        return f"{texts[0]} to {texts[-1]} ({len(texts)} values)"
+    return " or ".join(texts)
+
+
+def _shortened(value: str) -> str:
+    return value if len(value) <= _LONGEST_VALUE else f"{value[:_LONGEST_VALUE]}..."
+
+
+def _distinct_tables(sweep: Sweep) -> list[Table]:
+    """Return a table for each different set of variables in a sweep."""
+    tables = without_repeats([variables_table(problem) for problem in rebuild_problems(sweep)])
+    return [replace(table, caption="The levels are the values that a search can try.") for table in tables]

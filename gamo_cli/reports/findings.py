@@ -1,0 +1,141 @@
+"""The phrases that verdicts are made of: for a metric, for a mean, and for what the test of a pair found."""
+
+import math
+from enum import Enum
+
+from gamo_cli.reports.estimates import format_mean
+from gamo_cli.reports.plain_text import listed
+from gamo_cli.statistics.comparison import Ranking
+from gamo_cli.statistics.pairs import Effort, Pair
+from gamo_cli.statistics.treatments import HITTING_TIME, Treatment
+from gamo_cli.storage.columns import METRICS
+from gamo_cli.support.intervals import half_width
+
+# For each finding, in the order in which a verdict gives them.
+_CLAUSES = {
+    "better": "{subject} beats {rivals}",
+    "worse": "{subject} loses head to head to {rivals}",
+    "negligible": "{subject} differs from {rivals} significantly, but probably by a negligible amount",
+    "equivalent": "{subject} is equivalent to {rivals}",
+    "equal": "{subject} equals {rivals}",
+    "undecided": "there are too few {units} to tell {subject} from {rivals}",
+}
+
+
+def metric_name(ranking: Ranking) -> str:
+    """Return what a sentence calls the metric of a ranking."""
+    if ranking.metric == HITTING_TIME and ranking.runs is None:
+        return "expected running time"
+    return METRICS[ranking.metric]
+
+
+def mean_text(ranking: Ranking, treatment: Treatment) -> str:
+    """Return a treatment's mean with its 95% interval, or a dash if no run succeeded."""
+    mean = treatment.mean
+    value = ranking.sign * mean.cost if mean.cost < math.inf else math.nan
+    return format_mean(value, float(half_width(mean.error, mean.units)))
+
+
+def leaders_pairs(ranking: Ranking) -> list[Pair]:
+    """Return the tests of the first in a ranking against each of the others."""
+    return ranking.pairs[: len(ranking.treatments) - 1]
+
+
+def finding(pair: Pair) -> str:
+    """Return a clause on one pair, such as "brg beats sb (large effect)"."""
+    return _clause(pair.first.name, [pair])
+
+
+def findings(subject: str, pairs: list[Pair]) -> str:
+    """Return clauses on pairs that share their first treatment, which is called `subject`.
+
+    For example, "it beats sb (large effect); it is equivalent to ngg and ubl".
+    """
+    clauses = []
+    for kind in _CLAUSES:
+        alike = [pair for pair in pairs if pair.finding == kind]
+        if alike:
+            clauses.append(_clause(subject, alike))
+    return "; ".join(clauses)
+
+
+def _clause(subject: str, pairs: list[Pair]) -> str:
+    """Return one clause on pairs that share their first treatment and their finding."""
+    rivals = listed([_rival(pair) for pair in pairs])
+    units = "runs or draws" if any(map(_has_several_draws, pairs)) else "runs"
+    clause = _CLAUSES[pairs[0].finding].format(subject=subject, rivals=rivals, units=units)
+    return clause + _effort_needed(pairs)
+
+
+def _has_several_draws(pair: Pair) -> bool:
+    return any((treatment.draws or 0) > 1 for treatment in (pair.first, pair.second))
+
+
+def _rival(pair: Pair) -> str:
+    """Return the name of a pair's second, with what is known of the size of the difference."""
+    name = pair.second.name
+    if pair.finding in ("better", "worse") and pair.difference.size:
+        return f"{name} ({pair.difference.size} effect)"
+    if pair.finding == "equivalent" and pair.verdict == "negligible":
+        return f"{name} (the difference is significant but negligible)"
+    return name
+
+
+def _effort_needed(pairs: list[Pair]) -> str:
+    """Return a bracket on how many runs would settle all the pairs, or "" if that is not known."""
+    sure = _largest_effort([pair.effort_to_settle for pair in pairs])
+    if sure is None:
+        return ""
+    hopeful = _largest_effort([pair.effort_to_confirm for pair in pairs])
+    if hopeful is not None and 2 * hopeful.runs <= sure.runs:
+        return f" (about {_effort_text(sure)} would do, though {_effort_text(hopeful)} might)"
+    return f" (about {_effort_text(sure)} would do)"
+
+
+def _largest_effort(efforts: list[Effort | None]) -> Effort | None:
+    """Return an effort that is as large as each of these, or None if any of them is not known."""
+    known = [effort for effort in efforts if effort is not None]
+    if len(known) < len(efforts):
+        return None
+    runs = max(effort.runs for effort in known)
+    draws = max((effort.draws for effort in known if effort.draws), default=None)
+    return Effort(runs, draws)
+
+
+def _effort_text(effort: Effort) -> str:
+    if effort.draws:
+        return f"{effort.runs:,} runs and {effort.draws:,} draws"
+    return f"{effort.runs:,} runs"
+
+
+class AgainstChance(Enum):
+    """How a search fares against random search."""
+
+    BEATS = "beats {rival}"
+    USUALLY_BEATS = "usually beats {rival} but does worse on average"
+    UNDECIDED = "is not shown to beat {rival}"
+    NO_BETTER = "does no better than {rival}"
+    WORSE_ON_AVERAGE = "does worse on average than {rival}"
+    WORSE = "does worse than {rival}"
+
+    @classmethod
+    def of(cls, pair: Pair) -> "AgainstChance":
+        """Return the outcome of a pair whose second is random search."""
+        if pair.verdict == "worse":
+            return cls.WORSE
+        if pair.is_worse_on_average:
+            return cls.USUALLY_BEATS if pair.verdict == "better" else cls.WORSE_ON_AVERAGE
+        if pair.finding == "better":
+            return cls.BEATS
+        if pair.finding == "undecided":
+            return cls.UNDECIDED
+        return cls.NO_BETTER
+
+    def phrase(self, rival: str) -> str:
+        """Return the outcome in words, where random search is called `rival`."""
+        return self.value.format(rival=rival)
+
+
+def against_random_search(pair: Pair, rival: str) -> str:
+    """Return a phrase such as "does no better than random-search", for a pair whose second is random search."""
+    return AgainstChance.of(pair).phrase(rival)
