@@ -130,7 +130,7 @@ def test_a_folder_from_the_first_release(report, undrawn):
 
 
 def test_figures_that_do_not_fit_are_left_out(gamo, report, monkeypatch):
-    monkeypatch.setattr("gamo_cli.reports.page.parts._FIGURE_BYTES", 1000)
+    monkeypatch.setattr("gamo_cli.reports.page.page._FIGURE_BYTES", 1000)
     gamo("landscape", write_config(), "--out", "l", "--jobs", 1)
     figures = report("l")["figures"]
     assert "'Where descents end' is left out" in figures and "IMAGE" not in figures

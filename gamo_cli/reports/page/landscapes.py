@@ -8,7 +8,7 @@ import pandas as pd
 from gamo_cli.landscapes.landscape import MEASURES, Estimate, Measured
 from gamo_cli.reports.document import Part
 from gamo_cli.reports.landscapes import LEGEND, Landscapes, brief_table, full_table, sentences
-from gamo_cli.reports.page.parts import Headline, Page
+from gamo_cli.reports.page.page import Headline, Page
 from gamo_cli.reports.page.problems import add_definitions
 from gamo_cli.reports.page.repeating import commands_part, config_part
 from gamo_cli.statistics.groups import split

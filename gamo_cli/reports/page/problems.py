@@ -11,7 +11,7 @@ from gamo_cli.problems.variables import shown_value
 from gamo_cli.reading.definitions import Definition, validate
 from gamo_cli.reading.places import Place
 from gamo_cli.reports.document import Content, Part, Table
-from gamo_cli.reports.page.parts import MOST_UNFOLDED, Page
+from gamo_cli.reports.page.page import MOST_UNFOLDED, Page
 from gamo_cli.reports.plain_text import joined, without_repeats
 from gamo_cli.reports.plan import variables_table
 from gamo_cli.representations import REPRESENTATIONS

@@ -8,7 +8,7 @@ from gamo_cli.experiments.runner import CONFIG
 from gamo_cli.problems.variables import shown_value
 from gamo_cli.reports.comparisons import ComparisonReport
 from gamo_cli.reports.document import Content, Part, Table
-from gamo_cli.reports.page.parts import Headline, Page
+from gamo_cli.reports.page.page import Headline, Page
 from gamo_cli.reports.page.problems import add_definitions
 from gamo_cli.reports.page.repeating import commands_part, config_part
 from gamo_cli.reports.page.solutions import solution_parts

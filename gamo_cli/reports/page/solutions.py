@@ -4,7 +4,7 @@ import pandas as pd
 
 from gamo_cli.reports.document import Content, Part, Table
 from gamo_cli.reports.estimates import format_number
-from gamo_cli.reports.page.parts import MOST_UNFOLDED
+from gamo_cli.reports.page.page import MOST_UNFOLDED
 from gamo_cli.reports.page.problems import Sweep, rebuild_problems, sweeps_by_label
 from gamo_cli.reports.plain_text import joined
 from gamo_cli.reports.summary import VALUE_DIGITS, best_cell, best_point

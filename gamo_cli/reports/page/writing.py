@@ -8,7 +8,7 @@ from gamo_cli.reading.text import read_bytes
 from gamo_cli.reports.comparisons import RANKING_FILE, ComparisonReport
 from gamo_cli.reports.page.captions import LANDSCAPE_FIGURES, RUN_FIGURES, PageFigure
 from gamo_cli.reports.page.landscapes import LANDSCAPE, add_landscape
-from gamo_cli.reports.page.parts import Image, Page
+from gamo_cli.reports.page.page import Image, Page
 from gamo_cli.reports.page.runs import add_how_to_repeat, add_run
 from gamo_cli.statistics.comparison import NothingToCompareError, rankings_in
 from gamo_cli.statistics.study import ComparisonStudy
