@@ -12,6 +12,7 @@ class RandomSearch(Algorithm):
     name = "random-search"
     default_evaluations = 1001
     is_baseline = True
+    makes_own_moves = True
 
     def run(self, search: Search) -> None:
         climb(search, Restart(search.variation))

@@ -23,6 +23,7 @@ AUTO = "auto"  # in place of a number that gamo is to fit to the problem
 class Algorithm(Definition):
     default_evaluations: ClassVar[int]
     is_baseline: ClassVar[bool] = False  # then its default budget is that of the others
+    makes_own_moves: ClassVar[bool] = False  # then under native, it does not mutate by native's step
 
     def can_use(self, representation: Representation) -> bool:
         return True

@@ -29,6 +29,7 @@ _CURVE_POINTS = 5000
 
 class AskTellAlgorithm(Algorithm):
     default_evaluations = 5000
+    makes_own_moves = True
 
     _fields: dict[str, Field] = PrivateAttr()
     _trials: dict[object, AlgorithmTrial] = PrivateAttr(
