@@ -1,7 +1,7 @@
 """Locality under one-point crossover, with the cut uniform from 0 to the count of bits.
 
 A child's drift is how far its phenotype lies outside the range of its parents'. For a child x of a and b, that is
-(|x - a| + |x - b| - |a - b|) / 2. A cut at either end gives back a parent, which has none.
+(|x - a| + |x - b| - |a - b|) / 2. A cut at either end gives back a parent, which has no drift.
 """
 
 import numpy as np
@@ -12,31 +12,51 @@ from gamo_cli.support.arrays import Array
 
 
 def crossover_drift(table: Array) -> float:
-    """The mean over all ordered pairs of parents.
+    """Return the mean drift over all ordered pairs of parents.
 
-    With a row for each head and a column for each tail, the child shares its row with one parent and its column with
-    the other. So each of the three distances is a mean over pairs, which sorting gives.
+    Lay the table out with a row for each head and a column for each tail. The child then shares its row with one parent
+    and its column with the other. So each of the three distances is a mean over pairs, which sorting gives.
     """
-    bits, narrow = bits_of(table), table.astype(np.int32)
-    between_parents = _distances(narrow[None])
-    grids = (narrow.reshape(2**cut, -1) for cut in range(1, bits))
-    doubled = sum(_distances(grid) + _distances(grid.T) - between_parents for grid in grids)
-    return doubled / (2 * len(table) ** 2 * (bits + 1))
+    bits = bits_of(table)
+    phenotypes = table.astype(np.int32)  # narrower numbers sort faster
+    between_parents = _scaled_distance_in_rows(phenotypes[None])
+    twice_the_drift = 0
+    for cut in range(1, bits):
+        by_head = phenotypes.reshape(2**cut, -1)
+        to_head_parent = _scaled_distance_in_rows(by_head)
+        to_tail_parent = _scaled_distance_in_rows(by_head.T)
+        twice_the_drift += to_head_parent + to_tail_parent - between_parents
+    pair_count = len(table) ** 2
+    cut_count = bits + 1
+    return twice_the_drift / (2 * pair_count * cut_count)
 
 
-def _distances(rows: Array) -> int:
-    """The mean distance between two entries of a row, times the square of the count of all entries."""
-    count, length = rows.shape
-    in_order = np.sort(np.ascontiguousarray(rows), axis=1).sum(axis=0, dtype=np.int64)
-    return 2 * count * int(in_order @ (2 * np.arange(length) - length + 1))
+def _scaled_distance_in_rows(rows: Array) -> int:
+    """Return the mean distance between two entries of a row, times the square of the count of all entries.
+
+    That product is a whole number, so nothing is rounded.
+    """
+    row_count, row_length = rows.shape
+    sums_by_rank = np.sort(np.ascontiguousarray(rows), axis=1).sum(axis=0, dtype=np.int64)
+    # An entry is added once for each entry below it in its row, and subtracted once for each above it.
+    below_less_above = 2 * np.arange(row_length) - row_length + 1
+    return 2 * row_count * int(sums_by_rank @ below_less_above)
 
 
 def crossover_drift_near(table: Array) -> float:
-    """The mean over parents with consecutive phenotypes, in both orders."""
-    bits, genotypes, lower = bits_of(table), invert(table), np.arange(len(table) - 1)
-    differing, total = genotypes[:-1] ^ genotypes[1:], 0
-    for tail in range(1, bits):
-        for parents in (genotypes[:-1], genotypes[1:]):
-            above = table.take(parents ^ differing & (2**tail - 1)) - lower
-            total += int(np.abs(2 * above - 1).sum() - len(lower)) // 2
-    return total / (2 * len(lower) * (bits + 1))
+    """Return the mean drift over parents with consecutive phenotypes, in both orders."""
+    bits = bits_of(table)
+    genotypes = invert(table)
+    lower_phenotypes = np.arange(len(table) - 1)
+    pair_count = len(lower_phenotypes)
+    differing_bits = genotypes[:-1] ^ genotypes[1:]
+    total_drift = 0
+    for tail_bits in range(1, bits):
+        tail_mask = 2**tail_bits - 1
+        for head_parents in (genotypes[:-1], genotypes[1:]):
+            children = head_parents ^ (differing_bits & tail_mask)
+            offsets = table.take(children) - lower_phenotypes
+            # The parents are at offsets 0 and 1, so a child's drift is (|2 offset - 1| - 1) / 2.
+            total_drift += int(np.abs(2 * offsets - 1).sum() - pair_count) // 2
+    cut_count = bits + 1
+    return total_drift / (2 * pair_count * cut_count)

@@ -7,7 +7,7 @@ import numpy as np
 from gamo_cli.locality_metrics import bounds, locality
 from gamo_cli.locality_metrics.crossover import crossover_drift, crossover_drift_near
 from gamo_cli.locality_metrics.mutation_jump import mutation_jump, unary_mutation_jump
-from gamo_cli.locality_metrics.optima import local_optima
+from gamo_cli.locality_metrics.optima import local_optima, optima_columns
 from gamo_cli.locality_metrics.redundant import coverage, redundant_measures
 from gamo_cli.representations import Code
 from gamo_cli.representations.spares import SPARE_RULES
@@ -16,6 +16,7 @@ from gamo_cli.support.arrays import Array
 # The mutation jump costs more than all the rest, so wider codes get it only when a rate is given.
 _DEFAULT_MUTATION_JUMP_BITS = 16
 
+# Each column, with its heading in the table that `gamo locality` prints. An indented heading continues the one above.
 MEASURES = {
     "point_locality": "point locality",
     "point_locality_lower_bound": "  lower bound",
@@ -43,84 +44,93 @@ TARGET_MEASURES = {
     "local_optima_with_ties": "  local optima, with ties",
     "local_optima_with_ties_at": "    at",
 }
+# The columns that a code's spare genotypes add are in redundant.COVERAGE.
 
 
 def measure(code: Code, target: int | None = None, mutation_rate: float | None = None) -> dict[str, Any]:
-    """A value for each of MEASURES, and of TARGET_MEASURES given a target; None where it is not defined."""
-    values: dict[str, Any] = dict.fromkeys([*MEASURES, *(() if target is None else TARGET_MEASURES), "note"])
-    rate = 1 / code.gene_bits if mutation_rate is None else mutation_rate
-    if target is not None:
-        values["target"] = target
+    """Return a value for each of MEASURES, and of TARGET_MEASURES given a target. It is None if it is not defined."""
+    row = _empty_row(target)
+    rate = _rate_or_default(code, mutation_rate)
     if not code.bijective:
-        return values | _unary_measures(code, rate)
-    values |= _table_measures(code)
+        return row | _unary_measures(code, rate)
+    row |= _table_measures(code)
     if mutation_rate is not None or code.bits <= _DEFAULT_MUTATION_JUMP_BITS:
-        values |= {"mutation_jump": mutation_jump(code.table, rate), "mutation_rate": rate}
+        row["mutation_jump"] = mutation_jump(code.table, rate)
+        row["mutation_rate"] = rate
     else:
-        values["note"] = f"past {_DEFAULT_MUTATION_JUMP_BITS} bits the mutation jump is slow: give a rate to get it"
+        row["note"] = f"past {_DEFAULT_MUTATION_JUMP_BITS} bits the mutation jump is slow: give a rate to get it"
     if target is not None:
-        for name, ties in (("local_optima", False), ("local_optima_with_ties", True)):
-            optima = local_optima(code.table, target, ties=ties)
-            values |= {name: len(optima), f"{name}_at": optima}
-    return values
+        row |= optima_columns(
+            strict=local_optima(code.table, target, ties=False),
+            with_ties=local_optima(code.table, target, ties=True),
+        )
+    return row
 
 
 def measure_on_levels(
     code: Code, levels: int, spare: str, target: int | None, mutation_rate: float | None
 ) -> dict[str, Any]:
-    """As `measure`, for a code that serves so many levels. It adds COVERAGE."""
+    """Return the columns of COVERAGE and then those of `measure`, for a code that serves so many levels."""
     table = level_table(code, levels, spare)
-    covered = {"levels": levels, "spare": spare} | coverage(table, levels)
+    row = {"levels": levels, "spare": spare} | coverage(table, levels)
     if levels == 2**code.bits:
-        return covered | measure(code, target, mutation_rate)
-    empty = dict.fromkeys([*MEASURES, *(() if target is None else TARGET_MEASURES), "note"])
-    rate = 1 / code.gene_bits if mutation_rate is None else mutation_rate
-    return (
-        covered
-        | empty
-        | ({} if target is None else {"target": target})
-        | redundant_measures(table, levels, rate, target)
-    )
+        return row | measure(code, target, mutation_rate)
+    rate = _rate_or_default(code, mutation_rate)
+    return row | _empty_row(target) | redundant_measures(table, levels, rate, target)
 
 
 def level_table(code: Code, levels: int, spare: str) -> Array:
+    """Return the level of genotype 0, 1, 2, ... under a spare rule. A rejected genotype's is past the last."""
     return SPARE_RULES[spare](code.table, np.array(levels), np.array(code.bits))
 
 
-def jump_shares(code: Code) -> Array:
-    """The share of single flips that move the phenotype by 0, 1, 2, ..."""
-    counts = locality.jump_counts(code.table) if code.bijective else np.arange(2**code.bits) == 1
-    return counts / counts.sum()
+def _empty_row(target: int | None) -> dict[str, Any]:
+    """Return the columns in their order, with only the target filled in."""
+    row: dict[str, Any] = dict.fromkeys(MEASURES)
+    if target is not None:
+        row |= dict.fromkeys(TARGET_MEASURES)
+        row["target"] = target
+    row["note"] = None
+    return row
+
+
+def _rate_or_default(code: Code, mutation_rate: float | None) -> float:
+    if mutation_rate is None:
+        return 1 / code.gene_bits
+    return mutation_rate
 
 
 def _table_measures(code: Code) -> dict[str, Any]:
-    table, bits = code.table, code.bits
-    mean = locality.point_locality(table)
-    shares = jump_shares(code)
-    jumps = np.flatnonzero(shares)
-    reverse = locality.reverse_distances(table)
+    """Return the metrics of a bijective code that need neither a rate nor a target."""
+    table = code.table
+    mean_jump = locality.point_locality(table)
+    jump_counts = locality.jump_counts(table)
+    jump_sizes = np.flatnonzero(jump_counts)
+    jump_shares = jump_counts[jump_sizes] / jump_counts.sum()
+    jump_variance = (jump_shares * (jump_sizes - mean_jump) ** 2).sum()
+    flips_to_next = locality.reverse_distances(table)
     return {
-        "point_locality": mean,
-        "point_locality_lower_bound": bounds.least_point_locality(bits),
-        "point_locality_expected": bounds.expected_point_locality(bits),
-        "point_locality_upper_bound": bounds.greatest_point_locality(bits),
+        "point_locality": mean_jump,
+        "point_locality_lower_bound": bounds.least_point_locality(code.bits),
+        "point_locality_expected": bounds.expected_point_locality(code.bits),
+        "point_locality_upper_bound": bounds.greatest_point_locality(code.bits),
         "general_locality": locality.general_locality(table),
-        "general_locality_lower_bound": bounds.least_general_locality(bits),
+        "general_locality_lower_bound": bounds.least_general_locality(code.bits),
         "rothlauf_dm": locality.rothlauf_dm(table),
-        "is_gray": bool(reverse.max() == 1),
-        "jump_min": int(jumps[0]),
-        "jump_max": int(jumps[-1]),
-        "jump_sd": float(np.sqrt((shares[jumps] * (jumps - mean) ** 2).sum())),
+        "is_gray": bool(flips_to_next.max() == 1),
+        "jump_min": int(jump_sizes[0]),
+        "jump_max": int(jump_sizes[-1]),
+        "jump_sd": float(np.sqrt(jump_variance)),
         "jump_by_bit": [float(jumps.mean()) for jumps in locality.jumps_by_bit(table)],
-        "reverse_mean": float(reverse.mean()),
-        "reverse_max": int(reverse.max()),
+        "reverse_mean": float(flips_to_next.mean()),
+        "reverse_max": int(flips_to_next.max()),
         "crossover_drift": crossover_drift(table),
         "crossover_drift_near": crossover_drift_near(table),
     }
 
 
 def _unary_measures(code: Code, rate: float) -> dict[str, Any]:
-    """Every flip changes the count of 1s by exactly one."""
+    """Return the metrics of the unary code, in which every flip changes the phenotype by exactly one."""
     return {
         "point_locality": 1.0,
         "rothlauf_dm": 0,

@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 
 from gamo_cli.locality_metrics.crossover import crossover_drift
-from gamo_cli.locality_metrics.locality import bits_of
+from gamo_cli.locality_metrics.locality import bits_of, neighbours_by_bit
+from gamo_cli.locality_metrics.mutation_jump import chance_by_distance
+from gamo_cli.locality_metrics.optima import is_local_optimum, optima_columns
 from gamo_cli.support.arrays import Array
 
-_MUTATION_JUMP_BITS = 12  # it visits every pair
+_MUTATION_JUMP_BITS = 12  # the most for which it is computed, since it visits every pair
 
+# Each column, with its heading in the table that `gamo locality` prints.
 COVERAGE = {
     "levels": "levels",
     "spare": "  spare genotypes",
@@ -25,51 +28,76 @@ COVERAGE = {
 
 
 def coverage(table: Array, levels: int) -> dict[str, Any]:
-    counts, jumps = np.bincount(table, minlength=levels)[:levels], np.concatenate(_jumps_by_bit(table, levels))
+    """Return the columns that say how evenly the genotypes are spread over the levels."""
+    genotype_counts = np.bincount(table, minlength=levels)[:levels]
+    shares = genotype_counts / genotype_counts.sum()
+    jumps = np.concatenate(_jumps_by_bit(table, levels))
     return {
-        "genotypes_per_level_min": int(counts.min()),
-        "genotypes_per_level_max": int(counts.max()),
-        "coverage_unevenness": float(np.abs(counts / counts.sum() - 1 / levels).sum() / 2),
+        "genotypes_per_level_min": int(genotype_counts.min()),
+        "genotypes_per_level_max": int(genotype_counts.max()),
+        "coverage_unevenness": float(np.abs(shares - 1 / levels).sum() / 2),  # the total variation from even shares
         "rejected_share": float(np.mean(table >= levels)),
-        "neutral_share": float(np.mean(jumps == 0)) if len(jumps) else None,
+        "neutral_share": _mean_if_any(jumps == 0),
     }
 
 
-def _jumps_by_bit(table: Array, levels: int) -> list[Array]:
-    pairs = (table.reshape(-1, 2, 2**bit) for bit in reversed(range(bits_of(table))))
-    return [np.abs(pair[:, 0] - pair[:, 1])[pair.max(axis=1) < levels] for pair in pairs]
-
-
 def redundant_measures(table: Array, levels: int, rate: float, target: int | None) -> dict[str, Any]:
-    by_bit = _jumps_by_bit(table, levels)
-    jumps = np.concatenate(by_bit)
-    values: dict[str, Any] = {
+    """Return those of a code's metrics that are defined where genotypes are spare, and a note on the others."""
+    jumps_by_bit = _jumps_by_bit(table, levels)
+    jumps = np.concatenate(jumps_by_bit)
+    row: dict[str, Any] = {
         "point_locality": float(jumps.mean()),
         "rothlauf_dm": int(np.abs(jumps - 1).sum()),
         "jump_min": int(jumps.min()),
         "jump_max": int(jumps.max()),
         "jump_sd": float(jumps.std()),
-        "jump_by_bit": [float(own.mean()) if len(own) else None for own in by_bit],
+        "jump_by_bit": [_mean_if_any(jumps_of_bit) for jumps_of_bit in jumps_by_bit],
         "note": "the metrics left empty need one genotype for each level",
     }
-    if table.max() < levels:
-        values["crossover_drift"] = crossover_drift(table)
+    rejects_none = table.max() < levels
+    if rejects_none:
+        row["crossover_drift"] = crossover_drift(table)
     if bits_of(table) <= _MUTATION_JUMP_BITS:
-        values |= {"mutation_jump": _mutation_jump(table, levels, rate), "mutation_rate": rate}
+        row["mutation_jump"] = _mutation_jump(table, levels, rate)
+        row["mutation_rate"] = rate
     else:
-        values["note"] += f", or for the mutation jump at most {_MUTATION_JUMP_BITS} bits"
+        row["note"] += f", or for the mutation jump at most {_MUTATION_JUMP_BITS} bits"
     if target is not None:
-        distances = np.where(table < levels, np.abs(table - target), np.inf)
-        nearest = np.min([distances[np.arange(len(table)) ^ 1 << bit] for bit in range(bits_of(table))], axis=0)
-        for name, beats in (("local_optima", np.less), ("local_optima_with_ties", np.less_equal)):
-            optima = np.sort(table[beats(distances, nearest) & (table < levels)]).tolist()
-            values |= {name: len(optima), f"{name}_at": optima}
-    return values
+        row |= optima_columns(
+            strict=_local_optima(table, levels, target, ties=False),
+            with_ties=_local_optima(table, levels, target, ties=True),
+        )
+    return row
+
+
+def _jumps_by_bit(table: Array, levels: int) -> list[Array]:
+    """Return for each bit, most significant first, the jumps of the flips between genotypes that are both kept."""
+    jumps = []
+    for with_zero, with_one in neighbours_by_bit(table):
+        both_kept = np.maximum(with_zero, with_one) < levels
+        jumps.append(np.abs(with_zero - with_one)[both_kept])
+    return jumps
+
+
+def _mean_if_any(values: Array) -> float | None:
+    if len(values) == 0:
+        return None
+    return float(values.mean())
 
 
 def _mutation_jump(table: Array, levels: int, rate: float) -> float | None:
-    kept, bits = np.flatnonzero(table < levels), bits_of(table)
-    flips = np.arange(bits + 1)
-    chances = (rate**flips * (1 - rate) ** (bits - flips))[np.bitwise_count(kept[:, None] ^ kept)]
-    total = chances.sum()
-    return float((chances * np.abs(table[kept, None] - table[kept])).sum() / total) if total else None
+    """Return the expected jump, given that the mutant is kept. It is None if no mutant can be."""
+    kept = np.flatnonzero(table < levels)
+    hamming = np.bitwise_count(kept[:, None] ^ kept)  # (from, to)
+    chances = chance_by_distance(bits_of(table), rate)[hamming]
+    total_chance = chances.sum()
+    if total_chance == 0:
+        return None
+    return float((chances * np.abs(table[kept, None] - table[kept])).sum() / total_chance)
+
+
+def _local_optima(table: Array, levels: int, target: int, *, ties: bool) -> list[int]:
+    """Return the level of each genotype that is a local optimum of onemax, in order."""
+    is_kept = table < levels
+    distances = np.where(is_kept, np.abs(table - target), np.inf)
+    return np.sort(table[is_local_optimum(distances, ties=ties) & is_kept]).tolist()

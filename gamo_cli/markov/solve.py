@@ -1,4 +1,8 @@
-"""Propagating a cell's state distribution, for results with no sampling error."""
+"""Carrying a cell's distribution over the states through its generations, for results with no sampling error.
+
+A distribution has shape (states, alignments), and adds up to 1 over both axes. Generation 0 is the random start, and
+each generation makes one evaluation. A run hits when it is first at the optimum.
+"""
 
 import time
 from collections.abc import Iterator
@@ -8,68 +12,79 @@ import numpy as np
 from gamo_cli.algorithms import Algorithm
 from gamo_cli.engine.budget import Budget
 from gamo_cli.engine.evaluator import Evaluator
-from gamo_cli.engine.operators.native import NativeSteps
 from gamo_cli.engine.recording.buffers import State
 from gamo_cli.markov.chains import CHAINS
 from gamo_cli.markov.proposals import uniform_start
-from gamo_cli.problems import Problem
-from gamo_cli.representations import Representation
-from gamo_cli.support import limits
+from gamo_cli.markov.solvable import check_solvable
 from gamo_cli.support.arrays import Array
-from gamo_cli.support.errors import InputError
 
-_CARRIED = ("everyone", "searching", "evaluated", "late_losses")
+__all__ = ["Solver", "check_solvable"]
 
-
-def check_solvable(
-    algorithm: Algorithm, problem: Problem, representation: Representation, genome_bits: int, alignment_count: int
-) -> None:
-    chain = CHAINS.get(type(algorithm))
-    steps = NativeSteps(problem, representation.native_step) if representation.native_step else None
-    if chain is None:
-        reason = f"has no chain for {algorithm.default_title()}, only for {', '.join(kind.name for kind in CHAINS)}"
-    elif problem.noisy:
-        reason = f"needs a noise-free problem, and {problem.title} is noisy"
-    elif genome_bits > chain.max_bits:
-        reason = f"works to a genome of {chain.max_bits} bits for {algorithm.name}, and this one has {genome_bits}"
-    elif representation.has_own_shifts and representation.keyed:
-        reason = "cannot follow shift: random through a schedule"
-    elif chain.size(genome_bits, steps) * alignment_count > limits.EXACT_MOVES:
-        cause = f"{alignment_count:,} rotations" if alignment_count > 1 else f"{representation.native_step} steps"
-        reason = f"works to {limits.EXACT_MOVES:,} moves between states, and {cause} of {genome_bits} bits make more"
-    else:
-        return
-    raise InputError(f"the exact method {reason}. Simulate it instead, with method: simulate.")
+# A solver is set up again after each pause, so one that is slow to set up runs for longer before it pauses.
+_EXTRA_TURNS_FOR_A_SECOND_OF_SETUP = 10
+_MOST_EXTRA_TURNS = 15
 
 
 class _Phase:
-    """One evaluator's chain, and what each of its states is worth. All are (states, alignments)."""
+    """The chain under one code, and what each state is worth there. A schedule has a phase for each of its codes.
+
+    Every array is (states, alignments).
+    """
 
     def __init__(self, algorithm: Algorithm, evaluator: Evaluator, costs: Array) -> None:
         self.evaluator = evaluator
         self.costs = costs
         self.chain = CHAINS[type(algorithm)](algorithm, costs, evaluator.steps)
-        self.feasible = costs < np.inf
-        self.is_all_feasible = bool(self.feasible.all())
-        self.feasible_costs = np.where(self.feasible, costs, 0)
-        self.mutant_costs = self.chain.at_mutant(self.feasible_costs)
-        optimal_cost = evaluator.optimal_cost
-        self.optimal = costs <= (-np.inf if optimal_cost is None else optimal_cost)
-        self.solved: Array | None = None
+        self.is_feasible = costs < np.inf
+        self.is_all_feasible = bool(self.is_feasible.all())
+        self.feasible_costs = np.where(self.is_feasible, costs, 0)
+        self.mutant_costs = self.chain.expected_at_mutant(self.feasible_costs)
+        optimal_cost = -np.inf if evaluator.optimal_cost is None else evaluator.optimal_cost
+        self.is_optimal = costs <= optimal_cost
+        self.solved_shares: Array | None = None  # of the subproblems, if there are any
         if evaluator.has_subproblems:
-            self.solved = evaluator.solved_share(evaluator.all_genomes(costs.shape[1]))
+            self.solved_shares = evaluator.solved_share(evaluator.all_genomes(costs.shape[1]))
 
-    def means(self, distribution: Array) -> tuple[float, float, float, float]:
-        """Its feasible cost, and its shares that are optimal, solved and feasible."""
+
+class _ExpectedCurves:
+    """The expected values at each generation that is kept. One that is not defined is NaN."""
+
+    def __init__(self, length: int) -> None:
+        self._table = np.zeros((4, length))  # the four curves below are its rows
+        self.cost = self._table[0]  # the mean over the feasible states
+        self.at_optimum = self._table[1]
+        self.solved_share = self._table[2]
+        self.feasible = self._table[3]
+        self.filled = 0
+
+    def append(self, phase: _Phase, distribution: Array) -> None:
+        """Add a generation's point to each curve."""
         total = distribution.sum()  # 1, but for rounding
-        feasible = total if self.is_all_feasible else (distribution * self.feasible).sum()
-        cost = (distribution * self.feasible_costs).sum() / feasible if feasible else np.nan
-        solved = np.nan if self.solved is None else (distribution * self.solved).sum() / total
-        return cost, (distribution * self.optimal).sum() / total, solved, feasible / total
+        feasible = total if phase.is_all_feasible else (distribution * phase.is_feasible).sum()
+        point = self.filled
+        if feasible:
+            self.cost[point] = (distribution * phase.feasible_costs).sum() / feasible
+        else:
+            self.cost[point] = np.nan
+        if phase.solved_shares is None:
+            self.solved_share[point] = np.nan
+        else:
+            self.solved_share[point] = (distribution * phase.solved_shares).sum() / total
+        self.at_optimum[point] = (distribution * phase.is_optimal).sum() / total
+        self.feasible[point] = feasible / total
+        self.filled += 1
+
+    def state(self) -> Array:
+        """Return the points so far, in the form that `restore` takes."""
+        return self._table[:, : self.filled]
+
+    def restore(self, state: Array) -> None:
+        self.filled = state.shape[1]
+        self._table[:, : self.filled] = state
 
 
 class Solver:
-    """Its results are expected values, under the names of a simulation's statistics; NaN where one is not defined."""
+    """Solves one cell exactly, and can pause between any two generations."""
 
     def __init__(
         self,
@@ -79,113 +94,165 @@ class Solver:
         alignment_count: int,
         paused: State | None,
     ) -> None:
+        """`evaluators` gives each phase's evaluator and last generation. `paused` is an earlier solver's `state()`."""
         started = time.monotonic()
-        self._algorithm, self._evaluators, self._budget = algorithm, evaluators, budget
+        self._algorithm = algorithm
+        self._evaluators = evaluators
+        self._budget = budget
         evaluator, self._last_in_phase = next(evaluators)
-        costs = (
-            paused["costs"]
-            if paused
-            else evaluator.costs(evaluator.all_genomes(alignment_count), np.random.default_rng(0))
-        )
+        if paused:
+            costs = paused["costs"]
+        else:
+            costs = evaluator.costs(evaluator.all_genomes(alignment_count), np.random.default_rng(0))
         self._phase = _Phase(algorithm, evaluator, costs.astype(float))
-        self._everyone = np.tile(
-            uniform_start(evaluator.layout.length, evaluator.steps)[:, None] / alignment_count, alignment_count
-        )
-        self._searching = self._everyone  # the part of the distribution that has never been at the optimum
-        self._evaluated = (self._everyone * self._phase.feasible_costs).sum()
-        self._late_losses = np.zeros(2)
-        self._kept = budget.kept_generations()
-        self._curves = np.zeros((4, len(self._kept)))  # the cost, and the shares optimal, solved and feasible
-        self._hitting = np.zeros((2, budget.generations + 1))  # the chance of a first hit now, and of none so far
-        self._next = self._rows = 0
+
+        start = uniform_start(evaluator.layout.length, evaluator.steps)
+        self._distribution = np.tile(start[:, None] / alignment_count, alignment_count)
+        self._searching = self._distribution  # the part of it that has never been at the optimum
+        self._next_generation = 0
+
+        self._evaluated_cost = (self._distribution * self._phase.feasible_costs).sum()  # summed over the generations
+        self._late_losses = np.zeros(2)  # accepted and offered, summed over the late generations
+        self._kept_generations = budget.kept_generations()
+        self._curves = _ExpectedCurves(len(self._kept_generations))
+        self._first_hits = np.zeros(budget.generations + 1)  # the chance of a first hit in each generation
+        self._no_hit_yet = np.zeros(budget.generations + 1)  # the chance of no hit up to and in each
         if paused:
             self._resume(paused)
         self._seconds_to_set_up = time.monotonic() - started
 
     def state(self) -> State:
-        state = {name: np.asarray(getattr(self, f"_{name}")) for name in _CARRIED}
-        state |= {"curves": self._curves[:, : self._rows], "hitting": self._hitting[:, : self._next]}
-        return state | {"generation": np.array(self._next - 1), "costs": self._phase.costs}
+        """Return all that a new solver needs to carry on from here."""
+        made = self._next_generation
+        return {
+            "everyone": self._distribution,
+            "searching": self._searching,
+            "evaluated": np.asarray(self._evaluated_cost),
+            "late_losses": self._late_losses,
+            "curves": self._curves.state(),
+            "hitting": np.stack([self._first_hits[:made], self._no_hit_yet[:made]]),
+            "generation": np.array(made - 1),
+            "costs": self._phase.costs,
+        }
 
     def _resume(self, state: State) -> None:
-        for name in _CARRIED:
-            setattr(self, f"_{name}", state[name].copy(order="K"))
-        self._rows, self._next = state["curves"].shape[1], state["hitting"].shape[1]
-        self._curves[:, : self._rows], self._hitting[:, : self._next] = state["curves"], state["hitting"]
+        # Order "K" keeps an array's layout in memory, on which the rounding of its sums depends.
+        self._distribution = state["everyone"].copy(order="K")
+        self._searching = state["searching"].copy(order="K")
+        self._evaluated_cost = state["evaluated"].copy()
+        self._late_losses = state["late_losses"].copy()
+        self._curves.restore(state["curves"])
+        first_hits, no_hit_yet = state["hitting"]
+        made = len(first_hits)
+        self._first_hits[:made] = first_hits
+        self._no_hit_yet[:made] = no_hit_yet
+        self._next_generation = made
 
     @property
     def is_finished(self) -> bool:
-        return self._next > self._budget.generations
+        return self._next_generation > self._budget.generations
 
     def run_for(self, seconds: float) -> None:
-        """Make generations until the last one, or for about so long."""
-        deadline = time.monotonic() + seconds * (1 + min(10 * self._seconds_to_set_up, 15))
+        """Make generations until the last one, or for a turn of about so long. Always make at least one."""
+        extra_turns = min(_EXTRA_TURNS_FOR_A_SECOND_OF_SETUP * self._seconds_to_set_up, _MOST_EXTRA_TURNS)
+        deadline = time.monotonic() + seconds * (1 + extra_turns)
         while True:
-            self._make(self._next)
-            self._next += 1
+            self._make_generation(self._next_generation)
+            self._next_generation += 1
             if self.is_finished or time.monotonic() > deadline:
                 return
 
-    def _make(self, generation: int) -> None:
+    def _make_generation(self, generation: int) -> None:
+        """Move the distribution on by one step, and record it."""
         if generation > self._last_in_phase:
-            self._follow_schedule()
+            self._enter_next_phase()
         phase = self._phase
-        if generation > 0:
-            self._evaluated += (self._everyone * phase.mutant_costs).sum()
-            if generation >= self._budget.first_late_generation:
-                self._late_losses += phase.chain.losses(generation, self._everyone)
-            advance = phase.chain.step(generation)
-            self._everyone, self._searching = advance(self._everyone), advance(self._searching)
-        if generation == self._kept[self._rows]:
-            self._curves[:, self._rows] = phase.means(self._everyone)
-            self._rows += 1
-        new_hits = (self._searching * phase.optimal).sum()
-        self._searching = self._searching * ~phase.optimal
-        self._hitting[:, generation] = new_hits, self._searching.sum()
 
-    def _follow_schedule(self) -> None:
+        if generation > 0:
+            self._evaluated_cost += (self._distribution * phase.mutant_costs).sum()
+            if generation >= self._budget.first_late_generation:
+                self._late_losses += phase.chain.loss_chances(generation, self._distribution)
+            advance = phase.chain.step(generation)
+            self._distribution = advance(self._distribution)
+            self._searching = advance(self._searching)
+
+        if generation == self._kept_generations[self._curves.filled]:
+            self._curves.append(phase, self._distribution)
+
+        # Whatever has just reached the optimum stops searching.
+        self._first_hits[generation] = (self._searching * phase.is_optimal).sum()
+        self._searching = self._searching * ~phase.is_optimal
+        self._no_hit_yet[generation] = self._searching.sum()
+
+    def _enter_next_phase(self) -> None:
+        """Switch to a schedule's next code. Each point keeps its cost and its chance, under its new genome."""
         evaluator, self._last_in_phase = next(self._evaluators)
-        source = evaluator.recoded(evaluator.all_genomes(), self._phase.evaluator)[0, :, 0]
-        self._phase = _Phase(self._algorithm, evaluator, self._phase.costs[source])
-        self._everyone, self._searching = self._everyone[source], self._searching[source]
+        old_states = evaluator.recoded(evaluator.all_genomes(), self._phase.evaluator)[0, :, 0]  # of each new state
+        self._phase = _Phase(self._algorithm, evaluator, self._phase.costs[old_states])
+        self._distribution = self._distribution[old_states]
+        self._searching = self._searching[old_states]
 
     def best_point_and_cost(self) -> tuple[Array, float]:
-        costs, evaluator = self._phase.costs, self._phase.evaluator
-        state, alignments = np.unravel_index([costs.argmin()], costs.shape)
-        point = evaluator.points(evaluator.all_genomes()[:, state, 0], alignments)[:, 0]
-        return point, float(costs.min())
+        """Return the best of all the states' points, (variables,), and its cost."""
+        costs = self._phase.costs
+        evaluator = self._phase.evaluator
+        states, alignments = np.unravel_index([costs.argmin()], costs.shape)  # one of each
+        points = evaluator.points(evaluator.all_genomes()[:, states, 0], alignments)
+        return points[:, 0], float(costs.min())
 
     def results(self) -> dict[str, Array]:
-        phase, evaluator, searching = self._phase, self._phase.evaluator, self._searching
-        (cost, at_optimum, solved, feasible), (new_hits, unfinished) = self._curves, self._hitting
-        results = {"curve_cost": cost, "curve_solved_share": solved}
-        results["late_losses"] = self._late_losses
-        if evaluator.may_be_infeasible:
-            results["curve_feasible"] = feasible
-        # A mean over each run's own feasible evaluations is a ratio, which the state distribution does not give.
+        """Return the expected values, under the names of a simulation's statistics."""
+        phase = self._phase
+        results = {
+            "curve_cost": self._curves.cost,
+            "curve_solved_share": self._curves.solved_share,
+            "late_losses": self._late_losses,
+        }
+        if phase.evaluator.may_be_infeasible:
+            results["curve_feasible"] = self._curves.feasible
+        # A mean over each run's feasible evaluations is a ratio, which the distribution does not give.
         if phase.is_all_feasible:
-            results["online"] = np.array(self._evaluated / len(new_hits))
+            evaluations = self._budget.generations + 1
+            results["online"] = np.array(self._evaluated_cost / evaluations)
         if phase.chain.never_worsens:
-            results["best_cost"] = cost[-1]
-        if evaluator.optimal_cost is not None:
-            results["curve_at_optimum"] = at_optimum
-            results["worst_hit"] = phase.costs.max(where=phase.optimal, initial=-np.inf)
-            results |= _hitting_times(new_hits, unfinished)
-            remaining = phase.chain.steps_to(phase.optimal) if self._last_in_phase == np.inf else None
-            if remaining is not None:
-                stuck = remaining == np.inf
-                beyond = np.inf if searching[stuck].any() else (searching[~stuck] * remaining[~stuck]).sum()
-                results["expected_evals"] = 1 + unfinished[:-1].sum() + beyond
+            results["best_cost"] = self._curves.cost[-1]
+        if phase.evaluator.optimal_cost is not None:
+            results["curve_at_optimum"] = self._curves.at_optimum
+            results["worst_hit"] = phase.costs.max(where=phase.is_optimal, initial=-np.inf)
+            results |= self._hits_within_budget()
+            expected_evaluations = self._evaluations_with_no_budget()
+            if expected_evaluations is not None:
+                results["expected_evals"] = expected_evaluations
         return results
 
+    def _hits_within_budget(self) -> dict[str, Array]:
+        """Return the chance of a hit and, if it is above 0, the evaluations that a hit takes."""
+        hit_chance = self._first_hits.sum()
+        if hit_chance == 0:
+            return {"hit_rate": hit_chance}
+        miss_chance = self._no_hit_yet[-1]
+        evaluations = len(self._first_hits)
+        spent_on_hits = (self._first_hits * np.arange(1, evaluations + 1)).sum()
+        spent_on_misses = miss_chance * evaluations
+        return {
+            "hit_rate": hit_chance / (hit_chance + miss_chance),  # the divisor is 1, but for rounding
+            "evals_to_optimum": spent_on_hits / hit_chance,
+            "ert": (spent_on_hits + spent_on_misses) / hit_chance,
+        }
 
-def _hitting_times(new_hits: Array, unfinished: Array) -> dict[str, Array]:
-    hit_rate = new_hits.sum()
-    if hit_rate == 0:
-        return {"hit_rate": hit_rate}
-    spent_on_hits = (new_hits * np.arange(1, len(new_hits) + 1)).sum()
-    return {
-        "hit_rate": hit_rate / (hit_rate + unfinished[-1]),
-        "evals_to_optimum": spent_on_hits / hit_rate,
-        "ert": (spent_on_hits + unfinished[-1] * len(new_hits)) / hit_rate,
-    }
+    def _evaluations_with_no_budget(self) -> Array | None:
+        """Return the expected evaluations to a hit if runs never stopped, or None if that cannot be solved for."""
+        code_changes_again = self._last_in_phase != np.inf
+        if code_changes_again:
+            return None
+        steps_left = self._phase.chain.expected_steps_to(self._phase.is_optimal)
+        if steps_left is None:
+            return None
+        is_stuck = steps_left == np.inf
+        if self._searching[is_stuck].any():
+            past_budget = np.inf
+        else:
+            past_budget = (self._searching[~is_stuck] * steps_left[~is_stuck]).sum()
+        # The start is one evaluation, and each generation that ends with no hit is followed by one more.
+        within_budget = 1 + self._no_hit_yet[:-1].sum()
+        return within_budget + past_budget
