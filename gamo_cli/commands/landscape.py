@@ -1,3 +1,5 @@
+"""`gamo landscape`: where steepest descent gets stuck under each representation."""
+
 from pathlib import Path
 
 import click
@@ -34,19 +36,26 @@ def command(
     Example:
       gamo landscape configs/multimodal.yaml --set problem.variables=1
     """
-    from gamo_cli.api.landscapes import LandscapeJob
+    from gamo_cli.api.landscapes import run_landscape_job
+    from gamo_cli.jobs.planning import time_estimate, workloads
+    from gamo_cli.landscapes.job import LandscapeJob
+    from gamo_cli.reports.landscapes import landscape_text
     from gamo_cli.reports.plan import variables_text
     from gamo_cli.workers.dispatch import Workers
 
     out = out or options.default_folder(config, "-landscape")
-    job = LandscapeJob(config, options.read_overrides(assignments, seed=seed), descents, out.expanduser())
+    overrides = options.read_overrides(assignments, seed=seed)
+    job = LandscapeJob(config, overrides, descents, out.expanduser())
     workers = Workers(jobs, scheduler, progress=True)
     if dry_run:
-        click.echo(f"{variables_text(job.experiment.problems)}\n\n{job.plan(workers)} Results would go to {out}.")
+        variables = variables_text(job.experiment.problems)
+        evaluations = sum(piece.points for piece in job.study.pieces)
+        duration = time_estimate(workloads(job.study.pieces), workers.processes)
+        click.echo(f"{variables}\n\nUp to about {evaluations:,} evaluations: {duration}. Results would go to {out}.")
         return
-    files = job.run(workers, plots=not no_plots)
+    results, files = run_landscape_job(job, workers, plots=not no_plots)
     if form == "table":
         options.say_written(out, files)
-        click.echo(f"\n{job.text()}")
+        click.echo(f"\n{landscape_text(results.measured())}")
     else:
-        options.print_rows(job.rows, form)
+        options.print_rows(results.rows, form)

@@ -1,207 +1,247 @@
 """The measures of a landscape, estimated from where random descents end."""
 
-import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from gamo_cli.engine.encoding import Encoding, alignment_ranges
-from gamo_cli.jobs.results import NamedArrays
+from gamo_cli.engine.encoding import alignment_ranges
 from gamo_cli.landscapes.census import optimal_cost
-from gamo_cli.landscapes.descents import Descents
-from gamo_cli.landscapes.landscape import COUNTS, Estimate, Landscape, gathered, in_fitness
+from gamo_cli.landscapes.descents import DescentPiece, Descents
+from gamo_cli.landscapes.estimators import (
+    chao_richness,
+    correlation_estimate,
+    distinct_ends_estimate,
+    mean_estimate,
+    share_estimate,
+)
+from gamo_cli.landscapes.landscape import Basins, Estimate, Landscape, in_fitness
+from gamo_cli.problems import Problem
+from gamo_cli.representations import Representation
 from gamo_cli.support.arrays import Array
-from gamo_cli.support.intervals import Z, half_width, share_interval
 
-_LEAST_COVERAGE = 0.5  # the share of descents whose end another shares. Below it, there are too many ends to count
 _FEWEST_STARTS = 20  # that are optima, for their share to give the count
-_MOST_BEST_POINTS = 16
+_MOST_BEST_POINTS = 16  # for a correlation
 _FEWEST_VISITS = 3  # to each best point. Another that is as easy to find is then missed with a chance of e^-3, or 5%
-_POOLED = ("end", "end_cost", "start_cost", "is_strict")
+_LARGEST_EXPONENT = 1023  # of a power of two that a float holds
 
-Groups = list[tuple[Descents, NamedArrays]]
+
+@dataclass(frozen=True)
+class DescentGroup:
+    """The finished descents of one piece, which knows their problem, code and alignment."""
+
+    piece: DescentPiece
+    descents: Descents
+
+    def levels_of(self, genomes: Array) -> Array:
+        """Return the levels, (variables, n), of genomes, (words, n)."""
+        runs = np.zeros(genomes.shape[1], dtype=np.intp)
+        return self.piece.encoding().levels(genomes, runs)
+
+    def genomes_at(self, levels: Array) -> Array:
+        """Return the inverse of `levels_of`, where each point has one genome."""
+        runs = np.zeros(levels.shape[1], dtype=np.intp)
+        return self.piece.encoding().genomes_at(levels, runs)
+
+    def end_points(self) -> Array:
+        """Return the point at which each descent ends, (variables, descents)."""
+        evaluator = self.piece.evaluator(self.piece.problem.values)
+        return evaluator.points(self.descents.ends[..., None])
 
 
 @dataclass(frozen=True)
 class Goal:
     """What counts as a global optimum, under every code that has the same best points."""
 
-    cost: float
+    cost: float  # the most that one may cost
     levels: Array  # (variables, n): the points found that are that good
-    visits: Array  # how many descents ended at each
-    is_known: bool
+    visits: Array  # (n,): how many descents ended at each
+    is_known: bool  # if not, the best point that was found stands for it
 
 
-def find_goal(groups: Groups, least_cost: float | None) -> Goal:
-    """`least_cost` is given if every point has been evaluated for another code.
+def find_goal(groups: Sequence[DescentGroup], least_cost: float | None) -> Goal:
+    """Return the goal of these groups. `least_cost` is given if every point has been evaluated for another code."""
+    if least_cost is None:
+        least_cost = _least_cost_of_formula(groups[0].piece)
+    costs = [group.descents.end_costs for group in groups]
+    if least_cost is not None:
+        costs.append(np.array([least_cost]))
+    goal_cost = optimal_cost(np.concatenate(costs))
 
-    Only a built-in formula's optimum is sure to be a point of the grid.
-    """
-    piece, problem = groups[0][0], groups[0][0].problem
-    if least_cost is None and problem.tabulate:
-        best = problem.best_value(piece.representation.gene_bits(problem.bits))
-        least_cost = None if best is None else problem.sign * best
-    cost = optimal_cost(
-        np.concatenate([*(result["end_cost"] for _, result in groups), [least_cost] * (least_cost is not None)])
-    )
-    found = [_levels(piece, result["end"][:, result["end_cost"] <= cost]) for piece, result in groups]
-    return Goal(cost, *np.unique(np.hstack(found), axis=1, return_counts=True), least_cost is not None)
-
-
-def _encoding(piece: Descents) -> Encoding:
-    return Encoding(piece.problem, piece.representation, piece.alignments())
+    best_ends = []
+    for group in groups:
+        is_best = group.descents.end_costs <= goal_cost
+        best_ends.append(group.levels_of(group.descents.ends[:, is_best]))
+    levels, visits = np.unique(np.hstack(best_ends), axis=1, return_counts=True)
+    return Goal(goal_cost, levels, visits, is_known=least_cost is not None)
 
 
-def _levels(piece: Descents, genomes: Array) -> Array:
-    return _encoding(piece).levels(genomes, np.zeros(genomes.shape[1], dtype=np.intp))
+def _least_cost_of_formula(piece: DescentPiece) -> float | None:
+    """Return a built-in formula's least cost, if it is known. No other optimum is sure to be a point of the grid."""
+    problem = piece.problem
+    if not problem.tabulate:
+        return None
+    best_value = problem.best_value(piece.representation.gene_bits(problem.bits))
+    if best_value is None:
+        return None
+    return problem.sign * best_value
 
 
-def estimate(landscape: Landscape, groups: Groups, goal: Goal, with_basins: bool) -> None:
-    results, count = [result for _, result in groups], sum(piece.count for piece, _ in groups)
-    costs = np.concatenate([result["end_cost"] for result in results])
-    feasible = costs < np.inf
-    if not feasible.any():
-        landscape.notes.append("no descent found a feasible point")
-        return
-    # Descents that share an alignment are not independent, so then a group is the unit.
-    is_realigned = bool(alignment_ranges(landscape.problem, landscape.representation))
-    pools = (
-        results if is_realigned else [{key: np.concatenate([own[key] for own in results], axis=-1) for key in _POOLED}]
-    )
-    landscape.method, landscape.end_costs, landscape.optimal_cost = "estimated", costs[feasible], goal.cost
-    landscape.notes.append(f"from {count:,} descents" + f" under {len(groups)} random alignments" * is_realigned)
+def estimate(groups: Sequence[DescentGroup], goal: Goal, with_basins: bool) -> Landscape:
+    """Return the landscape that the groups of one problem and code show."""
+    problem = groups[0].piece.problem
+    representation = groups[0].piece.representation
+    descents = Descents.joined([group.descents for group in groups])
+    if not descents.ends_feasible.any():
+        return Landscape(problem, representation, notes=["no descent found a feasible point"])
+
+    source = f"from {len(descents.end_costs):,} descents"
+    if alignment_ranges(problem, representation):
+        # Descents that share an alignment are not independent, so a group is the unit.
+        pools = [group.descents for group in groups]
+        notes = [f"{source} under {len(groups)} random alignments"]
+    else:
+        pools = [descents]
+        notes = [source]
     if not goal.is_known:
-        landscape.notes.append("the best point that any descent found stands for the global optimum")
-    kinds, genomes = [_kinds_of_end(pool, goal) for pool in pools], 2.0 ** min(groups[0][0].bits, 1023)
-    landscape.measures = {name: _count(pools, [own[name] for own in kinds], genomes) for name in COUNTS}
-    _keep_counts_in_order(landscape.measures)
-    landscape.measures["traps_met"] = _met(
-        [_visits(pool, own["traps"]) for pool, own in zip(pools, kinds, strict=True)]
+        notes.append("the best point that any descent found stands for the global optimum")
+
+    measures = _counts_of_optima(pools, goal, groups[0].piece.bits)
+    if measures["local_optima_with_ties"].value is None:
+        notes.append("too few descents meet for the optima to be counted, so there may be far more")
+    measures["basin_share"] = share_estimate([pool.end_costs <= goal.cost for pool in pools])
+    measures["end_fitness"] = in_fitness(_mean_end_cost(pools), problem)
+
+    obstacle = _obstacle_to_correlation(problem, representation, goal)
+    if obstacle:
+        notes.append(obstacle)
+        measures["fitness_distance_correlation"] = Estimate()
+    else:
+        pairs = [_start_costs_and_distances(group, goal) for group in groups]
+        measures["fitness_distance_correlation"] = correlation_estimate(pairs)
+
+    return Landscape(
+        problem,
+        representation,
+        method="estimated",
+        measures=measures,
+        notes=notes,
+        optimal_cost=goal.cost,
+        end_costs=descents.end_costs[descents.ends_feasible],
+        basins=_basins(groups, descents) if with_basins else None,
     )
-    if landscape.measures["local_optima_with_ties"].value is None:
-        landscape.notes.append("too few descents meet for the optima to be counted, so there may be far more")
-    ends = [pool["end_cost"][pool["start_cost"] < np.inf] for pool in pools]
-    landscape.measures |= {
-        "basin_share": _share([pool["end_cost"] <= goal.cost for pool in pools]),
-        "end_fitness": in_fitness(
-            _mean([own.mean() for own in ends if len(own)] if is_realigned else ends[0]), landscape.problem
-        ),
-        "fitness_distance_correlation": _correlation(landscape, groups, goal),
+
+
+@dataclass(frozen=True)
+class _Arrivals:
+    """Those of a pool's descents that end at one kind of optimum."""
+
+    visits: Array  # for each distinct end of that kind, how many arrived
+    started_there: Array  # for each descent of the pool, whether its start already was such an end
+
+    @classmethod
+    def of(cls, pool: Descents, ends_there: Array) -> "_Arrivals":
+        _, visits = np.unique(pool.ends[:, ends_there], axis=1, return_counts=True)
+        never_moved = pool.start_costs == pool.end_costs
+        return cls(visits, ends_there & never_moved)
+
+
+def _counts_of_optima(pools: Sequence[Descents], goal: Goal, bits: int) -> dict[str, Estimate]:
+    """Return the measures that count optima and traps."""
+    at_strict_optima = [_Arrivals.of(pool, pool.is_strict) for pool in pools]
+    at_any_optima = [_Arrivals.of(pool, pool.ends_feasible) for pool in pools]
+    at_traps = [_Arrivals.of(pool, pool.ends_feasible & (pool.end_costs > goal.cost)) for pool in pools]
+    strict = _count_of_ends(at_strict_optima, bits)
+    with_ties = _count_of_ends(at_any_optima, bits)
+    traps = _count_of_ends(at_traps, bits)
+    return {
+        "local_optima": strict,
+        "local_optima_with_ties": _no_less_than_its_parts(with_ties, strict, traps),
+        "traps": traps,
+        "traps_met": distinct_ends_estimate([arrivals.visits for arrivals in at_traps]),
     }
-    if with_basins:
-        points = np.hstack(
-            [piece.evaluator(piece.problem.values).points(own["end"][..., None]) for piece, own in groups]
-        )
-        landscape.basins = gathered(points[:, feasible], costs[feasible], np.full(feasible.sum(), 1 / count))
 
 
-def _mean(values: Array | list[float]) -> Estimate:
-    if len(values) < 2:
-        return Estimate(float(values[0]) if len(values) else None)
-    unit = float(np.abs(values).max()) or 1.0
-    mean, error = np.mean(np.divide(values, unit)), np.std(np.divide(values, unit), ddof=1) / math.sqrt(len(values))
-    half = half_width(error, len(values))
-    return Estimate(*(float(unit * end) for end in (mean, mean - half, mean + half)))
-
-
-def _share(pools: list[Array]) -> Estimate:
-    """Wilson's interval, widened to Student's over the pools if there are several."""
-    hits = np.concatenate(pools)
-    share = float(hits.mean())
-    ends = [*map(float, share_interval(share, len(hits))), *filter(None, _mean([pool.mean() for pool in pools])[1:])]
-    return Estimate(share, max(min(ends), 0.0), min(max(ends), 1.0))
-
-
-def _keep_counts_in_order(measures: dict[str, Estimate]) -> None:
-    """The strict optima and the traps are both among the optima with ties, though each is estimated alone."""
-    columns = zip(*(measures[name] for name in COUNTS), strict=True)
-    measures["local_optima_with_ties"] = Estimate(
-        *(None if own[1] is None else max(each or 0 for each in own) for own in columns)
-    )
-
-
-def _kinds_of_end(pool: NamedArrays, goal: Goal) -> dict[str, Array]:
-    feasible = pool["end_cost"] < np.inf
-    return dict(zip(COUNTS, (pool["is_strict"], feasible, feasible & (pool["end_cost"] > goal.cost)), strict=True))
-
-
-def _visits(pool: NamedArrays, chosen: Array) -> Array:
-    """For each distinct end of the chosen descents, how many arrived."""
-    return np.unique(pool["end"][:, chosen], axis=1, return_counts=True)[1]
-
-
-def _met(visits: list[Array]) -> Estimate:
-    """A count of distinct ends. Its variance is at most the mean count of those met once (Efron and Stein)."""
-    if len(visits) > 1:
-        return _mean([float(len(own)) for own in visits])
-    met, half = len(visits[0]), Z * math.sqrt(np.count_nonzero(visits[0] == 1) + 1)
-    return Estimate(met, max(met - half, 0), min(met + half, int(visits[0].sum())))
-
-
-def _count(pools: list[NamedArrays], chosen: list[Array], genomes: float) -> Estimate:
-    """How many such ends there are.
+def _count_of_ends(arrivals_by_pool: Sequence[_Arrivals], bits: int) -> Estimate:
+    """Return how many genomes are ends of one kind.
 
     The share of random starts that already are one has no bias, but is mostly too small to see. So it gives the upper
     limit, and the ends give the rest. They cannot give an upper limit, since they miss those with tiny basins.
     """
-    at_start = [own & (pool["start_cost"] == pool["end_cost"]) for pool, own in zip(pools, chosen, strict=True)]
-    direct, low, high = (genomes * (share or 0) for share in _share(at_start))
-    values, lows = zip(*map(_richness, map(_visits, pools, chosen)), strict=True)
-    least = _mean(list(lows)).low if len(lows) > 1 else lows[0]
-    if sum(map(np.count_nonzero, at_start)) >= _FEWEST_STARTS:
-        return Estimate(*(max(own, least or 0) for own in (direct, low, high)))
-    low = max(least or 0, 0)
-    value = None if None in values else max(float(np.mean(values)), low)
-    return Estimate(value, low, max(high, value or low) if genomes < 2.0**1023 else None)
+    started_there = [arrivals.started_there for arrivals in arrivals_by_pool]
+    genome_count = 2.0 ** min(bits, _LARGEST_EXPONENT)
+    by_starts, low_by_starts, high_by_starts = (genome_count * (share or 0) for share in share_estimate(started_there))
+
+    by_ends = [chao_richness(arrivals.visits) for arrivals in arrivals_by_pool]
+    if len(by_ends) == 1:
+        low_by_ends = by_ends[0].low
+    else:
+        low_by_ends = mean_estimate([richness.low for richness in by_ends]).low or 0
+
+    if sum(map(np.count_nonzero, started_there)) >= _FEWEST_STARTS:
+        return Estimate(max(by_starts, low_by_ends), max(low_by_starts, low_by_ends), max(high_by_starts, low_by_ends))
+
+    low = max(low_by_ends, 0)
+    counts = [richness.value for richness in by_ends if richness.value is not None]
+    value = None
+    if len(counts) == len(by_ends):
+        value = max(float(np.mean(counts)), low)
+    high = None
+    if bits < _LARGEST_EXPONENT:
+        high = max(high_by_starts, value or low)
+    return Estimate(value, low, high)
 
 
-def _richness(visits: Array) -> tuple[float | None, float]:
-    """The count of ends, seen or not, from those seen once and twice; and its lower limit. It tends to fall short.
+def _no_less_than_its_parts(with_ties: Estimate, strict: Estimate, traps: Estimate) -> Estimate:
+    """Raise the count of optima with ties to those of the strict optima and the traps, which are both among them.
 
-    Source: A. Chao, Estimating the population size for capture-recapture data with unequal catchability, 1987.
+    Each of the three is estimated alone, so they can come out in the wrong order.
     """
-    seen, once, twice = len(visits), int((visits == 1).sum()), int((visits == 2).sum())
-    if once > (1 - _LEAST_COVERAGE) * visits.sum():
-        return None, seen
-    unseen = once * (once - 1) / (2 * (twice + 1))
-    if unseen == 0:
-        return seen, seen
-    spread = (2 * once - 1) ** 2 + once * twice * (once - 1) ** 2 / (twice + 1) ** 2
-    variance = unseen + once * spread / (4 * (twice + 1) ** 2)
-    return seen + unseen, seen + math.floor(unseen / math.exp(Z * math.sqrt(math.log1p(variance / unseen**2))))
 
+    def raised(whole: float | None, strict_part: float | None, trap_part: float | None) -> float | None:
+        if whole is None:
+            return None
+        return max(strict_part or 0, whole or 0, trap_part or 0)
 
-def _correlation(landscape: Landscape, groups: Groups, goal: Goal) -> Estimate:
-    """Over the random starts, with a jackknife over the groups for its interval."""
-    is_one_genome = (
-        landscape.representation.bijective and not landscape.problem.has_spares and not landscape.problem.counts_ones
+    return Estimate(
+        raised(with_ties.value, strict.value, traps.value),
+        raised(with_ties.low, strict.low, traps.low),
+        raised(with_ties.high, strict.high, traps.high),
     )
-    if not (is_one_genome and 0 < goal.levels.shape[1] <= _MOST_BEST_POINTS):
-        landscape.notes.append("the correlation needs the genomes of all global optima, which are not known")
-        return Estimate()
+
+
+def _mean_end_cost(pools: Sequence[Descents]) -> Estimate:
+    """Return the mean cost at which a descent from a feasible genome ends."""
+    end_costs = [pool.end_costs[pool.starts_feasible] for pool in pools]
+    if len(pools) == 1:
+        return mean_estimate(end_costs[0])
+    return mean_estimate([costs.mean() for costs in end_costs if len(costs)])
+
+
+def _obstacle_to_correlation(problem: Problem, representation: Representation, goal: Goal) -> str | None:
+    """Return a note on why the distance to the nearest global optimum is not known, or None if it is."""
+    has_one_genome_for_a_point = representation.bijective and not problem.has_spares and not problem.counts_ones
+    best_point_count = goal.levels.shape[1]
+    if not has_one_genome_for_a_point or not 0 < best_point_count <= _MOST_BEST_POINTS:
+        return "the correlation needs the genomes of all global optima, which are not known"
     if goal.visits.min() < _FEWEST_VISITS:  # the distance to only some of the best points gives too low a correlation
-        landscape.notes.append(
-            "the correlation needs all global optima, and too few descents met to show that none is missed"
-        )
-        return Estimate()
-    pairs = []
-    for piece, result in groups:
-        best, feasible = (
-            _encoding(piece).genomes_at(goal.levels, np.zeros(goal.levels.shape[1], dtype=np.intp)),
-            result["start_cost"] < np.inf,
-        )
-        distances = np.bitwise_count(result["start"][:, :, None] ^ best[:, None]).sum(axis=0).min(axis=1)
-        pairs.append(np.array([result["start_cost"][feasible], distances[feasible]]))
-    whole, *others = (
-        _pearson(np.hstack([own for n, own in enumerate(pairs) if n != left_out])) for left_out in range(-1, len(pairs))
-    )
-    if not np.isfinite([whole, *others]).all():
-        return Estimate()
-    half = float(half_width(np.std(others) * math.sqrt(len(others) - 1), len(others)))
-    return Estimate(whole, max(whole - half, -1), min(whole + half, 1))
+        return "the correlation needs all global optima, and too few descents met to show that none is missed"
+    return None
 
 
-def _pearson(pairs: Array) -> float:
-    if pairs.shape[1] < 3 or np.ptp(pairs, axis=1).min() == 0:
-        return math.nan
-    return float(np.corrcoef(pairs / np.abs(pairs).max(axis=1, keepdims=True))[0, 1])
+def _start_costs_and_distances(group: DescentGroup, goal: Goal) -> Array:
+    """Return each feasible start's cost, and its Hamming distance to the nearest global optimum, (2, n)."""
+    descents = group.descents
+    best_genomes = group.genomes_at(goal.levels)
+    differing_bits = descents.starts[:, :, None] ^ best_genomes[:, None]  # (words, descents, best points)
+    distances = np.bitwise_count(differing_bits).sum(axis=0).min(axis=1)
+    is_feasible = descents.starts_feasible
+    return np.array([descents.start_costs[is_feasible], distances[is_feasible]])
+
+
+def _basins(groups: Sequence[DescentGroup], descents: Descents) -> Basins:
+    """Return the feasible points at which descents end. `descents` are those of all the groups, joined."""
+    points = np.hstack([group.end_points() for group in groups])
+    is_feasible = descents.ends_feasible
+    shares = np.full(is_feasible.sum(), 1 / len(is_feasible))
+    return Basins(points[:, is_feasible], descents.end_costs[is_feasible], shares).merged()

@@ -1,7 +1,8 @@
-"""What is found out about one problem under one code."""
+"""What is found out about one problem under one code, and how landscape.csv holds it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -10,12 +11,20 @@ from gamo_cli.representations import Representation
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.hashing import digest
 
+# The names of the measures, which are also their columns.
 COUNTS = ("local_optima", "local_optima_with_ties", "traps")
 MEASURES = (*COUNTS, "basin_share", "fitness_distance_correlation", "end_fitness", "traps_met")
 
+_SUFFIXES = ("", "_low", "_high")  # of a measure's three columns, in the order of the fields of Estimate
+_NOTE_SEPARATOR = "; "
+
+LANDSCAPE_COLUMNS = ("method", *(measure + suffix for measure in MEASURES for suffix in _SUFFIXES), "note")
+
+MethodName = Literal["exact", "estimated"]  # as the column `method` holds it
+
 
 class Estimate(NamedTuple):
-    """With its 95% interval. None is unknown, and an exact value has no interval."""
+    """A value with its 95% interval. None is unknown, and an exact value has no interval."""
 
     value: float | None = None
     low: float | None = None
@@ -25,30 +34,56 @@ class Estimate(NamedTuple):
 class Measured(NamedTuple):
     """As much of a Landscape as its table and its sentence need."""
 
-    method: str | None
+    method: MethodName | None
     measures: dict[str, Estimate]
     notes: list[str]
-    sign: int = 0  # a lower end times this is better; 0 if that cannot be said
+    sign: int = 0  # `end_fitness` times this is better if it is lower; 0 if that cannot be said
+
+    @classmethod
+    def from_columns(cls, row: Mapping[Any, Any]) -> "Measured":
+        """Read back what `Landscape.columns` gave. An empty field must be None."""
+        measures = {}
+        for measure in MEASURES:
+            estimate = Estimate(*(row[measure + suffix] for suffix in _SUFFIXES))
+            if estimate != Estimate():
+                measures[measure] = estimate
+        notes = row["note"].split(_NOTE_SEPARATOR) if row["note"] else []
+        return cls(row["method"], measures, notes)
+
+    @property
+    def is_exact(self) -> bool:
+        return self.method == "exact"
 
 
 class Basins(NamedTuple):
     """Points at which descents end."""
 
     points: Array  # (variables, n)
-    costs: Array
-    shares: Array  # of all descents
+    costs: Array  # (n,)
+    shares: Array  # (n,): of all descents, those that end there
+
+    def merged(self) -> "Basins":
+        """Return each distinct point once, with its shares added up."""
+        points, first_places, point_of_each = np.unique(self.points, axis=1, return_index=True, return_inverse=True)
+        return Basins(points, self.costs[first_places], np.bincount(point_of_each.ravel(), self.shares))
 
 
-@dataclass
+@dataclass(frozen=True)
 class Landscape:
+    """One problem under one code. If it could not be measured it has no method, and a note says why."""
+
     problem: Problem
     representation: Representation
-    method: str | None = None  # exact or estimated
-    measures: dict[str, Estimate] = field(default_factory=dict)
+    method: MethodName | None = None
+    measures: dict[str, Estimate] = field(default_factory=dict)  # by their names in MEASURES
     notes: list[str] = field(default_factory=list)
     optimal_cost: float = -np.inf  # the most that a global optimum may cost
-    end_costs: Array | None = None  # an even sample of where descents end
+    end_costs: Array | None = None  # an even sample of the costs at which descents end
     basins: Basins | None = None  # if there are few enough variables to draw them
+
+    @property
+    def is_exact(self) -> bool:
+        return self.method == "exact"
 
     @property
     def measured(self) -> Measured:
@@ -56,25 +91,23 @@ class Landscape:
         return Measured(self.method, self.measures, self.notes, sign)
 
     def columns(self) -> dict[str, Any]:
-        columns: dict[str, Any] = {"method": self.method}
-        for name in MEASURES:
-            columns |= dict(
-                zip((name, f"{name}_low", f"{name}_high"), self.measures.get(name, Estimate()), strict=True)
-            )
-        return columns | {"note": "; ".join(self.notes) or None}
+        """Return its value for each of LANDSCAPE_COLUMNS."""
+        values: list[Any] = [self.method]
+        for measure in MEASURES:
+            values.extend(self.measures.get(measure, Estimate()))
+        values.append(_NOTE_SEPARATOR.join(self.notes) or None)
+        return dict(zip(LANDSCAPE_COLUMNS, values, strict=True))
 
 
-def generator(problem: Problem, representation: Representation, *numbers: int) -> np.random.Generator:
-    """Depends on what is measured, so not on labels or on the other rows."""
-    return np.random.default_rng([int(digest([problem.identity(), representation.identity()]), 16), *numbers])
+def landscape_rng(problem: Problem, representation: Representation, *numbers: int) -> np.random.Generator:
+    """Return a generator that depends on the numbers and on what is measured, and not on labels or on other rows."""
+    identity = int(digest([problem.identity(), representation.identity()]), 16)
+    return np.random.default_rng([identity, *numbers])
 
 
 def in_fitness(cost: Estimate, problem: Problem) -> Estimate:
+    """Return an estimate of a cost as one of the problem's fitness."""
     value, low, high = (None if number is None else problem.sign * number for number in cost)
-    return Estimate(value, high, low) if problem.maximise else Estimate(value, low, high)
-
-
-def gathered(points: Array, costs: Array, shares: Array) -> Basins:
-    """With the shares of equal points added up."""
-    distinct, first, index = np.unique(points, axis=1, return_index=True, return_inverse=True)
-    return Basins(distinct, costs[first], np.bincount(index.ravel(), shares))
+    if problem.maximise:
+        return Estimate(value, high, low)
+    return Estimate(value, low, high)

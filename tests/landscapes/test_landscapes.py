@@ -98,7 +98,7 @@ def test_gray_and_binary_over_every_3_bit_function():
     """D. Whitley, A free lunch proof for Gray versus binary encodings, 1999."""
     functions = np.array(list(itertools.permutations(range(8))), dtype=float)
     sb, brg = (
-        take_census(functions[:, representation(name, 3).table], 0, 0, 1).totals["strict"] for name in ("sb", "brg")
+        take_census(functions[:, representation(name, 3).table], 0, 0, 1).totals.strict_optima for name in ("sb", "brg")
     )
     assert sb.sum() == brg.sum() == 80_640
     assert [(brg < sb).sum(), (brg > sb).sum(), (brg == sb).sum()] == [13_920, 11_040, 15_360]
