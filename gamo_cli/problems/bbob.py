@@ -15,7 +15,10 @@ from gamo_cli.support.errors import import_extra
 
 @lru_cache(maxsize=32)
 def _ioh_function(number: int, instance: int, variables: int, thread: int) -> Any:
-    """One for each thread and process: ioh's objects keep state, and cannot be pickled."""
+    """Return ioh's object for a function.
+
+    Those keep state and cannot be pickled, so each thread and process has one. `thread` is only a key of the cache.
+    """
     ioh = import_extra("ioh", "ioh", "the bbob problem")
     return ioh.get_problem(number, instance, variables, ioh.ProblemClass.BBOB)
 
@@ -41,6 +44,7 @@ class Bbob(GridProblem):
 
     @property
     def ioh_name(self) -> str:
+        """What ioh calls the function, such as Sphere."""
         return str(self._function().meta_data.name)
 
     def default_title(self) -> str:
@@ -50,7 +54,9 @@ class Bbob(GridProblem):
         return [-5.0, 5.0]
 
     def values(self, points: Array, rng: np.random.Generator) -> Array:
-        return np.array(self._function()(points.T.tolist()), dtype=float, ndmin=1)
+        function = self._function()
+        rows = points.T.tolist()
+        return np.array(function(rows), dtype=float, ndmin=1)
 
     def best_value(self, gene_bits: int) -> float:
         return float(self._function().optimum.y)

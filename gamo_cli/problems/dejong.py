@@ -1,7 +1,7 @@
 """De Jong's five functions, all minimised.
 
 Source: K. A. De Jong, An analysis of the behavior of a class of genetic adaptive systems, 1975.
-Powers are written as products, which are faster and round alike on every processor.
+Points have shape (variables, n). Powers are written as products, which are faster and round alike on every processor.
 """
 
 from functools import cached_property
@@ -13,6 +13,9 @@ from gamo_cli.problems.base import SeparableProblem
 from gamo_cli.problems.grid import Bounds, Formula, Tolerance
 from gamo_cli.reading.fields import Bits, Real, Variables, Whole
 from gamo_cli.support.arrays import Array
+
+_SEARCH_WINDOW = 512  # levels of each variable, among which the best point of a surface is looked for
+_FOXHOLE_CENTRES = (-32, -16, 0, 16, 32)  # along each axis
 
 
 class Sphere(Formula, SeparableProblem):
@@ -28,7 +31,8 @@ class Sphere(Formula, SeparableProblem):
         return np.square(points)
 
     def best_value(self, gene_bits: int) -> float:
-        return float(self.terms(self.points(self.grid.nearest(0))).sum())
+        nearest_to_origin = self.points(self.grid.nearest(0))
+        return float(self.terms(nearest_to_origin).sum())
 
 
 class Step(Formula, SeparableProblem):
@@ -44,7 +48,7 @@ class Step(Formula, SeparableProblem):
         return np.floor(points)
 
     def best_value(self, gene_bits: int) -> float:
-        return float(np.floor(self.grid.low).sum())
+        return float(self.terms(self.grid.low).sum())
 
 
 class NoisyQuartic(Formula, SeparableProblem):
@@ -70,31 +74,32 @@ class NoisyQuartic(Formula, SeparableProblem):
 
 
 class Surface(Formula):
-    """A function of exactly two variables."""
+    """A function of exactly two variables. A subclass defines `height` and `minimiser`."""
 
     minimiser: ClassVar[float]  # the true minimum is at or near (minimiser, minimiser)
-    window: ClassVar[int] = 512
 
     variables: Annotated[int, Whole(2, 2)] = 2
 
     def height(self, x: Array, y: Array) -> Array:
+        """Return the function's value at each (x, y)."""
         raise NotImplementedError
 
     def values(self, points: Array, rng: np.random.Generator) -> Array:
-        return self.height(*points)
+        return self.height(x=points[0], y=points[1])
 
     def best_value(self, gene_bits: int) -> float | None:
         return self._lowest_grid_value
 
     @cached_property
     def _lowest_grid_value(self) -> float | None:
-        """Searched for on all of a small grid, and around the true minimum on a large one."""
+        """The least value on all of a small grid, or around the true minimum on a large one that holds it."""
         grid = self.grid
-        width = min(self.window, grid.steps + 1)
-        if width <= grid.steps and not np.all((grid.low <= self.minimiser) & (self.minimiser <= grid.high)):
+        level_count = grid.steps + 1
+        window = min(_SEARCH_WINDOW, level_count)
+        if window < level_count and not grid.spans(self.minimiser):
             return None
-        first = np.clip(grid.nearest(self.minimiser) - width // 2, 0, grid.steps + 1 - width)
-        x, y = grid.points(first + np.arange(width))
+        first_levels = np.clip(grid.nearest(self.minimiser) - window // 2, 0, level_count - window)
+        x, y = grid.points(first_levels + np.arange(window))
         return float(self.height(*np.meshgrid(x, y)).min())
 
 
@@ -122,16 +127,21 @@ class Foxholes(Surface):
     tolerance: Tolerance = 1e-6  # the deepest hole's floor is almost flat
 
     def height(self, x: Array, y: Array) -> Array:
-        centres = (-32, -16, 0, 16, 32)
-        across = [_sixth_power(x - centre) for centre in centres]
+        """Return 1 / (1/500 + the sum over holes j = 1 to 25 of 1 / (j + (x - a_j)^6 + (y - b_j)^6)).
+
+        The centres (a_j, b_j) lie in five rows of five, so each sixth power serves five holes.
+        """
+        x_terms = [_sixth_power(x - centre) for centre in _FOXHOLE_CENTRES]
         total = np.full(x.shape, 1 / 500)
-        hole = np.empty(x.shape)
-        for row, centre in enumerate(centres):
-            down = _sixth_power(y - centre)
-            for column in range(5):
-                np.add(across[column], down, out=hole)
-                hole += 5 * row + column + 1
-                total += np.divide(1, hole, out=hole)
+        denominator = np.empty(x.shape)  # one array serves every hole, to save allocating them
+        hole_number = 0
+        for centre in _FOXHOLE_CENTRES:
+            y_term = _sixth_power(y - centre)
+            for x_term in x_terms:
+                hole_number += 1
+                np.add(x_term, y_term, out=denominator)
+                denominator += hole_number
+                total += np.divide(1, denominator, out=denominator)
         return 1 / total
 
 

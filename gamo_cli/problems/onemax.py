@@ -22,23 +22,31 @@ class OneMax(SeparableProblem):
     target: Annotated[int, Whole(0, limits.LEVELS - 1)] | None = None
 
     @model_validator(mode="after")
-    def _settle_target(self) -> "OneMax":
-        if self.levels is not None:
-            bits = self._largest.bit_length()
-            if "bits" in self.model_fields_set and self.bits != bits:
-                raise ParameterError(
-                    "levels", f"{self.levels} levels take {bits} bits, not {self.bits}. Leave out bits."
-                )
-            self.settle("bits", bits)
+    def _settle_bits_and_target(self) -> "OneMax":
+        self._settle_bits()
+        self._settle_target()
+        return self
+
+    def _settle_bits(self) -> None:
+        """Take the bits from the count of levels, if one is given."""
+        if self.levels is None:
+            return
+        bits = self._largest.bit_length()
+        if "bits" in self.model_fields_set and self.bits != bits:
+            raise ParameterError("levels", f"{self.levels} levels take {bits} bits, not {self.bits}. Leave out bits.")
+        self.settle("bits", bits)
+
+    def _settle_target(self) -> None:
+        """Fill in the default target, or check the one that is given."""
         if self.target is None:
             self.settle("target", self._largest)
         elif self.target > self._largest:
             size = f"{self.levels} levels" if self.levels else f"{self.bits} bits"
             raise ParameterError("target", f"expected 0 to {self._largest} for {size}, got {self.target}")
-        return self
 
     @property
     def _largest(self) -> int:
+        """The largest x."""
         return (self.levels or 2**self.bits) - 1
 
     @property
@@ -50,7 +58,8 @@ class OneMax(SeparableProblem):
         return True
 
     def terms(self, points: Array) -> Array:
-        return self._largest - np.abs(points - (self.target or 0))
+        assert self.target is not None  # validation fills it in
+        return self._largest - np.abs(points - self.target)
 
     def best_value(self, gene_bits: int) -> float:
         return self.variables * self._largest
@@ -72,9 +81,10 @@ class CountOnes(SeparableProblem):
         return True
 
     def terms(self, points: Array) -> Array:
-        return points
+        return points  # with `counts_ones`, a variable's point is already its count of 1 bits
 
     def random_points(self, count: int, seed: int) -> Array:
+        """Return the counts of random genes, which are not spread evenly over the levels."""
         return np.random.default_rng(seed).binomial(self.bits, 0.5, (self.variables, count))
 
     def best_value(self, gene_bits: int) -> float:
