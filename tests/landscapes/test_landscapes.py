@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gamo_cli import landscape, representation
-from gamo_cli.jobs import pieces, slow_functions
+from gamo_cli.jobs import pieces
 from gamo_cli.landscapes.census import take_census
 
 MEASURES = ["local_optima", "local_optima_with_ties", "traps", "basin_share", "end_fitness"]
@@ -141,7 +141,7 @@ def test_the_correlation_is_estimated_once_all_best_points_are_met_often():
 
 @pytest.mark.parametrize("is_slow", [False, True])
 def test_each_point_is_evaluated_once_for_all_codes(monkeypatch, is_slow):
-    monkeypatch.setattr(slow_functions, "_SLOW_SECONDS", 0 if is_slow else np.inf)
+    monkeypatch.setattr("gamo_cli.objective.slow.planning.SLOW_SECONDS", 0 if is_slow else np.inf)
     calls = []
 
     def cost(x):
@@ -159,7 +159,7 @@ def test_neither_pauses_nor_the_slow_route_change_a_result(monkeypatch, descents
     usual = row(problem, descents=descents)
     monkeypatch.setattr(pieces, "_SECONDS_TO_A_PAUSE", -1)
     assert row(problem, descents=descents).equals(usual)
-    monkeypatch.setattr(slow_functions, "_SLOW_SECONDS", 0)
+    monkeypatch.setattr("gamo_cli.objective.slow.planning.SLOW_SECONDS", 0)
     assert row(problem, descents=descents).equals(usual)
 
 
