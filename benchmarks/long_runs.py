@@ -30,6 +30,13 @@ def _config(algorithm: str, problem: Any, runs: int, generations: int) -> dict[s
     return {"algorithm": algorithm, "problem": problem, "representations": "brg", **sizes}
 
 
+def _evaluations_in(config: dict[str, Any]) -> int:
+    """Return the evaluations of all the runs. Where the config gives generations, each is one evaluation."""
+    if "evaluations" in config:
+        return config["runs"] * config["evaluations"]
+    return config["runs"] * (config["generations"] + 1)
+
+
 def _compiled_strategy(runs: int, generations: int, by_gaps: bool) -> Callable[[], Any]:
     return partial(
         compiled.strategy, runs, generations, Budget(generations + 1, 1, _POINTS).kept_generations(), by_gaps
@@ -88,7 +95,7 @@ def by_runs() -> Iterator[Row]:
     _FIGURE.parent.mkdir(parents=True, exist_ok=True)
     with panels(_FIGURE, len(cases), suffixes=[".png"]) as (_, grid):
         for axes, (title, (configs, rivals)) in zip(grid, cases.items(), strict=True):
-            counts = [own["runs"] * own.get("evaluations", own.get("generations", 0) + 1) for own in configs]
+            counts = list(map(_evaluations_in, configs))
             calls = [*map(engine, configs), *(call for call, _ in rivals.values())]
             seconds = median_seconds(*calls, rounds=3)
             times = 1e9 * np.divide(seconds, counts + [count for _, count in rivals.values()])

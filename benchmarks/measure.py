@@ -12,9 +12,9 @@ ROUNDS = 5
 
 
 def median_seconds(*rivals: Callable[[], object], rounds: int = ROUNDS) -> list[float]:
-    """Not each one's best time, which would reward the rival that caught a quiet moment."""
+    """Return each rival's median time. Its best time would reward the rival that caught a quiet moment."""
     times = [[timeit.timeit(rival, "gc.enable()", number=1) for rival in rivals] for _ in range(rounds)]
-    return [statistics.median(own) for own in zip(*times, strict=True)]
+    return [statistics.median(of_a_rival) for of_a_rival in zip(*times, strict=True)]
 
 
 def command_megabytes(*arguments: str) -> float:

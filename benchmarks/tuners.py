@@ -57,8 +57,8 @@ _RUNS_OF_AN_EXPERIMENT = 4
 
 
 def _config(problem: Entry, algorithm: Any, runs: int, seed: int) -> Entry:
-    own = {"algorithm": algorithm, "problem": problem | {"alignment": "random"}, "runs": runs, "seed": seed}
-    return own | {"representations": "brg", "evaluations": 3000, "curve_points": 2, "save_runs": False}
+    config = {"algorithm": algorithm, "problem": problem | {"alignment": "random"}, "runs": runs, "seed": seed}
+    return config | {"representations": "brg", "evaluations": 3000, "curve_points": 2, "save_runs": False}
 
 
 def _mean_best(problem: Entry, setting: Entry, runs: int, seed: int) -> float:
@@ -124,10 +124,10 @@ def tuning() -> Iterator[Row]:
                 setting = tuner(problem, seed)
                 seconds[name] += time.perf_counter() - started
                 values[name].append(_mean_best(problem, setting, _FRESH_RUNS, 2**40 + seed))
-        means = {name: (np.mean(own), np.std(own, ddof=1) / math.sqrt(_SEEDS)) for name, own in values.items()}
+        means = {name: (np.mean(bests), np.std(bests, ddof=1) / math.sqrt(_SEEDS)) for name, bests in values.items()}
         ours, error = means["gamo"]
-        is_level = all(ours - mean <= 2 * math.hypot(error, own) for mean, own in means.values())
-        detail = ", ".join(f"{name} {mean:.5g} ± {own:.2g}" for name, (mean, own) in means.items())
+        is_level = all(ours - mean <= 2 * math.hypot(error, their_error) for mean, their_error in means.values())
+        detail = ", ".join(f"{name} {mean:.5g} ± {their_error:.2g}" for name, (mean, their_error) in means.items())
         detail += f", defaults {_mean_best(problem, {'name': 'ga'}, _FRESH_RUNS, 2**40):.5g}"
         yield [
             f"tuned GA on {problem['name']}",
@@ -137,5 +137,5 @@ def tuning() -> Iterator[Row]:
             detail,
         ]
     for name in list(tuners)[1:]:
-        detail = ", ".join(f"{seconds[own] / _SEEDS / len(PROBLEMS):.1f} s" for own in ("gamo", name))
+        detail = ", ".join(f"{seconds[tuner] / _SEEDS / len(PROBLEMS):.1f} s" for tuner in ("gamo", name))
         yield at_least(f"tuning speed over {name}", seconds[name] / seconds["gamo"], 3, detail)
