@@ -176,7 +176,7 @@ def _pick_algorithm(algorithms: list[Algorithm], representation: Representation)
 def _settings_as_numbers(cell: Cell) -> dict[str, Any]:
     """Return the algorithm's entry, with a number in place of each `auto` and each rate such as 1/L."""
     algorithm = cell.algorithm
-    if algorithm.name == "sa" and "auto" in algorithm.parameters().values():
+    if algorithm.keys_to_fit():
         # Fitting needs the function's values. Only here does an export run the user's file.
         tried_problem = load_problem(cell.problem.as_config(Path()))
         algorithm = replace(cell, problem=tried_problem).fitted_algorithm
