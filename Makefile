@@ -23,9 +23,9 @@ findings: $(VENV)/.test ## Rerun docs/findings.md and redraw the figures
 	cp results/survey-5/scatter_sa.png docs/figures/survey.png
 	$(BIN)/gamo locality --bits 4 --rep sb brg --plot docs/figures/encodings.png
 
-test: $(VENV)/.test ## Run the tests
+test: $(VENV)/.test ## Run all the tests, or those that ARGS gives to pytest
 	$(BIN)/python -m compileall -q gamo_cli  # or each process that a test starts may compile it again
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadgroup
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadgroup $(ARGS)
 
 lint: $(VENV)/.lint ## Check style and types
 	$(BIN)/ruff check .
