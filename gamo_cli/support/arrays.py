@@ -8,19 +8,26 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 
-FEW = 2048  # numbers, for which a numpy call costs more than its work
+FEW = 2048  # up to this many numbers, the overhead of a numpy call costs more than its work
 
 
 def column_sums(values: Array) -> Array:
-    """Of (rows, n), row by row, so that a column's sum does not depend on n. numpy adds a lone column in pairs."""
-    return values.cumsum(axis=0, dtype=float)[-1] if values.shape[1] == 1 else np.add.reduce(values, dtype=float)
+    """Return the sums, (n,), of the columns of `values`, (rows, n), rounded in a way that does not depend on n."""
+    if values.shape[1] == 1:
+        # numpy sums several columns row by row, but a lone column in pairs. `cumsum` always goes row by row.
+        return values.cumsum(axis=0, dtype=float)[-1]
+    return np.add.reduce(values, dtype=float)
 
 
 def as_items(rows: Array) -> Array:
-    """A view in which each row is one item, which numpy copies twice as fast as it does a short row."""
-    return rows.view(_item_type(rows.shape[-1] * rows.itemsize))[..., 0]
+    """Return a view of `rows`, (..., width), with shape (...), in which each row is one opaque element.
+
+    numpy copies such an element twice as fast as it does a short row.
+    """
+    row_bytes = rows.shape[-1] * rows.itemsize
+    return rows.view(_opaque_type(row_bytes))[..., 0]
 
 
 @cache
-def _item_type(size: int) -> np.dtype[Any]:
-    return np.dtype(f"V{size}")
+def _opaque_type(size_in_bytes: int) -> np.dtype[Any]:
+    return np.dtype(f"V{size_in_bytes}")

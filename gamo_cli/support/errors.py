@@ -5,6 +5,10 @@ import importlib
 from collections.abc import Iterable, Sequence
 from types import ModuleType
 
+_LEAST_LIKENESS = 0.5  # of a name that is offered as a correction, on difflib's scale from 0 to 1
+_LONGEST_QUOTE = 60  # characters
+_ELLIPSIS = "..."
+
 
 class GamoError(Exception):
     """The work could not be finished."""
@@ -22,7 +26,7 @@ class ParameterError(InputError):
     """One parameter is at fault, in view of the others."""
 
     def __init__(self, key: str, message: str) -> None:
-        super().__init__(key, message)
+        super().__init__(key, message)  # both, so that pickle can make it again
         self.key = key
         self.message = message
 
@@ -31,25 +35,36 @@ class ParameterError(InputError):
 
 
 def suggest(typed: str, names: Iterable[str]) -> str:
-    """A sentence that offers the nearest valid name, and lists them all."""
-    valid = list(names)
-    by_folded = {name.casefold(): name for name in valid}
-    nearest = difflib.get_close_matches(typed.casefold(), by_folded, n=1, cutoff=0.5)
-    guess = f"Did you mean '{by_folded[nearest[0]]}'? " if nearest else ""
-    return f"{guess}Expected one of: {', '.join(valid)}."
+    """Return advice that lists the valid names, after offering the nearest if one is near."""
+    valid_names = list(names)
+    expected = f"Expected one of: {', '.join(valid_names)}."
+    names_by_casefold = {name.casefold(): name for name in valid_names}
+    nearest = difflib.get_close_matches(typed.casefold(), names_by_casefold, n=1, cutoff=_LEAST_LIKENESS)
+    if not nearest:
+        return expected
+    return f"Did you mean '{names_by_casefold[nearest[0]]}'? {expected}"
 
 
 def brief(value: object) -> str:
-    """A value as it is quoted in a message."""
-    text = "nothing" if value is None else repr(value)
-    return text if len(text) <= 60 else text[:57] + "..."
+    """Return a value as a message quotes it, cut short if it is long."""
+    if value is None:
+        return "nothing"
+    text = repr(value)
+    if len(text) <= _LONGEST_QUOTE:
+        return text
+    return text[: _LONGEST_QUOTE - len(_ELLIPSIS)] + _ELLIPSIS
 
 
 def first_few(texts: Sequence[str], most: int) -> str:
-    return ", ".join([*texts[:most], *["..."] * (len(texts) > most)])
+    """Return the first texts with commas between them, and an ellipsis if there are more than `most`."""
+    shown = list(texts[:most])
+    if len(texts) > most:
+        shown.append(_ELLIPSIS)
+    return ", ".join(shown)
 
 
 def import_extra(module: str, extra: str, needed_for: str) -> ModuleType:
+    """Import an optional dependency, or raise an InputError that says which of gamo's extras installs it."""
     try:
         return importlib.import_module(module)
     except ImportError as error:

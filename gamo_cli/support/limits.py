@@ -1,5 +1,6 @@
-"""Input past these is refused at once. docs/config.md lists them for users."""
+"""The largest input that gamo accepts. Anything past these is refused at once. docs/config.md lists them for users."""
 
+# Files
 CONFIG_BYTES = 8 * 2**20
 CONFIG_DEPTH = 20
 CONFIG_VALUES = 300_000  # with every alias expanded
@@ -9,6 +10,7 @@ MANIFEST_BYTES = 64 * 2**20
 RESAVED_RESULTS_BYTES = 512 * 2**20  # tables as gamo wrote them have no limit
 LABEL_LENGTH = 100
 
+# Codes, variables and algorithms
 BITS = 32
 TABLE_BITS = 20
 INLINE_TABLE_BITS = 16
@@ -24,6 +26,7 @@ POPULATION_BITS = 20_000_000
 IDLE_ASKS = 1000  # in a row, or the genome's bits if those are more. Then a run ends
 ALGORITHM_SECONDS = 20.0  # for a call of a user's algorithm, beyond 100 times its longest so far
 
+# The size of an experiment
 CELLS = 10_000
 RUNS = 100_000_000
 GENERATIONS = 1_000_000_000
@@ -33,6 +36,7 @@ CURVE_ROWS = 20_000_000
 SEED = 2**63 - 1
 JOBS = 1024
 
+# The exact method, landscapes and the survey
 EXACT_GENERATIONS = 10_000_000
 EXACT_SA_BITS = 18
 EXACT_ES_BITS = 12

@@ -7,23 +7,35 @@ from collections.abc import Callable, Iterator
 
 
 class NeverEndedError(BaseException):
-    """Not an Exception, so that the user's own `except Exception` lets it pass."""
+    """The user's code ran out of time. It is no Exception, so that an `except Exception` in that code lets it pass."""
 
 
 @contextlib.contextmanager
 def time_limit(seconds: float, progress: Callable[[], object]) -> Iterator[None]:
-    """Raises NeverEndedError in the block if `progress` stands still so long. Unlike a signal, in any thread."""
-    thread, is_over = ctypes.c_ulong(threading.get_ident()), threading.Event()
+    """Raise NeverEndedError in the block whenever `progress` returns the same value twice, `seconds` apart.
 
-    def watch(seen: object) -> None:
+    Unlike an alarm signal, it works in any thread.
+    """
+    limited_thread = threading.get_ident()
+    is_over = threading.Event()
+
+    def watch(last_progress: object) -> None:
         while not is_over.wait(seconds):
-            if seen == (seen := progress()):
-                ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(NeverEndedError))
+            current_progress = progress()
+            if last_progress == current_progress:
+                _raise_in_thread(limited_thread, NeverEndedError)
+            last_progress = current_progress
 
     watcher = threading.Thread(target=watch, args=[progress()], daemon=True)
-    watcher.start()
     try:
+        watcher.start()
         yield
     finally:
         is_over.set()
-        watcher.join()
+        if watcher.is_alive():
+            watcher.join()
+
+
+def _raise_in_thread(thread_id: int, exception_class: type[BaseException]) -> None:
+    """Make another thread raise an exception as soon as it next runs Python code."""
+    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread_id), ctypes.py_object(exception_class))

@@ -5,73 +5,103 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
+from functools import partial
 
 from tqdm import tqdm
 
-_BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-_LINE = "{desc}: {percentage:.0f}% after {elapsed}, about {remaining} to go"
+Advance = Callable[[float], object]  # it takes the amount of work that has just been done
+
+_BAR_FORMAT = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+_LINE_FORMAT = "{desc}: {percentage:.0f}% after {elapsed}, about {remaining} to go"
 _SECONDS_TO_THE_FIRST_LINE = 10.0  # then the gaps double
 _MOST_SECONDS_BETWEEN_LINES = 600.0
-
-_part: ContextVar[Callable[[float], object] | None] = ContextVar("part", default=None)  # it takes a share of itself
+_NEARLY_ALL = 1 - 1e-9  # a bar stops here, since tqdm complains if rounding takes it past its total
 
 
 class _Bar(tqdm):  # type: ignore[type-arg]
-    monitor_interval = 0  # it needs no thread of its own
+    """A bar without tqdm's monitoring thread, which it does not need."""
+
+    monitor_interval = 0
+
+
+class _ProgressLines:
+    """Lines of progress for a log, printed ever more seldom."""
+
+    def __init__(self, total: float, title: str) -> None:
+        self._total = total
+        self._title = title
+        self._done = 0.0
+        self._start_time = time.monotonic()
+        self._next_line_after = _SECONDS_TO_THE_FIRST_LINE  # in seconds from the start
+
+    def advance(self, amount: float) -> None:
+        """Count some work as done, and print a line if one is due."""
+        self._done = min(self._done + amount, self._total)
+        elapsed = time.monotonic() - self._start_time
+        if elapsed >= self._next_line_after:
+            self._next_line_after = elapsed + min(elapsed, _MOST_SECONDS_BETWEEN_LINES)
+            line = tqdm.format_meter(self._done, self._total, elapsed, prefix=self._title, bar_format=_LINE_FORMAT)
+            print(line, file=sys.stderr, flush=True)
+
+
+class _BarPart:
+    """The stretch of a job's bar that belongs to one of its steps."""
+
+    def __init__(self, size: float, advance_job: Advance) -> None:
+        self._size = size
+        self._left = size
+        self._advance_job = advance_job
+
+    def advance(self, share: float) -> None:
+        """Move the job's bar by a share of this stretch, but not past its end."""
+        amount = min(share * self._size, self._left)
+        self._left -= amount
+        self._advance_job(amount)
+
+    def finish(self) -> None:
+        """Move the job's bar to the end of this stretch."""
+        self._advance_job(self._left)
+
+
+_current_part: ContextVar[_BarPart | None] = ContextVar("current_part", default=None)
 
 
 @contextlib.contextmanager
-def progress_bar(total: float, title: str, is_wanted: bool) -> Iterator[Callable[[float], object]]:
-    """Gives the function that advances it."""
-    if part := _part.get():
-        yield lambda done: part(done / (total or 1))
-        return
-    if is_wanted and not sys.stderr.isatty():
-        yield _lines(total, title)
-        return
-    with _Bar(
-        total=total, desc=title, bar_format=_BAR, leave=False, miniters=0, smoothing=0, disable=not is_wanted
-    ) as bar:
-        yield lambda done: bar.update(min(done, total * (1 - 1e-9) - bar.n))
+def progress_bar(total: float, title: str, is_wanted: bool) -> Iterator[Advance]:
+    """Show the progress of `total` work, in any unit, and yield the function that advances it.
+
+    Within a part of `in_parts` it shows nothing itself, and moves the bar of the whole job.
+    """
+    part = _current_part.get()
+    if part is not None:
+        yield lambda amount: part.advance(amount / (total or 1))
+    elif is_wanted and not sys.stderr.isatty():
+        yield _ProgressLines(total, title).advance
+    else:
+        with _Bar(
+            total=total, desc=title, bar_format=_BAR_FORMAT, leave=False, miniters=0, smoothing=0, disable=not is_wanted
+        ) as bar:
+            yield lambda amount: bar.update(min(amount, total * _NEARLY_ALL - bar.n))
 
 
 @contextlib.contextmanager
 def in_parts(
     total: float, title: str, is_wanted: bool
 ) -> Iterator[Callable[[float], contextlib.AbstractContextManager[None]]]:
-    """One bar for a job of several steps. Within `with part(size)`, a step's own bar moves this one by that much."""
+    """Show one bar for a job of several steps, and yield a function `part`.
 
-    @contextlib.contextmanager
-    def part(size: float) -> Iterator[None]:
-        left = size
-
-        def move(share: float) -> None:
-            nonlocal left
-            step = min(share * size, left)
-            left -= step
-            advance(step)
-
-        token = _part.set(move)
-        try:
-            yield
-        finally:
-            _part.reset(token)
-        advance(left)
-
+    Within `with part(size)`, a step's `progress_bar` moves this bar, by `size` in all.
+    """
     with progress_bar(total, title, is_wanted) as advance:
-        yield part
+        yield partial(_in_part, advance)
 
 
-def _lines(total: float, title: str) -> Callable[[float], None]:
-    started, due, so_far = time.monotonic(), _SECONDS_TO_THE_FIRST_LINE, 0.0
-
-    def advance(done: float) -> None:
-        nonlocal due, so_far
-        so_far, elapsed = min(so_far + done, total), time.monotonic() - started
-        if elapsed >= due:
-            due = elapsed + min(elapsed, _MOST_SECONDS_BETWEEN_LINES)
-            print(
-                tqdm.format_meter(so_far, total, elapsed, prefix=title, bar_format=_LINE), file=sys.stderr, flush=True
-            )
-
-    return advance
+@contextlib.contextmanager
+def _in_part(advance_job: Advance, size: float) -> Iterator[None]:
+    part = _BarPart(size, advance_job)
+    token = _current_part.set(part)
+    try:
+        yield
+    finally:
+        _current_part.reset(token)
+    part.finish()

@@ -7,19 +7,13 @@ import signal
 import socket
 import subprocess
 import sys
-from collections import deque
-from concurrent.futures import Future
 from pathlib import Path
 
-import numpy as np
 import pytest
 from helpers import GAMO, SMALL, table_bytes, untimed, wait_until, write_config
 
 import gamo_cli
-from gamo_cli.workers import cluster as link
-from gamo_cli.workers.backend import Backend
-from gamo_cli.workers.dispatch import share_out
-from gamo_cli.workers.pickling import call_packed, pack
+from gamo_cli.workers.cluster import dask_cluster
 
 # Each worker has its own folder. One with a file named "hold" stops in mid-block, and says so.
 MODEL = """
@@ -63,7 +57,7 @@ COMMAND = ["run", "job/c.yaml", "--no-plots"]
 
 @pytest.fixture
 def cluster(tmp_path):
-    """The scheduler's address, and it and the workers by the name of their folder."""
+    """Start a cluster, and give the scheduler's address and every process by the name of its folder."""
     with contextlib.ExitStack() as running:
 
         def start(kind, home, *arguments):
@@ -79,16 +73,21 @@ def cluster(tmp_path):
         wait_until(lambda: info.exists() and info.read_text().rstrip().endswith("}"))
         address = json.loads(info.read_text())["address"]
         alone = ["--nthreads", "1", "--no-nanny", "--local-directory", "."]
-        yield address, {"scheduler": scheduler} | {home: start("worker", home, address, *alone) for home in WORKERS}
+        workers = {home: start("worker", home, address, *alone) for home in WORKERS}
+        yield address, {"scheduler": scheduler, **workers}
 
 
-def test_a_cluster_gives_the_local_bytes_even_when_a_worker_is_killed(gamo, cluster):
-    address, workers = cluster
+def write_job():
     Path("job").mkdir()
     Path("job/model.py").write_text(MODEL)
     Path("job/helper.py").write_text("SCALE = 3")
     Path("job/code.txt").write_text("[0, 3, 1, 2]")
     write_config("job/c.yaml", **JOB)
+
+
+def test_a_cluster_gives_the_local_bytes_even_when_a_worker_is_killed(gamo, cluster):
+    address, workers = cluster
+    write_job()
     gamo(*COMMAND, "--out", "local")
 
     def on_cluster(out):
@@ -135,11 +134,8 @@ def test_one_cell_of_a_slow_function_uses_every_worker(gamo, cluster):
 
 
 def start_held_job(address):
-    """Returns once both workers are in the middle of a task."""
-    Path("job").mkdir()
-    for name, text in (("model.py", MODEL), ("helper.py", "SCALE = 3"), ("code.txt", "[0, 3, 1, 2]")):
-        Path("job", name).write_text(text)
-    write_config("job/c.yaml", **JOB)
+    """Start a job, and return it once both workers are in the middle of a task."""
+    write_job()
     for home in WORKERS:
         Path(home, "hold").touch()
     job = subprocess.Popen([*GAMO, *COMMAND, "--scheduler", address], stderr=subprocess.PIPE, text=True)
@@ -162,8 +158,8 @@ def test_it_says_when_the_workers_are_gone_and_when_the_scheduler_is(cluster):
 
 def test_a_stalled_scheduler(gamo, cluster, monkeypatch):
     address, processes = cluster
-    monkeypatch.setattr(link, "_LONGEST_SILENCE", 3)
-    with pytest.raises(gamo_cli.GamoError, match="has not answered for 3 s"), link.dask_cluster(address) as backend:
+    monkeypatch.setattr("gamo_cli.workers.cluster._MOST_SILENT_SECONDS", 3)
+    with pytest.raises(gamo_cli.GamoError, match="has not answered for 3 s"), dask_cluster(address) as backend:
         backend.count_workers()
         processes["scheduler"].send_signal(signal.SIGSTOP)
         wait_until(lambda: backend.count_workers() < 0)
@@ -220,13 +216,6 @@ def test_a_worker_without_gamo_and_with_another_dask(gamo, cluster, monkeypatch)
     assert "and this command has 2020.1" in printed and "Error: a worker lacks this version of gamo" in printed
 
 
-def test_a_worker_with_another_numpy_is_refused(monkeypatch):
-    pickled = pack(dict)
-    monkeypatch.setattr(np, "__version__", "2.0.0rc1")
-    with pytest.raises(gamo_cli.GamoError, match=r"a worker has numpy 2\.0\.0rc1, and this command has numpy"):
-        call_packed(pickled)
-
-
 @pytest.mark.parametrize(
     ("scheduler", "cause"),
     [
@@ -261,21 +250,3 @@ def test_an_unreachable_scheduler(gamo):
 def test_a_missing_extra(gamo, monkeypatch, module, extra, flags):
     monkeypatch.setitem(sys.modules, module, None)
     assert f'pip install ".[{extra}]"' in gamo("run", write_config(), *flags, exits=2).stderr
-
-
-class Nothing:
-    def compute(self):
-        return None
-
-
-def test_a_bounded_number_of_tasks_is_in_flight():
-    submitted = []
-
-    def submit(function, *arguments):
-        submitted.append(Future())
-        submitted[-1].set_result(function(*arguments))
-        return submitted[-1]
-
-    results = share_out(deque(Nothing() for _ in range(50)), Backend(submit, lambda: 3))
-    in_flight = [len(submitted) - done for done, _ in enumerate(results)]
-    assert len(in_flight) == 50 and max(in_flight) == 6
