@@ -1,3 +1,5 @@
+"""`python -m gamo_cli`, which is the same as `gamo`."""
+
 from gamo_cli.commands import main
 
 if __name__ == "__main__":

@@ -1,13 +1,9 @@
-import contextlib
-import io
-import os
-import sys
-from collections.abc import Iterator
-from typing import TextIO
+"""`gamo export`: an encoding as a Python file."""
 
 import click
 
 from gamo_cli.commands import options
+from gamo_cli.commands.streams import reserved_stdout
 
 
 @click.command("export")
@@ -26,17 +22,6 @@ def command(config: str, rep: str | None, problem: int | None, assignments: tupl
     from gamo_cli.export.picking import pick
     from gamo_cli.export.source import source_of
 
-    with _stdout_to_ourselves() as stdout:
+    with reserved_stdout() as stdout:
         experiment = load_untried(config, options.read_overrides(assignments))
         stdout.write(source_of(pick(experiment, rep, problem)))
-
-
-@contextlib.contextmanager
-def _stdout_to_ourselves() -> Iterator[TextIO]:
-    """Whatever the user's code prints goes to stderr, even from C, from a subprocess or as Python exits."""
-    stdout = sys.stdout
-    with contextlib.redirect_stdout(sys.stderr), contextlib.ExitStack() as stack:
-        if isinstance(getattr(getattr(stdout, "buffer", None), "raw", None), io.FileIO):
-            stdout = stack.enter_context(open(os.dup(1), "w", encoding="ascii"))
-            os.dup2(2, 1)  # for good, since the process ends with the command
-        yield stdout

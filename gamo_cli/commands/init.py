@@ -1,10 +1,10 @@
-from pathlib import Path
+"""`gamo init`: a copy of an example, to start from."""
 
 import click
 
-from gamo_cli.experiments.examples import example_files
-from gamo_cli.storage.files import write_whole
-from gamo_cli.support.errors import InputError
+from gamo_cli.api.examples import copy_example
+
+_EXAMPLE_TO_TUNE = "my_model"  # the others are meant for `gamo run`
 
 
 @click.command("init")
@@ -16,11 +16,8 @@ def command(example: str) -> None:
     Example:
       gamo init my_model
     """
-    sources = example_files(example)
-    for source in sources:
-        copy = Path(source.name)
-        if copy.is_dir() or (copy.exists() and copy.read_bytes() not in (b"", source.read_bytes())):
-            raise InputError(f"{source.name} is already here, and differs from the example. Move it first.")
-    write_whole({Path(source.name): source.read_bytes() for source in sources})
-    step = "tune" if sources[0].stem == "my_model" else "run"
-    click.echo(f"Wrote {' and '.join(source.name for source in sources)}. Next: gamo {step} {sources[0].name}")
+    copies = copy_example(example)
+    config = copies[0]
+    next_command = "tune" if config.stem == _EXAMPLE_TO_TUNE else "run"
+    names = " and ".join(copy.name for copy in copies)
+    click.echo(f"Wrote {names}. Next: gamo {next_command} {config.name}")

@@ -1,15 +1,19 @@
+"""`gamo locality`: the metrics of codes, side by side. It must start without pandas and matplotlib."""
+
 from pathlib import Path
 from typing import Any
 
 import click
 
 import gamo_cli
-from gamo_cli.commands import options
+from gamo_cli.commands import options, printing
 from gamo_cli.reports.plain_text import aligned
 from gamo_cli.support.errors import InputError
+from gamo_cli.support.words import counted
 
 _FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
-_MOST_LISTED = 5
+_MOST_LISTED = 5  # of a list in one cell
+_LEAST_IN_DECIMALS = 0.01  # a smaller number is shown to three significant digits
 
 
 @click.command("locality")
@@ -48,47 +52,62 @@ def command(
 
     if plot is not None and plot.suffix.lower() not in _FIGURE_SUFFIXES:
         raise InputError(f"--plot: expected a file ending in {', '.join(_FIGURE_SUFFIXES)}, got '{plot}'")
-    written = [name for text in (*reps, *more_reps) for name in split_names(text)]
-    bits = bits or (levels and (levels - 1).bit_length())
-    codes = options.read_codes(written or PAPER_REPRESENTATIONS, bits, seed=seed, shift=shift)
-    rows = [
-        {
-            "representation": code.title,
-            **gamo_cli.locality(code, target=target, mutation_rate=mutation_rate, levels=levels, spare=spare),
-        }
-        for code in codes
-    ]
+    entries: list[str] = []
+    for text in (*reps, *more_reps):
+        entries += split_names(text)
+    codes = options.read_codes(entries or PAPER_REPRESENTATIONS, bits, levels, seed=seed, shift=shift)
+
+    rows = []
+    for code in codes:
+        metrics = gamo_cli.locality(code, target=target, mutation_rate=mutation_rate, levels=levels, spare=spare)
+        rows.append({"representation": code.title, **metrics})
     if form == "table":
         click.echo(_side_by_side(rows))
     else:
-        options.print_rows(rows, form)
+        printing.print_rows(rows, form)
+
     if plot is not None:
         from gamo_cli.figures.codes import draw_codes
 
-        draw_codes(codes, plot, levels, spare and rows[0]["spare"])
-        click.echo(f"Wrote {plot}", err=form != "table")
+        if spare:
+            spare = rows[0]["spare"]  # the rule's proper name, however it was typed
+        draw_codes(codes, plot, levels, spare)
+        click.echo(f"Wrote {plot}", err=form != "table")  # CSV or JSON has stdout to itself
 
 
 def _side_by_side(rows: list[dict[str, Any]]) -> str:
+    """Return a table with a column for each code's row of metrics, and any notes below it."""
     from gamo_cli.locality_metrics.measures import MEASURES, TARGET_MEASURES
     from gamo_cli.locality_metrics.redundant import COVERAGE
 
     bits = rows[0]["bits"]
-    lines = [[f"{bits} bit" + "s" * (bits > 1), *(row["representation"] for row in rows)]]
-    for key, heading in (COVERAGE | MEASURES | TARGET_MEASURES).items():
-        if key == "jump_by_bit":  # most significant first
-            lines += [[f"{heading} {bits - 1 - n}", *(_shown(row[key][n]) for row in rows)] for n in range(bits)]
-        elif key in rows[0]:
-            lines.append([heading, *(_shown(row[key]) for row in rows)])
+    lines = [[counted(bits, "bit"), *(row["representation"] for row in rows)]]
+    for metric, heading in (COVERAGE | MEASURES | TARGET_MEASURES).items():
+        if metric == "jump_by_bit":
+            for index, bit in enumerate(reversed(range(bits))):  # the most significant comes first
+                lines.append([f"{heading} {bit}", *(_cell_text(row[metric][index]) for row in rows)])
+        elif metric in rows[0]:
+            lines.append([heading, *(_cell_text(row[metric]) for row in rows)])
+    table = aligned(lines)
     notes = [f"{row['representation']}: {row['note']}" for row in rows if row["note"]]
-    return "\n".join([aligned(lines), *[""] * bool(notes), *notes])
+    if not notes:
+        return table
+    return "\n".join([table, "", *notes])
 
 
-def _shown(value: Any) -> str:
+def _cell_text(value: object) -> str:
+    """Return a metric's value as the table shows it."""
+    if value is None:
+        return "-"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, list):
-        return ",".join(map(str, value[:_MOST_LISTED])) + ",..." * (len(value) > _MOST_LISTED)
-    if isinstance(value, float):
-        return f"{value:.4f}".rstrip("0").rstrip(".") if value >= 0.01 else f"{value:.3g}"
-    return "-" if value is None else str(value)
+        texts = [str(number) for number in value[:_MOST_LISTED]]
+        if len(value) > _MOST_LISTED:
+            texts.append("...")
+        return ",".join(texts)
+    if not isinstance(value, float):
+        return str(value)
+    if value >= _LEAST_IN_DECIMALS:
+        return f"{value:.4f}".rstrip("0").rstrip(".")
+    return f"{value:.3g}"

@@ -1,23 +1,24 @@
-"""What several commands share."""
+"""The flags that several commands have, and reading them."""
 
-import io
-import json
-import math
-import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from gamo_cli.commands.printing import as_typed as as_typed
+from gamo_cli.commands.printing import print_rows as print_rows
+from gamo_cli.commands.printing import say_written as say_written
 from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError
 
 if TYPE_CHECKING:
-    from gamo_cli.representations import Code
+    from gamo_cli.representations import Code, Representation
 
+RESULTS_FOLDER = Path("results")  # where a command writes if it is given no --out
 FOLDER = click.Path(path_type=Path)
 
+# Each of these is a decorator that gives a command one flag.
 jobs = click.option(
     "--jobs", "-j", type=click.IntRange(1, limits.JOBS), metavar="N", help="Worker processes. [default: all cores]"
 )
@@ -40,60 +41,60 @@ shift = click.option("--shift", metavar="N", help="For shifted-gray.")
 
 
 def read_overrides(assignments: Iterable[str], **flags: str | None) -> dict[str, Any]:
-    """Each --set, and then the flags that stand for top-level keys."""
+    """Return the config keys that each --set overrides, and then those of the flags that stand for top-level keys."""
     from gamo_cli.reading.overrides import read_assignments
 
-    given = [(f"{key}={value}", f"--{key}") for key, value in flags.items() if value is not None]
-    return read_assignments([*((text, f"--set {text}") for text in assignments), *given])
+    texts_and_origins = [(text, f"--set {text}") for text in assignments]
+    for key, value in flags.items():
+        if value is not None:
+            texts_and_origins.append((f"{key}={value}", f"--{key}"))
+    return read_assignments(texts_and_origins)
 
 
 def default_folder(config: str, suffix: str = "") -> Path:
-    return Path("results") / ((Path(config).stem.strip(". ") or "experiment") + suffix)
+    """Return the output folder for a config file when there is no --out."""
+    name = Path(config).stem.strip(". ") or "experiment"
+    return RESULTS_FOLDER / f"{name}{suffix}"
 
 
-def as_typed(path: Path) -> str:
-    """In a command to copy. Double quotes work in every shell."""
-    return str(path) if re.fullmatch(r"[\w./\\:~-]+", str(path)) else f'"{path}"'
-
-
-def print_rows(rows: list[dict[str, Any]], form: str) -> None:
-    """As CSV or JSON, which are UTF-8 whatever the terminal's encoding. JSON has no infinity, so that is null."""
-    from gamo_cli.storage.csv_writer import write_rows
-
-    text = io.StringIO()
-    if form == "csv":
-        write_rows(text, rows)
-    else:
-        finite = [{key: None if value == math.inf else value for key, value in row.items()} for row in rows]
-        text.write(json.dumps(finite, indent=2) + "\n")
-    click.echo(text.getvalue().encode(errors="backslashreplace"), nl=False)
-
-
-def read_codes(written: Sequence[str], width: int | None, **flags: str | None) -> list["Code"]:
-    """The code for each --rep. Each flag goes to the representations that have such a parameter."""
+def read_codes(entries: Sequence[str], bits: int | None, levels: int | None, **flags: str | None) -> list["Code"]:
+    """Return the code for each --rep. Each of `flags` goes to the representations that have such a parameter."""
     from gamo_cli.api.codes import build_code
+    from gamo_cli.representations import REPRESENTATIONS
+
+    representations = [REPRESENTATIONS.parse_flag(entry) for entry in entries]
+    for key, value in flags.items():
+        if value is not None:
+            representations = _with_parameter(representations, key, value)
+    width = _code_width(representations, bits, levels)
+    return [build_code(representation, width) for representation in representations]
+
+
+def _with_parameter(representations: list["Representation"], key: str, value: str) -> list["Representation"]:
+    """Return the representations, with a parameter set in those that have it. At least one must."""
     from gamo_cli.reading.places import Place
     from gamo_cli.representations import REPRESENTATIONS
 
-    definitions = [REPRESENTATIONS.parse_flag(text) for text in written]
-    for key, value in flags.items():
-        takers = [index for index, definition in enumerate(definitions) if key in type(definition).model_fields]
-        if value is not None and not takers:
-            raise InputError(f"--{key}: none of these representations takes a {key}")
-        for index in takers if value is not None else ():
-            entry = definitions[index].as_config(Path()) | {key: value}
-            definitions[index] = REPRESENTATIONS.parse(entry, Place(f"--{key}"))
-    width = width or next(filter(None, (definition.own_bits() for definition in definitions)), None)
-    return [build_code(definition, width) for definition in definitions]
+    if not any(key in type(representation).model_fields for representation in representations):
+        raise InputError(f"--{key}: none of these representations takes a {key}")
+    updated = []
+    for representation in representations:
+        if key in type(representation).model_fields:
+            entry = representation.as_config(Path()) | {key: value}
+            updated.append(REPRESENTATIONS.parse(entry, Place(f"--{key}")))
+        else:
+            updated.append(representation)
+    return updated
 
 
-def say_written(folder: Path, files: Iterable[str]) -> None:
-    """Each top-level name once, with a figure's formats together."""
-    names = dict.fromkeys(
-        f"{path.parts[0]}/" if len(path.parts) > 1 else path.name for path in map(Path, files) if path.suffix != ".pdf"
-    )
-    tables = [name for name in names if not name.endswith(".png")]
-    figures = [name for name in names if name.endswith(".png")]
-    click.echo(f"Wrote to {folder}:")
-    for line in filter(None, [", ".join(tables), ", ".join(figures) and f"{', '.join(figures)} (also as PDF)"]):
-        click.echo(click.wrap_text(line, 100, "  ", "  "))
+def _code_width(representations: list["Representation"], bits: int | None, levels: int | None) -> int | None:
+    """Return --bits, or else the bits that --levels need, or else those of the first table among the codes."""
+    if bits is not None:
+        return bits
+    if levels is not None:
+        return (levels - 1).bit_length()
+    for representation in representations:
+        table_bits = representation.own_bits()
+        if table_bits:
+            return table_bits
+    return None

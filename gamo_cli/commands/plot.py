@@ -1,9 +1,10 @@
+"""`gamo plot`: a results folder's figures, drawn again."""
+
 from pathlib import Path
 
 import click
 
-import gamo_cli
-from gamo_cli.commands import options
+from gamo_cli.commands import options, printing
 
 
 @click.command("plot")
@@ -16,24 +17,10 @@ def command(directory: Path, average: str | None) -> None:
     Example:
       gamo plot results/sa_a15
     """
-    from gamo_cli.figures.runs import RunFigures
+    from gamo_cli.api.plots import redraw
     from gamo_cli.reports.summary import summary_text
-    from gamo_cli.statistics.averages import average_over
-    from gamo_cli.storage.columns import CURVES, SUMMARY
-    from gamo_cli.storage.csv_writer import write_csv
-    from gamo_cli.storage.folder import open_folder
-    from gamo_cli.support.paths import slug
 
-    results = gamo_cli.load(directory)
-    with open_folder(directory) as folder, folder.staging() as stage:
-        summary, curves, prefix = results.summary, results.curves, ""
-        if average is not None:
-            summary, curves = average_over(summary, SUMMARY, average), average_over(curves, CURVES, average)
-            prefix = f"over_{slug(average)}_"
-            for frame, table in ((summary, SUMMARY), (curves, CURVES)):
-                write_csv(stage / f"{prefix}{table.file}", frame.to_dict("records"))  # type: ignore[arg-type]
-        RunFigures(summary, curves, results.typed_manifest).draw(stage, prefix)
-        files = folder.add(stage)
+    redrawn = redraw(directory, average)
     if average is not None:
-        click.echo(f"Averaged over {average}.\n\n{summary_text(summary)}\n")
-    options.say_written(directory, files)
+        click.echo(f"Averaged over {average}.\n\n{summary_text(redrawn.summary)}\n")
+    printing.say_written(directory, redrawn.files)

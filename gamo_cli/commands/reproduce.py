@@ -1,8 +1,10 @@
+"""`gamo reproduce`: the paper's tables, figures and claims."""
+
 from pathlib import Path
 
 import click
 
-from gamo_cli.commands import options
+from gamo_cli.commands import options, printing
 from gamo_cli.support.errors import GamoError
 
 
@@ -23,10 +25,12 @@ def command(out: Path | None, quick: bool, jobs: int | None, force: bool) -> Non
     from gamo_cli.paper.reproduction import reproduce
     from gamo_cli.workers.dispatch import Workers
 
-    out = out or Path("results") / ("paper-quick" if quick else "paper")
+    if out is None:
+        out = options.RESULTS_FOLDER / ("paper-quick" if quick else "paper")
     report, files = reproduce(out, Workers(jobs, progress=True), quick=quick, force=force)
     click.echo(report.text() + "\n")
-    options.say_written(out, files)
+    printing.say_written(out, files)
     click.echo(f"Start with {out / 'README.md'}")
-    if report.failures():
-        raise GamoError(f"outside tolerance: {'; '.join(report.failures())}")
+    failures = report.failures()
+    if failures:
+        raise GamoError(f"outside tolerance: {'; '.join(failures)}")

@@ -1,8 +1,10 @@
+"""`gamo run`: an experiment, from its config to a results folder."""
+
 from pathlib import Path
 
 import click
 
-from gamo_cli.commands import options
+from gamo_cli.commands import options, printing
 
 
 @click.command("run")
@@ -30,7 +32,7 @@ def command(
     dry_run: bool,
     force: bool,
     quiet: bool,
-    **settings: str | None,
+    **top_level_keys: str | None,
 ) -> None:
     """Run the experiment in a YAML file, and write tables and figures.
 
@@ -44,17 +46,22 @@ def command(
     from gamo_cli.reports.plan import plan_text, variables_text
     from gamo_cli.workers.dispatch import Workers
 
-    overrides, out = options.read_overrides(assignments, **settings), out or options.default_folder(config)
-    experiment, workers = load_experiment(config, overrides, out), Workers(jobs, scheduler, progress=not quiet)
+    overrides = options.read_overrides(assignments, **top_level_keys)  # --runs, --seed and --method
+    out = out or options.default_folder(config)
+    experiment = load_experiment(config, overrides, out)
+    workers = Workers(jobs, scheduler, progress=not quiet)
     if dry_run or not quiet:
         click.echo(variables_text(experiment.problems) + "\n")
     if dry_run:
         click.echo(f"{plan_text(experiment, workers.processes)} Results would go to {out}.")
         return
+
+    # These are heavy, and a dry run does without them.
     from gamo_cli.api.experiments import run_loaded
     from gamo_cli.reports.summary import summary_text
 
     results = run_loaded(experiment, out.expanduser(), workers, plots=not no_plots, ioh=ioh, force=force)
     if not quiet:
-        click.echo(summary_text(results.summary, [cell.problem.names for cell in experiment.cells]) + "\n")
-        options.say_written(out, [*results.typed_manifest.files, "manifest.json"])
+        variable_names = [cell.problem.names for cell in experiment.cells]
+        click.echo(summary_text(results.summary, variable_names) + "\n")
+        printing.say_written(out, [*results.typed_manifest.files, "manifest.json"])

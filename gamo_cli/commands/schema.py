@@ -1,3 +1,5 @@
+"""`gamo schema`: the JSON Schema of a config."""
+
 import json
 
 import click

@@ -1,8 +1,10 @@
+"""`gamo survey`: locality against performance, over many codes."""
+
 from pathlib import Path
 
 import click
 
-from gamo_cli.commands import options
+from gamo_cli.commands import options, printing
 from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError
 
@@ -42,16 +44,24 @@ def command(
     Example:
       gamo survey --bits 5 --samples 1000
     """
-    if every_code and samples is not None:
-        raise InputError("give either --samples or --all, not both")
-    if every_code and bits > limits.SURVEY_ALL_BITS:
-        raise InputError(f"--all works to {limits.SURVEY_ALL_BITS} bits: there are {2**bits}! codes of {bits}")
+    code_count = _read_code_count(bits, samples, every_code)
+
     from gamo_cli.survey.study import survey
     from gamo_cli.workers.dispatch import Workers
 
-    out = out or Path("results") / f"survey-{bits}"
-    count = None if every_code else samples or _DEFAULT_SAMPLES
-    text, files = survey(bits, count, seed, out, Workers(jobs, progress=True), force=force, ga=ga)
+    out = out or options.RESULTS_FOLDER / f"survey-{bits}"
+    text, files = survey(bits, code_count, seed, out, Workers(jobs, progress=True), force=force, ga=ga)
     click.echo(text + "\n")
-    options.say_written(out, files)
+    printing.say_written(out, files)
     click.echo(f"To save a code for --rep: gamo table --survey {out} --code N > code.csv")
+
+
+def _read_code_count(bits: int, samples: int | None, every_code: bool) -> int | None:
+    """Return how many codes to sample, or None to take them all."""
+    if not every_code:
+        return samples or _DEFAULT_SAMPLES
+    if samples is not None:
+        raise InputError("give either --samples or --all, not both")
+    if bits > limits.SURVEY_ALL_BITS:
+        raise InputError(f"--all works to {limits.SURVEY_ALL_BITS} bits: there are {2**bits}! codes of {bits}")
+    return None

@@ -1,3 +1,5 @@
+"""`gamo table`: one code's mapping, as CSV."""
+
 from pathlib import Path
 
 import click
@@ -34,16 +36,27 @@ def command(
     from gamo_cli.api.codes import spare_rule
     from gamo_cli.locality_metrics.measures import level_table
 
+    entry = _read_entry(rep, survey, number)
+    [code] = options.read_codes([entry], bits, levels, seed=seed, shift=shift)
+    rule = spare_rule(code, levels, spare)
+
+    columns = {
+        "genotype": [f"{genotype:0{code.gene_bits}b}" for genotype in range(len(code.table))],
+        "phenotype": [str(phenotype) for phenotype in code.table.tolist()],
+    }
+    if levels is not None:
+        level_by_genotype = level_table(code, levels, rule).tolist()
+        columns["level"] = [str(level) if level < levels else "rejected" for level in level_by_genotype]
+    rows = [",".join(cells) for cells in zip(*columns.values(), strict=True)]
+    click.echo("\n".join([",".join(columns), *rows]))
+
+
+def _read_entry(rep: str | None, survey: Path | None, number: int | None) -> str:
+    """Return --rep, or the code that --survey and --code choose, written as --rep would take it."""
+    if rep is not None and survey is None and number is None:
+        return rep
     if rep is None and survey is not None and number is not None:
         from gamo_cli.survey.saved_codes import read_saved_code
 
-        rep = read_saved_code(survey, number)
-    elif rep is None or survey is not None or number is not None:
-        raise InputError("give either --rep, or both --survey and --code")
-    [code] = options.read_codes([rep], bits or (levels and (levels - 1).bit_length()), seed=seed, shift=shift)
-    rule = spare_rule(code, levels, spare)
-    rows = [f"{genotype:0{code.gene_bits}b},{phenotype}" for genotype, phenotype in enumerate(code.table.tolist())]
-    if levels:
-        pairs = zip(rows, level_table(code, levels, rule).tolist(), strict=True)
-        rows = [f"{row},{level if level < levels else 'rejected'}" for row, level in pairs]
-    click.echo("\n".join(["genotype,phenotype" + ",level" * bool(levels), *rows]))
+        return read_saved_code(survey, number)
+    raise InputError("give either --rep, or both --survey and --code")
