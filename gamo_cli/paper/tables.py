@@ -1,100 +1,141 @@
 """The paper's two tables, each cell held to a tolerance."""
 
 import math
-from typing import Any
+from dataclasses import dataclass
 
-from gamo_cli.paper.evidence import ERRORS, Evidence
+from gamo_cli.paper.evidence import STANDARD_ERRORS, Evidence, exact_twin
 from gamo_cli.paper.published import PUBLISHED
-from gamo_cli.reports.markdown import Rows
-
-Row = dict[str, Any]
 
 _ES_ROUNDING = 0.05  # the paper gives one decimal
 _GA_SHARE = 0.02  # settings that the paper leaves open, such as ties for the elite, move a cell a little
 
 ES_RULE = (
-    f"A cell passes within {ERRORS} standard errors of the exact chain, and within {ERRORS} of the published value "
-    "(counting the paper's sampling error too, plus its rounding)."
+    f"A cell passes within {STANDARD_ERRORS} standard errors of the exact chain, and within {STANDARD_ERRORS} of the "
+    "published value (counting the paper's sampling error too, plus its rounding)."
 )
 GA_RULE = (
-    f"A cell passes within {_GA_SHARE:.0%} of the published value, or within {ERRORS} standard errors if that is more "
-    "(counting the paper's sampling error too, and for ubl the spread between tables)."
+    f"A cell passes within {_GA_SHARE:.0%} of the published value, or within {STANDARD_ERRORS} standard errors if that "
+    "is more (counting the paper's sampling error too, and for ubl the spread between tables)."
 )
 
 
-def es_table(evidence: Evidence) -> list[Row]:
-    rows = []
-    for target, values in PUBLISHED["es_table"].items():
-        for representation, published in values.items():
-            keys = {"target": target, "representation": representation}
-            cell, exact = evidence.cell("es_table", **keys), evidence.cell("es_table_exact", **keys)
-            mean, error = cell["evals_to_optimum"], cell["evals_to_optimum_se"]
-            tolerance = ERRORS * error * math.sqrt(1 + cell["runs"] / PUBLISHED["es_runs"]) + _ES_ROUNDING
-            passes = abs(mean - published) <= tolerance and abs(mean - exact["evals_to_optimum"]) <= ERRORS * error
-            rows.append(
-                keys
-                | {"published": published, "reproduced": mean, "se": error, "exact": exact["evals_to_optimum"]}
-                | {"exact_hit_rate": exact["hit_rate"], "expected_evals": exact["expected_evals"]}
-                | {"tolerance": tolerance, "within_tolerance": bool(passes)}
-            )
-    return rows
+@dataclass(frozen=True)
+class EsCell:
+    """Mean evaluations to the optimum under ES. The fields are the columns of es_table.csv."""
+
+    target: int
+    representation: str
+    published: float
+    reproduced: float
+    se: float
+    exact: float
+    exact_hit_rate: float
+    expected_evals: float  # if no run is stopped
+    tolerance: float
+    within_tolerance: bool
+
+    @property
+    def name(self) -> str:
+        return f"ES at a = {self.target} under {self.representation}"
 
 
-def ga_table(evidence: Evidence) -> list[Row]:
-    rows = []
-    for problem, values in PUBLISHED["ga_table"].items():
-        for representation, published in values.items():
-            is_drawn = representation == "ubl"
-            cells = evidence.cells(
-                "ga_ubl_draws" if is_drawn else "ga_table", problem=problem, representation=representation
-            )
-            mean, sampling_variance = cells["online"].mean(), (cells["online_se"] ** 2).mean()
-            error = cells["online"].std() / math.sqrt(len(cells)) if is_drawn else math.sqrt(sampling_variance)
-            spread = cells["online"].std() if is_drawn else None
-            # The paper's value is one table, with its own count of runs.
-            table_variance = max((spread or 0) ** 2 - sampling_variance, 0)
-            paper_variance = sampling_variance * cells["runs"].mean() / PUBLISHED["ga_runs"] + table_variance
-            tolerance = max(_GA_SHARE * abs(published), ERRORS * math.sqrt(error**2 + paper_variance))
-            rows.append(
-                {"problem": problem, "representation": representation}
-                | {"published": published, "reproduced": mean, "se": error}
-                | {"caruana_schaffer": PUBLISHED["caruana_schaffer"][problem].get(representation)}
-                | {"draws": len(cells) if is_drawn else None, "spread": spread}
-                | {"tolerance": tolerance, "within_tolerance": bool(abs(mean - published) <= tolerance)}
-            )
-    return rows
+@dataclass(frozen=True)
+class GaCell:
+    """The GA's online performance. The fields are the columns of ga_table.csv."""
+
+    problem: str
+    representation: str
+    published: float
+    reproduced: float
+    se: float
+    caruana_schaffer: float | None  # they have only sb and brg
+    draws: int | None  # for ubl, the number of tables that the mean is over
+    spread: float | None  # and the standard deviation between them
+    tolerance: float
+    within_tolerance: bool
+
+    @property
+    def name(self) -> str:
+        return f"{self.problem} under {self.representation}"
+
+    def agrees_with(self, value: float) -> bool:
+        """Return whether another value is within this cell's tolerance of the published one."""
+        return abs(value - self.published) <= self.tolerance
 
 
-def relative_gap(row: Row) -> float:
-    return (row["reproduced"] - row["published"]) / abs(row["published"])
+def relative_gap(cell: EsCell | GaCell) -> float:
+    """Return how far the reproduced value is above the published one, as a share of that."""
+    return (cell.reproduced - cell.published) / abs(cell.published)
 
 
-def _passes(row: Row) -> str:
-    return "yes" if row["within_tolerance"] else "NO"
+def es_table(evidence: Evidence) -> list[EsCell]:
+    """Return the cells of the ES table, in the paper's order."""
+    cells = []
+    for target, row in PUBLISHED.es_table.items():
+        for representation, published in row.items():
+            cells.append(_es_cell(evidence, target, representation, published))
+    return cells
 
 
-def es_for_reading(rows: list[Row]) -> Rows:
-    header = ["target", "code", "published", "reproduced ± SE", "exact", "hit rate", "with no budget", "passes"]
-    return [header] + [
-        [
-            *(str(row["target"]), row["representation"], f"{row['published']:.1f}"),
-            *(f"{row['reproduced']:.2f} ± {row['se']:.2f}", f"{row['exact']:.2f}"),
-            *(f"{row['exact_hit_rate']:.1%}", f"{row['expected_evals']:,.1f}", _passes(row)),
-        ]
-        for row in rows
-    ]
+def _es_cell(evidence: Evidence, target: int, representation: str, published: float) -> EsCell:
+    simulated = evidence.cell("es_table", target=target, representation=representation)
+    exact = evidence.cell(exact_twin("es_table"), target=target, representation=representation)
+    mean = simulated["evals_to_optimum"]
+    error = simulated["evals_to_optimum_se"]
+    # The paper's mean has a sampling error too, which follows from its count of runs.
+    tolerance = STANDARD_ERRORS * error * math.sqrt(1 + simulated["runs"] / PUBLISHED.es_runs) + _ES_ROUNDING
+    agrees_with_paper = abs(mean - published) <= tolerance
+    agrees_with_chain = abs(mean - exact["evals_to_optimum"]) <= STANDARD_ERRORS * error
+    return EsCell(
+        target=target,
+        representation=representation,
+        published=published,
+        reproduced=mean,
+        se=error,
+        exact=exact["evals_to_optimum"],
+        exact_hit_rate=exact["hit_rate"],
+        expected_evals=exact["expected_evals"],
+        tolerance=tolerance,
+        within_tolerance=bool(agrees_with_paper and agrees_with_chain),
+    )
 
 
-def ga_for_reading(rows: list[Row]) -> Rows:
-    def optional(value: float | None) -> str:
-        return "" if value is None else f"{value:.2f}"
+def ga_table(evidence: Evidence) -> list[GaCell]:
+    """Return the cells of the GA table, in the paper's order."""
+    cells = []
+    for problem, row in PUBLISHED.ga_table.items():
+        for representation, published in row.items():
+            cells.append(_ga_cell(evidence, problem, representation, published))
+    return cells
 
-    header = ["problem", "code", "published", "reproduced ± SE", "gap", "SD of draws", "Caruana & Schaffer", "passes"]
-    return [header] + [
-        [
-            *(row["problem"], row["representation"], f"{row['published']:.2f}"),
-            *(f"{row['reproduced']:.3f} ± {row['se']:.3f}", f"{relative_gap(row):+.1%}"),
-            *(optional(row["spread"]), optional(row["caruana_schaffer"]), _passes(row)),
-        ]
-        for row in rows
-    ]
+
+def _ga_cell(evidence: Evidence, problem: str, representation: str, published: float) -> GaCell:
+    is_drawn = representation == "ubl"
+    experiment = "ga_ubl_draws" if is_drawn else "ga_table"
+    rows = evidence.cells(experiment, problem=problem, representation=representation)  # one for each table
+    mean = rows["online"].mean()
+    sampling_variance = (rows["online_se"] ** 2).mean()
+    # The paper's value is of one table, with its own count of runs.
+    paper_variance = sampling_variance * rows["runs"].mean() / PUBLISHED.ga_runs
+    if is_drawn:
+        draws = len(rows)
+        spread = rows["online"].std()
+        error = spread / math.sqrt(draws)
+        paper_variance += max(spread**2 - sampling_variance, 0)  # the variance between tables
+    else:
+        draws = None
+        spread = None
+        error = math.sqrt(sampling_variance)
+    tolerance = max(_GA_SHARE * abs(published), STANDARD_ERRORS * math.sqrt(error**2 + paper_variance))
+    return GaCell(
+        problem=problem,
+        representation=representation,
+        published=published,
+        reproduced=mean,
+        se=error,
+        caruana_schaffer=PUBLISHED.caruana_schaffer[problem].get(representation),
+        draws=draws,
+        spread=spread,
+        tolerance=tolerance,
+        within_tolerance=bool(abs(mean - published) <= tolerance),
+    )

@@ -64,8 +64,8 @@ def test_claims(quick, claim, verdict, computed):
 def test_a_cell_outside_its_tolerance_fails_the_command(gamo, quick, monkeypatch, blank_figures):
     evidence = Evidence({path.name: StoredResults(path) for path in (quick / "experiments").iterdir()})
     monkeypatch.setattr(reproduction, "gather_evidence", lambda *arguments: evidence)
-    monkeypatch.setitem(PUBLISHED["ga_table"]["f1"], "sb", 3.0)
-    monkeypatch.setitem(PUBLISHED["es_table"][31], "brg", 27.0)
+    monkeypatch.setitem(PUBLISHED.ga_table["f1"], "sb", 3.0)
+    monkeypatch.setitem(PUBLISHED.es_table[31], "brg", 27.0)
     assert "ES at a = 31 under brg; f1 under sb" in gamo("reproduce", "--quick", "--out", "out", exits=1).stderr
     assert "26 of 28" in Path("out/README.md").read_text(encoding="utf-8")
     assert read("out/ga_table.csv")["reproduced"].equals(read(quick / "ga_table.csv")["reproduced"])
@@ -80,4 +80,4 @@ def test_a_wrong_theorem_would_not_hold(monkeypatch):
     ):
         true = getattr(bounds, name)
         monkeypatch.setattr(bounds, name, lambda bits, true=true: true(bits) + 0.1)
-    assert [claim.verdict for claim in list(theory_claims())[:4]] == ["does not hold"] * 4
+    assert [claim.verdict.value for claim in theory_claims()[:4]] == ["does not hold"] * 4
