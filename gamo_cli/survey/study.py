@@ -1,9 +1,6 @@
-"""A survey from start to finish."""
+"""A survey from start to finish: choose the codes, measure them, correlate, and write the folder."""
 
-import math
-import textwrap
 import time
-from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -12,81 +9,67 @@ import pandas as pd
 
 from gamo_cli.figures.survey import draw_scatters
 from gamo_cli.jobs.checkpoints import Checkpoints
-from gamo_cli.reports.plain_text import aligned
 from gamo_cli.storage.csv_writer import write_csv
 from gamo_cli.storage.folder import open_folder
 from gamo_cli.storage.manifest_file import new_manifest
-from gamo_cli.survey.correlations import correlations
-from gamo_cli.survey.performance import METRICS, batches, rows_of
-from gamo_cli.survey.sampling import SAMPLING_NOTE, Specimen, every_code, sample_codes
-from gamo_cli.survey.saved_codes import SURVEY
+from gamo_cli.survey.batches import BatchResult, in_batches
+from gamo_cli.survey.correlations import Subset, correlate
+from gamo_cli.survey.sampling import Specimen, every_code, sample_codes
+from gamo_cli.survey.saved_codes import SURVEY_FILE
+from gamo_cli.survey.summary import describe_sampling, survey_text
 from gamo_cli.workers.dispatch import Workers
 
-_CORRELATIONS = "correlations.csv"
-_SHOWN = ("early_fitness", "final_fitness")
+_CORRELATIONS_FILE = "correlations.csv"
 
 
 def survey(
     bits: int, samples: int | None, seed: int, out: Path, workers: Workers, *, force: bool, ga: bool
 ) -> tuple[str, list[str]]:
-    """With no count of samples it takes every code. Returns a summary to print, and the files written."""
+    """Survey so many codes, or every code if `samples` is None. Return a summary to print, and the files written."""
     started = time.perf_counter()
+    is_sample = samples is not None
     specimens = every_code(bits) if samples is None else sample_codes(bits, samples, seed)
-    experiment = {"name": "survey", "label": "a survey", "bits": bits, "samples": samples or "all", "seed": seed}
-    experiment |= {"ga": True} if ga else {}
+    sampling = describe_sampling(specimens, bits, is_sample)
+    experiment = _fingerprint(bits, samples, seed, ga)
+    ga_seed = seed if ga else None
     with open_folder(out) as folder, workers:
-        folder.claim(experiment, [SURVEY, _CORRELATIONS], force)
+        folder.claim(experiment, [SURVEY_FILE, _CORRELATIONS_FILE], force)
         checkpoints = Checkpoints(folder.work)
-        rows = _measure(specimens, bits, seed if ga else None, checkpoints, workers)
+        rows = _measure_codes(specimens, bits, ga_seed, checkpoints, workers)
         frame = pd.DataFrame(rows)
-        correlated = correlations(frame, samples is not None, seed)
-        sampling = _sampling(specimens, bits, samples is not None)
+        correlations = correlate(frame, is_sample, seed)
+        over_all_codes = [correlation for correlation in correlations if correlation.subset is Subset.ALL]
         with folder.staging() as stage:
-            write_csv(stage / SURVEY, rows)
-            write_csv(stage / _CORRELATIONS, correlated)
-            draw_scatters(frame, pd.DataFrame(correlated), stage)
+            write_csv(stage / SURVEY_FILE, rows)
+            write_csv(stage / _CORRELATIONS_FILE, [correlation.as_row() for correlation in correlations])
+            draw_scatters(frame, pd.DataFrame([correlation.as_row() for correlation in over_all_codes]), stage)
             seconds = round(time.perf_counter() - started, 1)
-            files = folder.replace(
-                stage, new_manifest(seed=seed, seconds=seconds, sampling=sampling, experiment=experiment)
-            )
+            manifest = new_manifest(seed=seed, seconds=seconds, sampling=sampling, experiment=experiment)
+            files = folder.replace(stage, manifest)
         checkpoints.clear()
-    return f"{textwrap.fill(sampling, 100)}\n\n{_correlation_text(frame, correlated)}", files
+    return survey_text(sampling, frame, over_all_codes), files
 
 
-def _measure(
+def _fingerprint(bits: int, samples: int | None, seed: int, ga: bool) -> dict[str, Any]:
+    """Return what the manifest keeps, to tell this survey from any other experiment in its folder."""
+    fingerprint = {"name": "survey", "label": "a survey", "bits": bits, "samples": samples or "all", "seed": seed}
+    if ga:
+        fingerprint["ga"] = True
+    return fingerprint
+
+
+def _measure_codes(
     specimens: list[Specimen], bits: int, ga_seed: int | None, checkpoints: Checkpoints, workers: Workers
 ) -> list[dict[str, Any]]:
-    every = batches(np.array([specimen.table for specimen in specimens]), ga_seed)
-    workers.compute(checkpoints.missing(every), checkpoints.save, "survey")
+    """Compute the batches that are not yet saved, and return the rows of survey.csv."""
+    batches = in_batches(np.array([specimen.table for specimen in specimens]), ga_seed)
+    workers.compute(checkpoints.missing(batches), checkpoints.save, "survey")
     rows = []
-    for batch in every:
-        result = checkpoints.load(batch).arrays
-        for number, table in enumerate(batch.tables, start=batch.number):
+    for batch in batches:
+        result = BatchResult.from_arrays(checkpoints.load(batch).arrays)
+        for index, table in enumerate(batch.tables):
+            number = batch.number + index
             keys = {"code": number, "family": specimens[number].family, "bits": bits}
-            rows += [keys | row | {"table": table} for row in rows_of(result, number - batch.number)]
+            for measured in result.rows_of_code(index):
+                rows.append({**keys, **measured, "table": table})
     return rows
-
-
-def _sampling(specimens: list[Specimen], bits: int, is_sample: bool) -> str:
-    if not is_sample:
-        return f"All {len(specimens):,} codes of {bits} bits, so no sample of codes blurs the correlations."
-    families = ", ".join(f"{count} {name}" for name, count in Counter(s.family for s in specimens).most_common())
-    return f"{len(specimens):,} distinct codes of {bits} bits: {families}. {SAMPLING_NOTE}"
-
-
-def _correlation_text(frame: pd.DataFrame, correlated: list[dict[str, Any]]) -> str:
-    columns = [(algorithm, measure) for algorithm in frame["algorithm"].unique() for measure in _SHOWN]
-    cells = {(row["algorithm"], row["performance"], row["metric"]): row for row in correlated if row["subset"] == "all"}
-
-    def shown(row: dict[str, Any]) -> str:
-        interval = f" ({row['low']:+.2f}, {row['high']:+.2f})" if row["low"] < row["high"] else ""
-        return "-" if math.isnan(row["spearman"]) else f"{row['spearman']:+.2f}{interval}"
-
-    ranges = [frame.loc[frame["algorithm"] == algorithm, measure] for algorithm, measure in columns]
-    table = [
-        ["", *(" ".join(column) for column in columns)],
-        *([metric, *(shown(cells[(*column, metric)]) for column in columns)] for metric in METRICS),
-        ["fitness ranges over", *(f"{values.min():.3f} to {values.max():.3f}" for values in ranges)],
-    ]
-    heading = "Spearman's rank correlation with fitness averaged over all targets, with 95% intervals:"
-    return f"{heading}\n{aligned(table, indent=2)}"

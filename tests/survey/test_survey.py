@@ -9,7 +9,7 @@ from scipy import stats
 from gamo_cli import locality, representation
 from gamo_cli.algorithms import EvolutionStrategy
 from gamo_cli.markov.chains import Chain, StrategyChain
-from gamo_cli.survey.performance import Batch
+from gamo_cli.survey.batches import Batch
 from gamo_cli.survey.sampling import every_code, sample_codes
 
 
