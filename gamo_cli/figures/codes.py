@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from gamo_cli.figures.canvas import panels
 from gamo_cli.figures.labels import literal
 from gamo_cli.figures.style import styles_for
-from gamo_cli.locality_metrics.steps import LevelSteps
+from gamo_cli.locality_metrics.steps import LevelGraph
 from gamo_cli.representations import Code
 from gamo_cli.storage.files import write_whole
 from gamo_cli.support.arrays import Array
@@ -30,10 +30,10 @@ def draw_codes(codes: list[Code], path: Path, levels: int | None = None, spare: 
     """Write a figure with two panels for each code: its flips to the next value, and below them its moves."""
     kinds = {code.title: code.kind for code in codes}
     styles = styles_for(kinds, kinds)
-    steps_of_codes = [LevelSteps(code, levels, spare) for code in codes]
+    graphs = [LevelGraph(code, levels, spare) for code in codes]
     columns = min(len(codes), _MOST_COLUMNS)
     rows = 2 * math.ceil(len(codes) / columns)
-    height = 1.8 if steps_of_codes[0].count <= _MOST_VALUES_WITH_ARCS else 2.4
+    height = 1.8 if graphs[0].count <= _MOST_VALUES_WITH_ARCS else 2.4
     with panels(
         path.with_suffix(""),
         rows * columns,
@@ -43,17 +43,17 @@ def draw_codes(codes: list[Code], path: Path, levels: int | None = None, spare: 
         save=lambda file, content: write_whole({file: content}),
     ) as (_, grid):
         upper_panels = []
-        for index, steps in enumerate(steps_of_codes):
+        for index, graph in enumerate(graphs):
             row_of_codes, column = divmod(index, columns)
             upper = grid[2 * row_of_codes * columns + column]
             lower = grid[(2 * row_of_codes + 1) * columns + column]
-            color = styles[steps.code.title].color
-            _draw_heading(upper, _heading(steps.code, levels, spare), color)
-            _draw_flips(upper, steps, color)
-            if steps.count <= _MOST_VALUES_WITH_ARCS:
-                _draw_moves_as_arcs(lower, steps, color)
+            color = styles[graph.code.title].color
+            _draw_heading(upper, _heading(graph.code, levels, spare), color)
+            _draw_flips(upper, graph, color)
+            if graph.count <= _MOST_VALUES_WITH_ARCS:
+                _draw_moves_as_arcs(lower, graph, color)
             else:
-                _draw_moves_as_dots(lower, steps, color)
+                _draw_moves_as_dots(lower, graph, color)
             upper_panels.append(upper)
 
         highest = max(axes.get_ylim()[1] for axes in upper_panels)
@@ -87,9 +87,9 @@ def _draw_heading(axes: Axes, heading: str, color: str) -> None:
     )
 
 
-def _draw_flips(axes: Axes, steps: LevelSteps, color: str) -> None:
+def _draw_flips(axes: Axes, graph: LevelGraph, color: str) -> None:
     """Draw a bar for the flips from each value to the next. In a long code, a bar is the most of several steps."""
-    flips = steps.flips_to_next()
+    flips = graph.flips_to_next()
     steps_in_a_bar = math.ceil(len(flips) / _MOST_BARS)
     starts = np.arange(0, len(flips), steps_in_a_bar)
     centres = starts + steps_in_a_bar / 2
@@ -102,40 +102,40 @@ def _draw_flips(axes: Axes, steps: LevelSteps, color: str) -> None:
         axes.set_ylabel(f"bits to flip in each {steps_in_a_bar:,} steps:\nmost (bars) and mean (line)")
     else:
         axes.set_ylabel("bits to flip")
-    axes.set_title(_describe_worst_step(steps, flips))
+    axes.set_title(_describe_worst_step(graph, flips))
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     axes.grid(False, axis="x")
-    _draw_number_line(axes, steps.count)
-    if steps.count <= _MOST_VALUES_SPELLED_OUT:
-        _spell_out_genotypes(axes, steps)
+    _draw_number_line(axes, graph.count)
+    if graph.count <= _MOST_VALUES_SPELLED_OUT:
+        _spell_out_genotypes(axes, graph)
 
 
-def _describe_worst_step(steps: LevelSteps, flips: Array) -> str:
+def _describe_worst_step(graph: LevelGraph, flips: Array) -> str:
     worst = int(flips.argmax())
     if flips[worst] == 1:
         return "Every step to the next value takes 1 flip"
     description = f"The step from {worst:,} to {worst + 1:,} takes {flips[worst]} flips"
-    genotype = steps.genotype(worst)
+    genotype = graph.genotype(worst)
     if genotype and len(genotype) <= _MOST_BITS_IN_A_TITLE:
-        description += f", from {genotype} to {steps.genotype(worst + 1)}"
+        description += f", from {genotype} to {graph.genotype(worst + 1)}"
     return description
 
 
-def _spell_out_genotypes(axes: Axes, steps: LevelSteps) -> None:
+def _spell_out_genotypes(axes: Axes, graph: LevelGraph) -> None:
     """Write each value's bits below it, if each value has just one genotype."""
-    values = range(steps.count)
-    if steps.genotype(0):
+    values = range(graph.count)
+    if graph.genotype(0):
         axes.set_xlabel("each value, and the bits that stand for it", size=8)
-        labels = [f"{value}\n{steps.genotype(value)}" for value in values]
+        labels = [f"{value}\n{graph.genotype(value)}" for value in values]
     else:
         labels = [str(value) for value in values]
     axes.set_xticks(values, labels, size=7)
 
 
-def _draw_moves_as_arcs(axes: Axes, steps: LevelSteps, color: str) -> None:
+def _draw_moves_as_arcs(axes: Axes, graph: LevelGraph, color: str) -> None:
     """Join by an arc each two values that are one flip apart."""
-    focus = steps.count // 2 - 1  # this value stands out, since binary's cliff is just after it
-    before, after = steps.moves()
+    focus = graph.count // 2 - 1  # this value stands out, since binary's cliff is just after it
+    before, after = graph.moves()
     is_upward = before < after
     angles = np.linspace(0, np.pi, _POINTS_ON_AN_ARC)
     for low, high in zip(before[is_upward], after[is_upward], strict=True):
@@ -149,10 +149,10 @@ def _draw_moves_as_arcs(axes: Axes, steps: LevelSteps, color: str) -> None:
     axes.plot(reached, [0] * len(reached), "o", color=color, clip_on=False, zorder=4)
     axes.plot(focus, 0, "o", color=color, markerfacecolor="white", clip_on=False, zorder=4)
     axes.set_title(literal(_describe_arcs(focus, reached), 70), pad=0, y=0.95)
-    axes.set(yticks=[], ylim=(0, 1.05 * steps.count), xlabel="value")
+    axes.set(yticks=[], ylim=(0, 1.05 * graph.count), xlabel="value")
     axes.spines["left"].set_visible(False)
     axes.grid(False)
-    _draw_number_line(axes, steps.count)
+    _draw_number_line(axes, graph.count)
 
 
 def _describe_arcs(focus: int, reached: list[int]) -> str:
@@ -168,15 +168,15 @@ def _describe_arcs(focus: int, reached: list[int]) -> str:
     return description
 
 
-def _draw_moves_as_dots(axes: Axes, steps: LevelSteps, color: str) -> None:
+def _draw_moves_as_dots(axes: Axes, graph: LevelGraph, color: str) -> None:
     """Plot the value after each flip against the value before it."""
-    before, after = steps.moves()
+    before, after = graph.moves()
     dot_area = 6 if len(before) < _DOTS_IN_A_CROWD else 1
     axes.scatter(before, after, s=dot_area, color=color, linewidths=0)
     axes.set(title="Where one flip can take each value", xlabel="value", ylabel="value after the flip")
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    _draw_number_line(axes, steps.count)
+    _draw_number_line(axes, graph.count)
 
 
 def _draw_number_line(axes: Axes, count: int) -> None:

@@ -1,6 +1,6 @@
 """The figures of `gamo landscape`, and the panel that shows the values at which steepest descent ends."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from functools import partial
 from pathlib import Path
 
@@ -13,35 +13,39 @@ from gamo_cli.figures.optima_maps import draw_optima_map
 from gamo_cli.figures.pages import PagedFigure, Panel
 from gamo_cli.figures.scales import fit_x_scale
 from gamo_cli.figures.style import Style, styles_for
-from gamo_cli.landscapes.grids import Lattice
+from gamo_cli.landscapes.grids import Backdrop
 from gamo_cli.landscapes.landscape import Landscape
 from gamo_cli.problems import Problem
-from gamo_cli.support.arrays import Array
 from gamo_cli.support.words import plural
 
-Backdrop = tuple[Lattice, Array]
-
-# By each problem's title: its landscapes by the name of the representation, and its backdrop if it can be mapped.
-_Problems = dict[str, tuple[dict[str, Landscape], Backdrop | None]]
+_Problems = Mapping[str, dict[str, Landscape]]  # by the problem's title, and then by the name of the representation
+_Backdrops = Mapping[str, Backdrop | None]  # by the problem's title; None if it cannot be mapped
 
 _MOST_MAPS_IN_A_ROW = 4
 
 
-def draw_landscapes(problems: _Problems, folder: Path) -> None:
+def draw_landscapes(problems: dict[str, tuple[dict[str, Landscape], Backdrop | None]], folder: Path) -> None:
+    """Call `draw_landscape_figures`, given each problem's landscapes and backdrop as a pair."""
+    landscapes = {title: by_code for title, (by_code, _) in problems.items()}
+    backdrops = {title: backdrop for title, (_, backdrop) in problems.items()}
+    draw_landscape_figures(landscapes, backdrops, folder)
+
+
+def draw_landscape_figures(problems: _Problems, backdrops: _Backdrops, folder: Path) -> None:
     """Write the figure of where descents end, and that of the optima of the problems that can be mapped."""
     kinds = {}
-    for landscapes, _ in problems.values():
+    for landscapes in problems.values():
         for name, landscape in landscapes.items():
             kinds[name] = landscape.representation.name
     styles = styles_for(kinds, kinds)
     _ends_figure(problems, styles).draw(folder / "landscape_ends")
-    _optima_figure(problems, styles).draw(folder / "landscape_optima")
+    _optima_figure(problems, backdrops, styles).draw(folder / "landscape_optima")
 
 
 def _ends_figure(problems: _Problems, styles: dict[str, Style]) -> PagedFigure:
     """Return a figure with a panel for each problem that was measured under any code."""
     panels = {}
-    for title, (landscapes, _) in problems.items():
+    for title, landscapes in problems.items():
         if any(landscape.method for landscape in landscapes.values()):
             problem = next(iter(landscapes.values())).problem
             draw = partial(_draw_ends, problem=problem, landscapes=landscapes, styles=styles)
@@ -49,13 +53,14 @@ def _ends_figure(problems: _Problems, styles: dict[str, Style]) -> PagedFigure:
     return PagedFigure(panels)
 
 
-def _optima_figure(problems: _Problems, styles: dict[str, Style]) -> PagedFigure:
+def _optima_figure(problems: _Problems, backdrops: _Backdrops, styles: dict[str, Style]) -> PagedFigure:
     """Return a figure with a map for each problem and code. If the codes are few, each problem has one row."""
     panels = {}
     most_codes = 0
-    for title, (landscapes, backdrop) in problems.items():
+    for title, landscapes in problems.items():
         with_basins = {name: landscape for name, landscape in landscapes.items() if landscape.basins is not None}
         most_codes = max(most_codes, len(with_basins))
+        backdrop = backdrops[title]
         if backdrop is None:
             continue
         for name, landscape in with_basins.items():
@@ -74,7 +79,7 @@ def _family_of(problem: Problem) -> Hashable:
 def _map_title(representation: str, problem_title: str, landscape: Landscape) -> str:
     title = f"{representation} on {problem_title}"
     traps = landscape.measures["traps"].value
-    if landscape.method != "exact" or traps is None:
+    if not landscape.is_exact or traps is None:
         return title
     return f"{title}: {round(traps, 1):,.8g} {plural(traps, 'trap')}"
 

@@ -10,12 +10,10 @@ from scipy.stats import rankdata
 
 from gamo_cli.figures.labels import LegendEntries, literal, which_is_better
 from gamo_cli.figures.style import BLACK, GREY
-from gamo_cli.landscapes.grids import Lattice
+from gamo_cli.landscapes.grids import Backdrop, Lattice
 from gamo_cli.landscapes.landscape import Basins, Landscape
 from gamo_cli.problems import Problem
 from gamo_cli.support.arrays import Array
-
-Backdrop = tuple[Lattice, Array]
 
 _INFEASIBLE_COLOR = "#FBF3D0"
 _MOST_MARKS = 3000
@@ -64,21 +62,21 @@ def _indices_along(lattice: Lattice, variable: int, most_levels: int) -> Array:
 
 def _draw_line(axes: Axes, problem: Problem, backdrop: Backdrop, variable: int) -> None:
     """Draw the function of one variable, with breaks where it is infeasible."""
-    lattice, costs = backdrop
-    indices = _indices_along(lattice, variable, _MOST_LEVELS_ON_A_LINE)
-    values = np.where(costs[indices] < np.inf, problem.sign * costs[indices], np.nan)
-    axes.plot(lattice.points(indices)[variable], values, color=GREY, linewidth=0.7)
+    indices = _indices_along(backdrop.lattice, variable, _MOST_LEVELS_ON_A_LINE)
+    costs = backdrop.costs[indices]
+    values = np.where(costs < np.inf, problem.sign * costs, np.nan)
+    axes.plot(backdrop.lattice.points(indices)[variable], values, color=GREY, linewidth=0.7)
     axes.set_ylabel(f"value ({which_is_better(problem.maximise)})")
 
 
 def _draw_plane(axes: Axes, backdrop: Backdrop, x_variable: int, y_variable: int) -> LegendEntries:
     """Shade the function of two variables. Where it is infeasible, the panel's background shows through."""
-    lattice, costs = backdrop
+    lattice = backdrop.lattice
     x_indices = _indices_along(lattice, x_variable, _MOST_LEVELS_ON_A_SIDE)
     y_indices = _indices_along(lattice, y_variable, _MOST_LEVELS_ON_A_SIDE)
     x = lattice.points(x_indices)[x_variable]
     y = lattice.points(y_indices)[y_variable]
-    plane = costs[x_indices + y_indices[:, None]]  # (y, x)
+    plane = backdrop.costs[x_indices + y_indices[:, None]]  # (y, x)
     # By rank, so that a few huge values do not wash out the rest.
     ranks = rankdata(plane).reshape(plane.shape) / plane.size
     shades = np.ma.masked_where(plane == np.inf, ranks)

@@ -115,7 +115,7 @@ def _ga_cell(evidence: Evidence, problem: str, representation: str, published: f
     rows = evidence.cells(experiment, problem=problem, representation=representation)  # one for each table
     mean = rows["online"].mean()
     sampling_variance = (rows["online_se"] ** 2).mean()
-    # The paper's value is of one table, with its own count of runs.
+    # The paper's value is of one table, and has the sampling error of the paper's count of runs.
     paper_variance = sampling_variance * rows["runs"].mean() / PUBLISHED.ga_runs
     if is_drawn:
         draws = len(rows)

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 import gamo_cli
 from gamo_cli.figures.style import styles_for
 from gamo_cli.locality_metrics.measures import level_table
-from gamo_cli.locality_metrics.steps import LevelSteps
+from gamo_cli.locality_metrics.steps import LevelGraph
 from gamo_cli.reports.latex import latex_table
 from gamo_cli.reports.markdown import markdown_table
 from gamo_cli.storage.csv_reader import read_csv
@@ -100,7 +100,7 @@ def test_locality_plot_keeps_the_cliff_of_a_long_code(gamo, drawn):
 @pytest.mark.parametrize("levels", [9, 13, 16])
 def test_the_steps_between_levels_match_brute_force(spare, levels):
     code = gamo_cli.representation("random", 4)
-    table, steps = level_table(code, levels, spare).tolist(), LevelSteps(code, levels, spare)
+    table, steps = level_table(code, levels, spare).tolist(), LevelGraph(code, levels, spare)
     pairs = [(table[a], table[b], (a ^ b).bit_count()) for a in range(16) for b in range(16)]
     fewest = [min(flips for a, b, flips in pairs if (a, b) == (level, level + 1)) for level in range(levels - 1)]
     assert steps.flips_to_next().tolist() == fewest
