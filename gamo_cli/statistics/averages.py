@@ -3,40 +3,62 @@
 import numpy as np
 import pandas as pd
 
-from gamo_cli.storage.columns import CURVES, LEADING_COLUMNS, ResultFile
+from gamo_cli.storage.columns import CURVES, ResultFile
 from gamo_cli.storage.results import key_columns
 from gamo_cli.support.errors import InputError, suggest
 
+_NEVER_AVERAGED_OVER = ("algorithm", "problem", "representation", "bits")
+_MEANS_WITHOUT_AN_ERROR = ("expected_evals", "optimum")  # every other mean has a column for its standard error
+_COLUMNS_WITHOUT_A_MEAN = ("runs", "best_found", "best_x")
+
 
 def average_over(frame: pd.DataFrame, table: ResultFile, parameter: str) -> pd.DataFrame:
-    """A table of the same shape, with the parameter left empty, and each mean undefined if any part of it is.
+    """Return a table with the same columns, in which rows that differ only in `parameter` have become one.
 
-    The standard errors are those of sampling runs, for these very values of the parameter.
+    The parameter is left empty, and a mean is undefined if any part of it is. The standard errors are those of
+    sampling runs, for these very values of the parameter.
     """
     keys = key_columns(frame, table)
-    swept = [key for key in keys if key not in LEADING_COLUMNS[:4] and frame[key].nunique() > 1]
+    _check_is_swept(frame, keys, parameter)
+    shared_columns = list(keys)
+    if table is CURVES:
+        shared_columns.append(_shared_step_column(frame, keys, parameter))
+
+    frame = frame.assign(**{parameter: np.nan})
+    set_of_row = frame.groupby(shared_columns, dropna=False, sort=False).ngroup().to_numpy()
+    set_sizes = np.bincount(set_of_row)
+    first_rows = frame.drop_duplicates(shared_columns)
+    set_of_first_row = set_of_row[frame.index.get_indexer(first_rows.index)]
+
+    averages = {}
+    for column in table.columns:
+        if column in shared_columns:
+            continue
+        if column.endswith("_se"):
+            errors = np.sqrt(np.bincount(set_of_row, frame[column] ** 2)) / set_sizes
+            averages[column] = errors[set_of_first_row]
+        elif f"{column}_se" in frame or column in _MEANS_WITHOUT_AN_ERROR:
+            means = np.bincount(set_of_row, frame[column]) / set_sizes
+            averages[column] = means[set_of_first_row]
+        elif column in _COLUMNS_WITHOUT_A_MEAN:
+            averages[column] = np.full(len(first_rows), np.nan)
+    return first_rows.assign(**averages).reset_index(drop=True)
+
+
+def _check_is_swept(frame: pd.DataFrame, keys: list[str], parameter: str) -> None:
+    swept = [key for key in keys if key not in _NEVER_AVERAGED_OVER and frame[key].nunique() > 1]
     if parameter not in swept:
         advice = suggest(parameter, swept) if swept else "This experiment sweeps none."
         raise InputError(f"cannot average over '{parameter}': it is not a swept parameter. {advice}")
-    by = [*keys, *([_steps_of(frame, keys, parameter)] if table is CURVES else [])]
-    frame = frame.assign(**{parameter: np.nan})
-    cell = frame.groupby(by, dropna=False, sort=False).ngroup().to_numpy()
-    sizes = np.bincount(cell)
-    averaged = frame.drop_duplicates(by)
-    position = cell[frame.index.get_indexer(averaged.index)]
-    columns = {}
-    for column in (column for column in table.columns if column not in by):
-        if column.endswith("_se"):
-            columns[column] = (np.sqrt(np.bincount(cell, frame[column] ** 2)) / sizes)[position]
-        elif f"{column}_se" in frame or column in ("expected_evals", "optimum"):
-            columns[column] = (np.bincount(cell, frame[column]) / sizes)[position]
-        elif column in ("runs", "best_found", "best_x"):
-            columns[column] = np.full(len(position), np.nan)
-    return averaged.assign(**columns).reset_index(drop=True)
 
 
-def _steps_of(curves: pd.DataFrame, keys: list[str], parameter: str) -> str:
-    """The column that the averaged cells share. An AskTell algorithm's other one is a mean, which differs by cell."""
-    others = [key for key in keys if key != parameter]
+def _shared_step_column(curves: pd.DataFrame, keys: list[str], parameter: str) -> str:
+    """Return "generation" or "evaluations": the one whose values the averaged curves share.
+
+    For an AskTell algorithm the other one is a mean over runs, which differs from cell to cell.
+    """
+    other_keys = [key for key in keys if key != parameter]
     usable = [column for column in ("generation", "evaluations") if not curves.duplicated([*keys, column]).any()]
-    return min(usable or ["generation"], key=lambda column: len(curves.drop_duplicates([*others, column])))
+    if not usable:
+        return "generation"
+    return min(usable, key=lambda column: len(curves.drop_duplicates([*other_keys, column])))

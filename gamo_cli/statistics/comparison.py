@@ -1,27 +1,39 @@
 """Ranking the representations of each group, and testing each pair."""
 
+import enum
 import itertools
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
-from gamo_cli.algorithms import RandomSearch
 from gamo_cli.statistics.groups import Group, split
+from gamo_cli.statistics.kinds import is_baseline
+from gamo_cli.statistics.metrics import check_metric_applies, check_metric_name, metrics_of, natural_metric, sign_of
 from gamo_cli.statistics.pairs import Pair, tested
 from gamo_cli.statistics.treatments import HITTING_TIME, Treatment, standings, treatments_of
-from gamo_cli.storage.columns import CURVES, METRICS, RUNS, SUMMARY
+from gamo_cli.statistics.tuned import is_tuned
+from gamo_cli.storage.columns import CURVES, RUNS, SUMMARY
 from gamo_cli.storage.manifest import Manifest
 from gamo_cli.storage.results import StoredResults, key_columns
-from gamo_cli.support.errors import GamoError, InputError, brief, suggest
-
-_MOSTLY_STAY = 0.95
+from gamo_cli.support.errors import GamoError, InputError
 
 
 class NothingToCompareError(InputError):
-    pass
+    """Each problem was run with only one algorithm and one representation."""
+
+
+class Basis(str, enum.Enum):
+    """What a ranking rests on. Each value is the word in ranking.csv."""
+
+    RUNS = "runs"
+    MEANS = "means"  # and their standard errors, as no runs were saved
+    EXACT = "exact values"
+
+    def __str__(self) -> str:
+        return self.value
 
 
 @dataclass(frozen=True)
@@ -37,10 +49,11 @@ class Ranking:
     baseline: "Ranking | None" = None  # its pairs are each representation, against itself under random search
     start: float = math.nan  # the mean fitness of the random start
     manifest: Manifest = field(default_factory=Manifest)
-    cell: "pd.Series[Any]" = field(init=False)  # a row of the summary, for what the group shares
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "cell", self.group.series[0].rows.iloc[0])
+    @cached_property
+    def cell(self) -> "pd.Series[Any]":
+        """A row of the summary, for what the whole group shares."""
+        return self.group.series[0].rows.iloc[0]
 
     @property
     def is_of_setups(self) -> bool:
@@ -48,60 +61,41 @@ class Ranking:
         return "algorithm" not in self.group.keys
 
     @property
-    def basis(self) -> str:
-        return "runs" if self.runs else "exact values" if self.cell["method"] == "exact" else "means"
+    def basis(self) -> Basis:
+        if self.runs is not None:
+            return Basis.RUNS
+        if self.cell["method"] == "exact":
+            return Basis.EXACT
+        return Basis.MEANS
 
     @property
     def is_certain(self) -> bool:
-        """Exact values are, unless they are means over drawn tables."""
-        return self.basis == "exact values" and all(treatment.mean.error == 0 for treatment in self.treatments)
-
-
-def keys_without(group: Group, left_out: set[str]) -> str:
-    """The same for groups that differ only in those keys."""
-    return repr([pair for pair in group.keys.items() if pair[0] not in left_out])
-
-
-def check_metric_name(metric: str | None) -> None:
-    if metric is not None and metric not in METRICS:
-        raise InputError(f"unknown metric {brief(metric)}. {suggest(str(metric), METRICS)}")
+        """Whether no luck is in it. That is so of exact values, unless they are means over drawn tables."""
+        return self.basis is Basis.EXACT and all(treatment.mean.error == 0 for treatment in self.treatments)
 
 
 def rankings_in(results: StoredResults, metric: str | None = None, *, is_best_so_far: bool = False) -> list[Ranking]:
-    """One for each group but random search. With `is_best_so_far`, the default metric is never the final fitness."""
+    """Return a ranking for each of a folder's groups. Random search has none, and is the others' `baseline`.
+
+    A tuning's folder gives the rankings that the tuning made, unless `metric` is another than it went by.
+    """
     check_metric_name(metric)
-    groups = split(results.summary, SUMMARY)
-    runs = {} if results.runs is None else {group.title: group for group in split(results.runs, RUNS)}
-    if lone := runs and {group.title for group in groups} ^ set(runs):
-        raise InputError(f"{min(lone)} is in only one of {RUNS.file} and {SUMMARY.file}")
-    if metric == HITTING_TIME and not (groups := [group for group in groups if group.rows["optimum"].notna().any()]):
-        raise InputError(f"{HITTING_TIME} needs a problem with a known optimum. Choose another --metric.")
-
-    starts = _starts(results)
     manifest = results.typed_manifest
+    groups = split(results.summary, SUMMARY)
+    runs = _runs_by_title(results, groups)
+    if metric == HITTING_TIME:
+        groups = _with_known_optimum(groups)
+    metrics = metrics_of(groups, manifest, metric)
 
-    def ranking(group: Group, metric: str) -> Ranking:
-        _check_metric(group, metric)
-        own_runs, sign = runs.get(group.title), sign_of(group, metric)
-        treatments = _best_first(treatments_of(group, own_runs, metric, sign, manifest))
-        start = starts.get(group.title, math.nan)
-        return Ranking(group, own_runs, metric, sign, treatments, [], start=start, manifest=manifest)
+    searches, baselines = _searches_and_baselines(groups, manifest)
+    if is_judged_as_tuned(results, metric):
+        searches = [group for group in searches if is_tuned(group, manifest)]
 
-    baselines = _baselines(groups, manifest)
-    groups = [group for group in groups if not any(group is other for other in baselines.values())]
-    problems = {keys_without(group, group.algorithm_keys) for group in groups}
-    metrics = default_metrics(groups, is_best_so_far)
-    rankings = []
-    for group in groups:
-        own = ranking(group, metric or metrics[group.title])
-        if baseline := baselines.get(keys_without(group, group.algorithm_keys)):
-            fair = natural_metric([group, baseline], is_best_so_far=True)
-            ours, theirs = ranking(group, fair), ranking(baseline, fair)
-            rivals = {treatment.name: treatment for treatment in theirs.treatments}
-            matches = [(one, rivals.get(one.name, theirs.treatments[0])) for one in ours.treatments]
-            own = replace(own, baseline=replace(theirs, pairs=tested(matches)))
-        rankings.append(replace(own, pairs=rank_and_test(own.treatments)[1]))
-    if len(problems) == len(groups) and not any(own.pairs or own.baseline for own in rankings):
+    ranker = _Ranker(runs, _start_fitness_by_title(results), manifest)
+    rankings = [ranker.ranking(group, metrics[group.title], baselines.get(group.problem_key)) for group in searches]
+
+    has_rival_algorithms = len({group.problem_key for group in searches}) < len(searches)
+    if not has_rival_algorithms and not any(ranking.pairs or ranking.baseline for ranking in rankings):
         folder = results.folder or "the experiment"
         raise NothingToCompareError(
             f"{folder} has one algorithm and one representation, so there is nothing to compare"
@@ -109,71 +103,121 @@ def rankings_in(results: StoredResults, metric: str | None = None, *, is_best_so
     return rankings
 
 
+def is_judged_as_tuned(results: StoredResults, metric: str | None) -> bool:
+    """Return whether the results are a tuning's, and `metric` is either None or the one that the tuning went by."""
+    manifest = results.typed_manifest
+    if manifest.tuning_request is None:
+        return False
+    if metric is None:
+        return True
+    tunings_metrics = metrics_of(split(results.summary, SUMMARY), manifest)
+    return set(tunings_metrics.values()) == {metric}
+
+
 def rank_and_test(treatments: list[Treatment], *, leader_only: bool = False) -> tuple[list[Treatment], list[Pair]]:
-    """The best first, and every pair with the leader's first.
+    """Return the treatments with the best first, and every pair of them with the leader's pairs first.
 
     The data chose the leader, so with `leader_only` its pairs are still corrected as if all had been tested.
     """
     ordered = _best_first(treatments)
-    matches = itertools.islice(itertools.combinations(ordered, 2), len(ordered) - 1 if leader_only else None)
-    return ordered, tested(list(matches), among=math.comb(len(ordered), 2))
+    if leader_only:
+        matches = [(ordered[0], rival) for rival in ordered[1:]]
+    else:
+        matches = list(itertools.combinations(ordered, 2))
+    return ordered, tested(matches, among=math.comb(len(ordered), 2))
+
+
+@dataclass(frozen=True)
+class _Ranker:
+    """Ranks the groups of a folder's summary, with what else the folder says of them."""
+
+    runs: dict[str, Group]  # by title; empty if no runs were saved
+    start_fitness: dict[str, float]  # by title
+    manifest: Manifest
+
+    def ranking(self, group: Group, metric: str, baseline: Group | None) -> Ranking:
+        """Rank and test the group's representations, and hold each to itself under the baseline."""
+        ranking = self._untested(group, metric)
+        if baseline is not None:
+            ranking = replace(ranking, baseline=self._held_to_baseline(group, baseline))
+        _, pairs = rank_and_test(ranking.treatments)
+        return replace(ranking, pairs=pairs)
+
+    def _untested(self, group: Group, metric: str) -> Ranking:
+        """Return the group's representations in order, with no pairs."""
+        check_metric_applies(group, metric)
+        runs = self.runs.get(group.title)
+        sign = sign_of(group, metric)
+        treatments = _best_first(treatments_of(group, runs, metric, sign, self.manifest))
+        start = self.start_fitness.get(group.title, math.nan)
+        return Ranking(group, runs, metric, sign, treatments, pairs=[], start=start, manifest=self.manifest)
+
+    def _held_to_baseline(self, group: Group, baseline: Group) -> Ranking:
+        """Return the baseline's ranking, with a pair for each of the group's representations against it."""
+        # Random search keeps its best point, so it is fair to judge both by the best that they found.
+        metric = natural_metric([group, baseline], is_best_so_far=True)
+        searched = self._untested(group, metric)
+        by_chance = self._untested(baseline, metric)
+        rivals = {treatment.name: treatment for treatment in by_chance.treatments}
+        best_rival = by_chance.treatments[0]
+        matches = [(treatment, rivals.get(treatment.name, best_rival)) for treatment in searched.treatments]
+        return replace(by_chance, pairs=tested(matches))
 
 
 def _best_first(treatments: list[Treatment]) -> list[Treatment]:
-    return [own for _, own in sorted(zip(standings(treatments), treatments, strict=True), key=lambda pair: pair[0])]
+    scores = standings(treatments)
+    places = sorted(range(len(treatments)), key=lambda place: scores[place])
+    return [treatments[place] for place in places]
 
 
-def sign_of(group: Group, metric: str) -> int:
-    return -1 if group.series[0].rows["goal"].iloc[0] == "max" and metric != HITTING_TIME else 1
+def _runs_by_title(results: StoredResults, groups: list[Group]) -> dict[str, Group]:
+    """Return the groups of runs.csv, and check that they are those of the summary."""
+    if results.runs is None:
+        return {}
+    runs = {group.title: group for group in split(results.runs, RUNS)}
+    unmatched = {group.title for group in groups} ^ set(runs)
+    if runs and unmatched:
+        raise InputError(f"{min(unmatched)} is in only one of {RUNS.file} and {SUMMARY.file}")
+    return runs
 
 
-def _starts(results: StoredResults) -> dict[str, float]:
-    """By title. They only put a gap in proportion, so a comparison does without them if the curves are lost."""
+def _with_known_optimum(groups: list[Group]) -> list[Group]:
+    known = [group for group in groups if group.rows["optimum"].notna().any()]
+    if not known:
+        raise InputError(f"{HITTING_TIME} needs a problem with a known optimum. Choose another --metric.")
+    return known
+
+
+def _searches_and_baselines(groups: list[Group], manifest: Manifest) -> tuple[list[Group], dict[str, Group]]:
+    """Return the groups to rank, and each problem's baseline by its `problem_key`.
+
+    If random search is all that was run, it is ranked as any other algorithm is.
+    """
+    baselines = {group.problem_key: group for group in groups if is_baseline(group, manifest)}
+    searches = [group for group in groups if baselines.get(group.problem_key) is not group]
+    if not searches:
+        return groups, {}
+    return searches, baselines
+
+
+def _start_fitness_by_title(results: StoredResults) -> dict[str, float]:
+    """Return each group's fitness at its random start.
+
+    It only puts a gap in proportion, so a comparison does without it if the curves are lost.
+    """
     try:
         curves = results.curves
     except GamoError:
         return {}
-    first = curves.sort_values("evaluations", kind="stable").drop_duplicates(key_columns(curves, CURVES))
-    return {group.title: float(group.rows["fitness"].median()) for group in split(first, CURVES)}
+    first_rows = curves.sort_values("evaluations", kind="stable").drop_duplicates(key_columns(curves, CURVES))
+    return {group.title: float(group.rows["fitness"].median()) for group in split(first_rows, CURVES)}
+
+
+def keys_without(group: Group, left_out: set[str]) -> str:
+    return group.key_without(*left_out)
 
 
 def default_metrics(groups: list[Group], is_best_so_far: bool) -> dict[str, str]:
-    """By title. Both alignments of a problem get one metric, so that their verdicts can be held together."""
-    twins: dict[str, list[Group]] = {}
-    for group in groups:
-        twins.setdefault(keys_without(group, {"alignment"}), []).append(group)
-    return {group.title: natural_metric(own, is_best_so_far) for own in twins.values() for group in own}
+    from gamo_cli.statistics.metrics import _natural_metrics
 
-
-def _baselines(groups: list[Group], manifest: Manifest) -> dict[str, Group]:
-    """Random search on each problem, if there is another algorithm to hold to it."""
-    algorithms = manifest.experiment.algorithms
-    titles = {algorithm.label for algorithm in algorithms if algorithm.name == RandomSearch.name} or {RandomSearch.name}
-    found = {keys_without(group, group.algorithm_keys): group for group in groups if group.keys["algorithm"] in titles}
-    return found if len(found) < len(groups) else {}
-
-
-def natural_metric(groups: Iterable[Group], is_best_so_far: bool = False) -> str:
-    """Where most runs reach the optimum, their best values tie. Then what differs is speed, or who stays there.
-
-    The choice looks at all representations pooled, so it favours none and does not bias a rank test.
-    """
-    cells = pd.concat([group.rows for group in groups])
-    if cells["optimum"].nunique() > 1:
-        return HITTING_TIME
-    if not cells["hit_rate"].mean() >= 0.5:
-        lacks_best = cells["best_fitness"].isna().any() and (cells["method"] == "exact").all()
-        return "fitness" if lacks_best else "best_fitness"
-    stay = cells["at_optimum"].mean() >= _MOSTLY_STAY * cells["hit_rate"].mean()
-    return HITTING_TIME if stay or is_best_so_far else "fitness"
-
-
-def _check_metric(group: Group, metric: str) -> None:
-    cells = group.rows
-    if metric != HITTING_TIME and cells["optimum"].nunique() > 1:
-        raise InputError(
-            f"{group.title}: the optimum differs between the representations, so their fitness is not on one scale. "
-            f"Compare them with --metric {HITTING_TIME}."
-        )
-    if metric in ("best_fitness", "online") and (cells["method"] == "exact").all() and cells[metric].isna().any():
-        raise InputError(f"{group.title}: the exact method gives no {metric} here. Use --metric fitness, or simulate.")
+    return _natural_metrics(groups, is_best_so_far)

@@ -2,153 +2,128 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gamo_cli.algorithms import De, RandomSearch
-from gamo_cli.representations import REPRESENTATIONS
-from gamo_cli.statistics.groups import Group, Series, series_name
+from gamo_cli.statistics import kinds
+from gamo_cli.statistics.families import Family, families_of
+from gamo_cli.statistics.groups import Group, Series
 from gamo_cli.statistics.mean_tests import Mean, mean_test
 from gamo_cli.statistics.rank_tests import Difference, Sample, rank_test
-from gamo_cli.storage.manifest import (
-    Manifest,
-    StoredDefinition,
-    labelled,
-)
+from gamo_cli.statistics.ranks import pooled_ranks
+from gamo_cli.storage.manifest import Manifest
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError
 
-HITTING_TIME = "evals_to_optimum"
-UNKNOWN_STEP = "unknown"
-_STEPLESS = (De.name, RandomSearch.name)  # they make their own moves under native, as a user's class does
+HITTING_TIME = "evals_to_optimum"  # the one metric that is not a fitness
+UNKNOWN_STEP = "unknown"  # the manifest that would say it is lost
 
 
 @dataclass(frozen=True)
 class Treatment:
+    """One row of a ranking, with its costs on the ranking's metric."""
+
     name: str
-    representation: str
+    representation: str  # its label
     draws: int | None  # how many drawn tables it stands for; None if its code is not drawn
     mean: Mean
     sample: Sample | None  # if the runs were saved. A run that failed, or found nothing feasible, costs inf
-    step: str | None = None  # native's, if the algorithm mutates by it
+    step: str | None = None  # by which the algorithm mutates a variable, if there is no encoding
+
+    @property
+    def tables(self) -> int:
+        """How many codes it stands for, drawn or not."""
+        return self.draws or 1
 
     @property
     def costs(self) -> Array:
+        """Those of all its runs, sorted."""
         assert self.sample is not None
         return np.sort(self.sample, axis=None)
 
     def against(self, other: "Treatment") -> Difference:
+        """Test it against another: by their runs if both have them, and else by their means."""
         if self.sample is None or other.sample is None:
             return mean_test(self.mean, other.mean)
         return rank_test(self.sample, other.sample)
 
 
 def treatments_of(cells: Group, runs: Group | None, metric: str, sign: int, manifest: Manifest) -> list[Treatment]:
+    """Return the treatments of one group, in the config's order.
+
+    `cells` is the group in summary.csv, and `runs` the same group in runs.csv. `sign` turns the metric into a cost.
+    """
     treatments = []
-    by_name = {series.name: series for series in runs.series} if runs else {}
-    for name, members in _families(cells.series).items():
+    for family in families_of(cells.series):
         if runs is None:
-            sample, mean = None, _mean_of_cells(pd.concat([series.rows for series in members]), metric, sign)
+            sample = None
+            mean = _mean_of_cells(pd.concat([series.rows for series in family.members]), metric, sign)
         else:
-            sample = _sample([by_name.get(series.name) for series in members], name, metric, sign)
+            sample = _sample_of(family, runs, metric, sign)
             mean = mean_of_runs(sample)
-        title = members[0].representation
-        is_drawn = len(members) > 1 or _is_drawn(members[0], manifest)
-        step = _step(cells, members[0], manifest)
-        treatments.append(Treatment(name, title, len(members) if is_drawn else None, mean, sample, step))
+
+        first = family.members[0]
+        is_drawn = len(family.members) > 1 or kinds.is_drawn(first, manifest)
+        draws = len(family.members) if is_drawn else None
+        step = kinds.mutation_step(cells, first, manifest, if_unknown=UNKNOWN_STEP)
+        treatments.append(Treatment(family.name, first.representation, draws, mean, sample, step))
     return treatments
 
 
 def standings(treatments: list[Treatment]) -> list[float]:
-    """Lower is better. With runs it is as the mean rank, but each treatment counts alike however many runs it has."""
+    """Return a number for each treatment that puts them in order, the lowest being the best.
+
+    With runs it goes by the mean rank, but each treatment counts alike however many runs it has. The numbers are
+    rounded, so that rounding error breaks no tie.
+    """
     if any(treatment.sample is None for treatment in treatments):
         return [float(f"{treatment.mean.cost:.12g}") for treatment in treatments]
-    costs = [treatment.costs for treatment in treatments]
-    pooled, weights = np.concatenate(costs), np.concatenate([np.full(len(own), 1 / len(own)) for own in costs])
-    order = np.argsort(pooled)
-    pooled, ahead = pooled[order], np.concatenate([[0], weights[order].cumsum()])
-    shares = (ahead[pooled.searchsorted(own, "left")] + ahead[pooled.searchsorted(own, "right")] for own in costs)
-    return [round(float(own.mean()), 9) for own in shares]  # so that rounding error breaks no tie
-
-
-def _step(cells: Group, series: Series, manifest: Manifest) -> str | None:
-    label = cells.keys["algorithm"]
-    tuned = manifest.tuning_answer.best.get(series.name) if manifest.tuning_answer else None
-    algorithms = labelled(manifest.experiment.algorithms, label) or [
-        tuned or StoredDefinition.model_validate({"name": label})
-    ]
-    if any(algorithm.name in _STEPLESS or algorithm.user_class for algorithm in algorithms):
-        return None
-    stored = labelled(manifest.experiment.representations, series.representation)
-    entry = stored[0].keys if stored else {"name": series.representation, "step": UNKNOWN_STEP}
-    return (series.keys.get("step") or entry.get("step")) if entry.get("name") == "native" else None
-
-
-def _families(series: list[Series]) -> dict[str, list[Series]]:
-    """Series that differ only in their seed belong together."""
-    families: dict[str, list[Series]] = {}
-    for one in series:
-        unseeded = series_name(one.representation, one.keys | {"seed": None})
-        families.setdefault(one.name if one.keys.get("seed") is None else f"{unseeded} (drawn)", []).append(one)
-    return {
-        own[0].name if len(own) == 1 else name.replace("(drawn)", f"({len(own)} draws)"): own
-        for name, own in families.items()
-    }
-
-
-def _is_drawn(series: Series, manifest: Manifest) -> bool:
-    def is_drawn(entry: Any) -> bool:
-        if "schedule" in entry:
-            stages = entry["schedule"]
-            return any(
-                is_drawn(stage["use"]) or ("every" in stage and stage["use"].get("shift") != "random")
-                for stage in stages
-            )
-        kind = REPRESENTATIONS.named().get(entry.get("name"))
-        is_the_papers = entry.get("name") == "ubl" and "seed" not in entry and cell["bits"] == 5
-        return kind is not None and "seed" in kind.model_fields and not is_the_papers
-
-    cell = series.rows.iloc[0]
-    own = [stored.keys for stored in labelled(manifest.experiment.representations, series.representation)]
-    own = [entry for entry in own if "seed" not in series.keys or entry.get("seed") == series.keys["seed"]] or own
-    return is_drawn(own[0] if own else {"name": series.representation})
-
-
-def _sample(members: list[Series | None], name: str, metric: str, sign: int) -> Sample:
-    costs = [(sign * own.rows[metric].astype(float)).fillna(np.inf).to_numpy() for own in members if own is not None]
-    if len(costs) < len(members) or len(set(map(len, costs))) > 1:
-        raise InputError(f"runs.csv lacks some of the runs of {name}")
-    return np.array(costs) if len(costs) > 1 else costs[0][:, None]
+    ranks = pooled_ranks([treatment.costs for treatment in treatments], weigh_alike=True)
+    return [round(2 * float(run_ranks.mean()), 9) for run_ranks in ranks]
 
 
 def mean_of_runs(sample: Sample) -> Mean:
-    """Of the runs that succeeded."""
+    """Return the mean of the runs that succeeded. Each unit that has any counts alike."""
     succeeded = sample < np.inf
-    kept = succeeded.any(axis=1)
+    has_success = succeeded.any(axis=1)
     with np.errstate(over="ignore", invalid="ignore"):
-        means = np.where(succeeded, sample, 0).sum(axis=1)[kept] / succeeded.sum(axis=1)[kept]
-        error = means.std(ddof=1) / math.sqrt(len(means)) if len(means) > 1 else math.nan
-        return Mean(means.mean() if len(means) else math.inf, error, len(means), sample.size, succeeded.sum(), math.nan)
+        unit_totals = np.where(succeeded, sample, 0).sum(axis=1)
+        unit_means = unit_totals[has_success] / succeeded.sum(axis=1)[has_success]
+        units = len(unit_means)
+        cost = unit_means.mean() if units > 0 else math.inf
+        error = unit_means.std(ddof=1) / math.sqrt(units) if units > 1 else math.nan
+    return Mean(cost, error, units, runs=sample.size, successes=succeeded.sum(), run_spread=math.nan)
+
+
+def _sample_of(family: Family[Series], runs: Group, metric: str, sign: int) -> Sample:
+    """Return the costs of a family's runs. Its tables are the units, or its runs if it has only one table."""
+    rows_by_name = {series.name: series.rows for series in runs.series}
+    tables = [rows_by_name[member.name] for member in family.members if member.name in rows_by_name]
+    if len(tables) < len(family.members) or len({len(rows) for rows in tables}) > 1:
+        raise InputError(f"runs.csv lacks some of the runs of {family.name}")
+    costs = [(sign * rows[metric].astype(float)).fillna(np.inf).to_numpy() for rows in tables]
+    if len(costs) > 1:
+        return np.array(costs)
+    return costs[0][:, None]
 
 
 def _mean_of_cells(cells: pd.DataFrame, metric: str, sign: int) -> Mean:
-    """A time to the optimum is the expected running time, which counts the runs that failed too."""
-    column = "ert" if metric == HITTING_TIME else metric
-    costs, errors = (sign * cells[column]).fillna(np.inf), cells[f"{column}_se"]
-    share = cells["hit_rate"] if metric == HITTING_TIME else cells["feasible"].fillna(1)
-    runs, spread = cells["runs"].sum(skipna=False), math.sqrt((errors**2 * cells["runs"]).mean(skipna=False))
-    successes = (share * cells["runs"]).sum(skipna=False)
+    """Return the mean of a family's rows of the summary.
+
+    A time to the optimum is then the expected running time, which counts the runs that failed too.
+    """
+    is_time = metric == HITTING_TIME
+    column = "ert" if is_time else metric
+    costs = (sign * cells[column]).fillna(np.inf)
+    errors = cells[f"{column}_se"]
+    success_rates = cells["hit_rate"] if is_time else cells["feasible"].fillna(1)
+    runs = cells["runs"].sum(skipna=False)
+    successes = (success_rates * cells["runs"]).sum(skipna=False)
+    run_spread = math.sqrt((errors**2 * cells["runs"]).mean(skipna=False))
+
     if len(cells) == 1:
-        return Mean(
-            costs.iloc[0], errors.iloc[0], successes if metric != HITTING_TIME else runs, runs, successes, spread
-        )
-    return Mean(
-        costs.mean(),
-        costs.std() / math.sqrt(len(costs)) if costs.max() < np.inf else math.nan,
-        len(cells),
-        runs,
-        successes,
-        spread,
-    )
+        units = runs if is_time else successes
+        return Mean(costs.iloc[0], errors.iloc[0], units, runs, successes, run_spread)
+    error = costs.std() / math.sqrt(len(costs)) if costs.max() < np.inf else math.nan
+    return Mean(costs.mean(), error, len(cells), runs, successes, run_spread)

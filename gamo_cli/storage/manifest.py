@@ -34,6 +34,12 @@ class StoredDefinition(_Record):
             return stored
         return stored | {"keys": stored}
 
+    @property
+    def title(self) -> str:
+        """Its name in tables and figures. A user's class is stored as "file.py:Name", and is known by that name."""
+        class_name = (self.user_class or "").rpartition(":")[2]
+        return self.label or self.name or class_name
+
 
 class StoredStage(_Record):
     """One stage of a schedule."""
@@ -83,6 +89,11 @@ class TuningAnswer(_Record):
     table: list[list[str]] = []
     effort: str = ""
     searched: list[str] = []
+
+    def as_manifest_part(self) -> dict[str, Any]:
+        """Return what a stored manifest gains from it, in the form that `Manifest.of` reads."""
+        best = {name: algorithm.keys for name, algorithm in self.best.items()}
+        return {"tuning": {"best": best, **self.model_dump(exclude={"best"})}}
 
 
 @dataclass(frozen=True)

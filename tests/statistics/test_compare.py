@@ -11,9 +11,10 @@ from scipy import stats
 
 import gamo_cli
 from gamo_cli.figures.comparisons import hitting_curve
-from gamo_cli.reports.verdicts import verdict
+from gamo_cli.reports.verdicts import ranking_verdict
 from gamo_cli.statistics.comparison import rankings_in
 from gamo_cli.statistics.rank_tests import holm, median_interval, rank_test
+from gamo_cli.statistics.study import study_of
 from gamo_cli.support.intervals import share_interval
 
 SAMPLES = st.lists(st.sampled_from([0, 1, 2, 5, np.inf]), min_size=1, max_size=12).map(np.sort)
@@ -22,6 +23,10 @@ TRAP = {"algorithm": "es", "problem": {"name": "onemax", "target": 15}, "generat
 
 def runs_test(first, second):
     return rank_test(np.array(first, dtype=float)[:, None], np.array(second, dtype=float)[:, None])
+
+
+def verdict(ranking):
+    return ranking_verdict(ranking, study_of([ranking])).headline
 
 
 def is_within(share, expected, trials):
@@ -76,7 +81,7 @@ def test_the_a12_interval_covers_the_truth(runs, a12, monkeypatch):
     monkeypatch.setattr("gamo_cli.statistics.rank_tests._MOST_RUNS_PERMUTED", 0)  # p is not wanted here
     rng, trials, gap = np.random.default_rng(0), 1500, 2**0.5 * stats.norm.ppf(a12)
     found = [runs_test(*rng.normal([[0], [gap]], size=(2, runs))) for _ in range(trials)]
-    covered = np.mean([own.low < a12 < own.high for own in found])
+    covered = np.mean([difference.low < a12 < difference.high for difference in found])
     assert is_within(covered, 0.95, trials) or (runs < 100 and covered > 0.95)
 
 
