@@ -1,9 +1,11 @@
+"""gamo compare."""
+
 from pathlib import Path
 
 import click
 
 import gamo_cli
-from gamo_cli.commands import options
+from gamo_cli.commands import options, printing
 from gamo_cli.storage.columns import METRICS
 
 
@@ -23,7 +25,7 @@ def command(directory: Path, metric: str | None) -> None:
     """
     results = gamo_cli.load(directory)
     comparison = gamo_cli.compare(results, metric)
-    options.say_written(directory, comparison.save(directory))
+    printing.say_written(directory, comparison.save(directory))
     if results.runs is not None and results.summary["optimum"].isna().all():
         click.echo("  There is no ECDF of evaluations to the optimum, because no optimum is known.")
     click.echo(f"\n{comparison}")

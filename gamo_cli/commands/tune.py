@@ -1,9 +1,11 @@
+"""gamo tune."""
+
 from pathlib import Path
 
 import click
 
-from gamo_cli.commands import options
-from gamo_cli.storage.columns import METRICS
+from gamo_cli.commands import options, printing
+from gamo_cli.storage.columns import BEST_FILE, METRICS
 
 
 @click.command("tune")
@@ -46,22 +48,27 @@ def command(
     Example:
       gamo tune my_model.yaml
     """
-    from gamo_cli.api.tuning import tune_loaded
+    from gamo_cli.api.tuning import tune_planned
     from gamo_cli.reports.plan import variables_text
     from gamo_cli.reports.tuning import plan_text
-    from gamo_cli.tuning.study import Tuner
+    from gamo_cli.tuning.cost import cost_of
+    from gamo_cli.tuning.plan import plan_tuning
     from gamo_cli.workers.dispatch import Workers
 
-    overrides, out = options.read_overrides(assignments, **settings), out or options.default_folder(config, "-tuned")
-    tuner = Tuner(config, overrides, out.expanduser(), metric, tuning_runs)
+    overrides = options.read_overrides(assignments, **settings)
+    out = out or options.default_folder(config, "-tuned")
+    plan = plan_tuning(config, overrides, out.expanduser(), metric, tuning_runs)
     workers = Workers(jobs, scheduler, progress=not quiet)
     if dry_run:
-        click.echo(f"{variables_text(tuner.experiment.problems)}\n\n{plan_text(tuner, workers.processes)}")
+        variables = variables_text(plan.given.problems)
+        ranges_and_cost = plan_text(plan, cost_of(plan), workers.processes)
+        click.echo(f"{variables}\n\n{ranges_and_cost}")
         click.echo(f"Results would go to {out}.")
         return
-    tuning = tune_loaded(tuner, out.expanduser(), workers, plots=not no_plots, force=force)
+
+    tuning = tune_planned(plan, out.expanduser(), workers, plots=not no_plots, force=force)
     if not quiet:
-        best = options.as_typed(out / "best.yaml")
+        best = printing.as_typed(out / BEST_FILE)
         click.echo(f"{tuning}\n\nWrote to {out}. Next: gamo run {best}")
-        click.echo(f"For one page to read or send: gamo report {options.as_typed(out)}")
+        click.echo(f"For one page to read or send: gamo report {printing.as_typed(out)}")
         click.echo(f"For code to take away: gamo export {best} > codec.py")

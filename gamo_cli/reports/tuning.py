@@ -1,149 +1,270 @@
-"""A tuning in words: what it will cost, and its answer on one screen."""
+"""A tuning in words: what it will search and cost, and its answer on one screen."""
 
-import re
 import textwrap
-from typing import Any
+from dataclasses import replace
 
 from gamo_cli.algorithms import Algorithm
-from gamo_cli.jobs.planning import Workload, time_estimate
-from gamo_cli.reports.conclusions import on_any_grid, on_draws
-from gamo_cli.reports.plain_text import aligned, joined
-from gamo_cli.reports.verdicts import against_chance, finding, listed, mean_text, metric_name, verdict
+from gamo_cli.jobs.planning import time_estimate
+from gamo_cli.reports.comparisons import ComparisonReport
+from gamo_cli.reports.document import Part, Table
+from gamo_cli.reports.findings import against_random_search, finding, mean_text, metric_name
+from gamo_cli.reports.notebook import as_html
+from gamo_cli.reports.plain_text import aligned, as_text, joined, listed
+from gamo_cli.reports.sections import Section
+from gamo_cli.reports.verdicts import tuning_verdict
+from gamo_cli.statistics.comparison import Ranking
 from gamo_cli.statistics.groups import Group, named
+from gamo_cli.statistics.pairs import Pair, PairVerdict
 from gamo_cli.statistics.treatments import HITTING_TIME, Treatment
-from gamo_cli.storage.manifest import (
-    TuningAnswer,
-)
-from gamo_cli.support.html_tables import html_table, html_text
-from gamo_cli.tuning.answer import TuningResult
-from gamo_cli.tuning.study import Tuner
+from gamo_cli.storage.columns import RANKING_FILE
+from gamo_cli.storage.manifest import TuningAnswer
+from gamo_cli.tuning.answer import WORST_RANK, TuningResult
+from gamo_cli.tuning.cost import TuningCost
+from gamo_cli.tuning.job import TRIED_FILE, FinishedTuning
+from gamo_cli.tuning.plan import TuningPlan
+from gamo_cli.tuning.space import SettingSpace
 
 _WIDTH = 110
-_MOST_LINES = 33  # the command adds a few
-_LEAST_LINES_OF_A_PART = 3
+_INDENT = "  "
+_MOST_LINES = 33  # of the answer. The command adds a few
+_LEAST_LINES_KEPT = 3  # of the ranges, and of the table
+_MOST_LINES_OF_A_COMPARISON = 60  # in its tables of single problems
+_TEXT_COLUMNS = 2  # of the answer's table
 
 
-def settings_of(algorithm: Algorithm) -> str:
-    settings = {key: own for key, own in algorithm.parameters().items() if key not in algorithm.idle_keys()}
-    words = named({key: str(own).lower() if isinstance(own, bool) else own for key, own in settings.items()})
-    return f"{algorithm.title} at {joined(words)}" if words else algorithm.title
+# Before the work
 
 
-def searched(tuner: Tuner) -> list[str]:
-    """A line for each algorithm."""
-    spaces = {space.number: space for own in reversed(tuner.contenders) for space in own.spaces}
-    return [
-        f"{space.bases[0].title}: {'; '.join(space.described) or _why_nothing(space.bases[0])}."
-        for _, space in sorted(spaces.items())
-    ]
+def plan_text(plan: TuningPlan, cost: TuningCost, workers: int) -> str:
+    """Return what a dry run prints: the ranges and the cost."""
+    heading = f"Ranges for {listed([contender.name for contender in plan.contenders])}"
+    return "\n".join([heading, *_wrapped(_range_lines(plan), _INDENT), "", *_wrapped([cost_text(plan, cost, workers)])])
 
 
-def _why_nothing(algorithm: Algorithm) -> str:
-    advice = ", since no field that the config leaves out has a Range" * algorithm.keyed
-    return f"nothing is left to choose{advice}"
-
-
-def cost_text(tuner: Tuner, loads: tuple[Workload, Workload], workers: int) -> str:
-    tuning = tuner.runs * sum(own.race.has_choice for own in tuner.contenders)
-    evaluations = (tuning + tuner.fresh_runs) * tuner.evaluations
-    return (
-        f"{tuning:,} runs of tuning and {tuner.fresh_runs:,} fresh runs make {evaluations:,} evaluations: "
-        f"{time_estimate(loads, workers)}. To make that cheaper, lower --tuning-runs (to {tuner.least_runs} at the "
-        "least) and --runs, or name fewer algorithms or representations."
-        + " A slow function is called once for each point, so fewer bits for its variables can save the most."
-        * loads[1].is_upper_bound
+def cost_text(plan: TuningPlan, cost: TuningCost, workers: int) -> str:
+    """Return a paragraph on how long the tuning will take, and how to make that less."""
+    evaluations = (cost.race_runs + cost.fresh_runs) * plan.evaluations
+    text = (
+        f"{cost.race_runs:,} runs of tuning and {cost.fresh_runs:,} fresh runs make {evaluations:,} evaluations: "
+        f"{time_estimate((cost.whole, cost.slow), workers)}. To make that cheaper, lower --tuning-runs "
+        f"(to {plan.least_runs} at the least) and --runs, or name fewer algorithms or representations."
     )
+    if cost.slow.is_upper_bound:
+        text += " A slow function is called once for each point, so fewer bits for its variables can save the most."
+    return text
 
 
-def plan_text(tuner: Tuner, workers: int) -> str:
-    lines = [f"Ranges for {listed([own.name for own in tuner.contenders])}", *_wrapped(searched(tuner), "  "), ""]
-    return "\n".join([*lines, *_wrapped([cost_text(tuner, tuner.workloads(), workers)])])
+def _range_lines(plan: TuningPlan) -> list[str]:
+    """Return a line for each algorithm, with its ranges under the first representation that it can use."""
+    spaces: dict[int, SettingSpace] = {}
+    for contender in plan.contenders:
+        for space in contender.spaces:
+            spaces.setdefault(space.number, space)
+    return [_range_line(spaces[number]) for number in sorted(spaces)]
 
 
-def answer_parts(tuner: Tuner, answer: TuningResult) -> dict[str, Any]:
-    """As the manifest keeps them."""
-    ranking, runs = answer.ranking, tuner.experiment.settings.runs
-    metric = "rank" if answer.is_by_rank else metric_name(ranking)
-    problems = listed([_in_a_list(own.group) for own in answer.rankings])
-    if len(answer.rankings) > 1 and not answer.is_by_rank:
-        problems = re.sub(r", alignment \w+", "", ranking.group.problem) + ", under both alignments"
-    problems = f"the problem{'s' * answer.is_by_rank} {problems}"
-    of_each = " of each" * (len(answer.rankings) > 1 or tuner.has_families)
-    heading = f"The mean {metric} of {runs:,} fresh runs{of_each}, with 95% intervals."
-    heading += " A run's rank on its problem goes from 0 to 100." * answer.is_by_rank
-    heading += (
-        f" {'Lower' if ranking.sign == 1 else 'Higher'} is better, and the order is by whose runs win most often."
-    )
-
-    def mean(own: Treatment) -> str:
-        share = f" ({own.mean.successes / own.mean.runs:.0%})" * bool(own.mean.successes < own.mean.runs)
-        return mean_text(ranking, own) + share
-
-    table = [["representation", "algorithm", "tuned", "defaults", "random search"]]
-    for treatment in ranking.treatments:
-        place = answer.place_of(treatment)
-        means = [mean(own[place]) for own in answer.treatments.values()]
-        table.append([treatment.name, tuner.contenders[place].best.algorithm.title, *means])
-    if any("%)" in cell for row in table for cell in row[2:]):
-        success = "reached the optimum" if ranking.metric == HITTING_TIME else "found a feasible point"
-        heading += f" Where only some runs {success}, the mean is of those, and their share is in brackets."
-    claim = verdict(ranking).replace(metric_name(ranking), metric, 1)
-    limits = [on_draws(ranking.treatments), on_any_grid(answer.rankings)] if ranking.pairs else []
-    return {
-        "verdict": claim,
-        "scope": " ".join(filter(None, [f"This holds for {tuner.evaluations:,} evaluations on {problems}.", *limits])),
-        "remarks": _remarks(tuner, answer),
-        "heading": heading,
-        "table": table,
-        "effort": f"Each representation had {tuner.runs:,} runs of tuning, over these ranges",
-        "searched": searched(tuner),
-    }
-
-
-def _in_a_list(group: Group) -> str:
-    """Its problem, with what was swept in brackets, since commas part the list."""
-    label = str(group.keys["problem"])
-    return label + re.sub(r", (.*)", r" (\1)", group.problem.removeprefix(label))
-
-
-def _remarks(tuner: Tuner, answer: TuningResult) -> list[str]:
-    contender = tuner.contenders[answer.winner]
-    best, gain = contender.best, answer.over_defaults
-    table = " It names the family's first table, since which one is best is luck." * (len(contender.members) > 1)
-    remarks = [f"best.yaml holds {contender.name} with {settings_of(best.algorithm)}.{table}"]
-    chance = f"It {against_chance(answer.over_chance).format('random search')}"
-    chance += f" ({answer.over_chance.difference.size} effect)." if answer.over_chance.verdict == "better" else "."
-    if best.name == contender.defaults.name:
-        remarks.append(f"Tuning gained nothing over that algorithm's defaults. {chance}")
+def _range_line(space: SettingSpace) -> str:
+    algorithm = space.bases[0]
+    if space.choices:
+        ranges = "; ".join(f"{key} {dimension}" for key, dimension in space.choices.items())
+    elif algorithm.keyed:  # a class of the user's
+        ranges = "nothing is left to choose, since no field that the config leaves out has a Range"
     else:
-        found = finding(gain.renamed("this setting", "the defaults"))
-        remarks.append(
-            f"Tuning {'helped' if gain.verdict == 'better' else 'gained nothing that shows'}: {found}. {chance}"
-        )
-    if edges := best.edges():
+        ranges = "nothing is left to choose"
+    return f"{algorithm.title}: {ranges}."
+
+
+# Wording the answer, once, for the manifest to keep
+
+
+def worded_answer(finished: FinishedTuning) -> TuningAnswer:
+    """Return a tuning's answer in words."""
+    plan = finished.plan
+    result = finished.result
+    scope = f"This holds for {plan.evaluations:,} evaluations on {_problems_phrase(result)}."
+    verdict = tuning_verdict(result.ranking, result.rankings, scope, _metric_phrase(result))
+    return TuningAnswer(
+        best=finished.stored_best,
+        verdict=verdict.headline,
+        scope=verdict.small_print,
+        remarks=_remarks(finished),
+        heading=_table_heading(plan, result),
+        table=_table_rows(finished),
+        effort=f"Each representation had {plan.runs:,} runs of tuning, over these ranges",
+        searched=_range_lines(plan),
+    )
+
+
+def _metric_phrase(result: TuningResult) -> str:
+    return "rank" if result.is_by_rank else metric_name(result.ranking)
+
+
+def _problems_phrase(result: TuningResult) -> str:
+    groups = [ranking.group for ranking in result.rankings]
+    if result.is_by_rank:
+        return f"the problems {listed([_problem_in_a_list(group) for group in groups])}"
+    if len(groups) > 1:
+        return f"the problem {groups[0].problem_without('alignment')}, under both alignments"
+    return f"the problem {_problem_in_a_list(groups[0])}"
+
+
+def _problem_in_a_list(group: Group) -> str:
+    """Return the group's problem with what was swept in brackets, since commas part the list."""
+    if not group.problem_details:
+        return group.problem_label
+    return f"{group.problem_label} ({', '.join(group.problem_details)})"
+
+
+def _table_heading(plan: TuningPlan, result: TuningResult) -> str:
+    runs = f"{plan.given.settings.runs:,} fresh runs"
+    has_families = any(len(contender.members) > 1 for contender in plan.contenders)
+    if has_families or len(result.rankings) > 1:
+        runs += " of each"
+    sentences = [f"The mean {_metric_phrase(result)} of {runs}, with 95% intervals."]
+    if result.is_by_rank:
+        sentences.append(f"A run's rank on its problem goes from 0 to {WORST_RANK}.")
+    better = "Lower" if result.ranking.sign == 1 else "Higher"
+    sentences.append(f"{better} is better, and the order is by whose runs win most often.")
+
+    shown = [treatment for finalist in result.finalists for treatment in finalist.treatments]
+    if any(map(_has_failed_runs, shown)):
+        success = "reached the optimum" if result.ranking.metric == HITTING_TIME else "found a feasible point"
+        sentences.append(f"Where only some runs {success}, the mean is of those, and their share is in brackets.")
+    return " ".join(sentences)
+
+
+def _table_rows(finished: FinishedTuning) -> list[list[str]]:
+    rows = [["representation", "algorithm", "tuned", "defaults", "random search"]]
+    for finalist in finished.result.finalists:
+        algorithm = finished.chosen.best[finalist.contender].algorithm
+        means = [_mean_cell(finished.result.ranking, treatment) for treatment in finalist.treatments]
+        rows.append([finalist.tuned.name, algorithm.title, *means])
+    return rows
+
+
+def _mean_cell(ranking: Ranking, treatment: Treatment) -> str:
+    text = mean_text(ranking, treatment)
+    if _has_failed_runs(treatment):
+        text += f" ({treatment.mean.successes / treatment.mean.runs:.0%})"
+    return text
+
+
+def _has_failed_runs(treatment: Treatment) -> bool:
+    return bool(treatment.mean.successes < treatment.mean.runs)
+
+
+def _remarks(finished: FinishedTuning) -> list[str]:
+    """Return the paragraphs on the winner that follow the verdict."""
+    result = finished.result
+    contender = result.winner.contender
+    best = finished.chosen.best[contender]
+
+    on_the_file = f"best.yaml holds {contender.name} with {_algorithm_phrase(best.algorithm)}."
+    if len(contender.members) > 1:
+        on_the_file += " It names the family's first table, since which one is best is luck."
+
+    if best.identity == best.space.default.identity:
+        on_the_gain = "Tuning gained nothing over that algorithm's defaults."
+    else:
+        on_the_gain = _gain_sentence(result.over_defaults)
+    remarks = [on_the_file, f"{on_the_gain} {_chance_sentence(result.over_chance)}"]
+
+    edges = [f"{key} {value}" for key, value in best.values_at_an_edge().items()]
+    if edges:
         remarks.append(
             f"The best lies at an edge of its range in {joined(edges)}. To look further, sweep values in the config."
         )
     return remarks
 
 
-def answer_text(parts: TuningAnswer) -> str:
-    """The answer comes last, where the eye lands. If the screen is too short, the ranges and then the table are cut."""
-    closing = _wrapped([f"{parts.verdict} {parts.scope}", *parts.remarks])
-    ranges, table = _wrapped(parts.searched, "  "), aligned(parts.table, text_columns=2, indent=2).split("\n")
-    heading = _wrapped([parts.heading])
-    for lines, file in ((ranges, "tuning.csv"), (table, "ranking.csv")):
-        excess = len(closing) + len(ranges) + len(table) + len(heading) + 3 - _MOST_LINES
-        if excess > 0 and len(lines) > _LEAST_LINES_OF_A_PART + 1:
-            lines[max(len(lines) - excess - 1, _LEAST_LINES_OF_A_PART) :] = [f"  The rest is in {file}."]
-    return "\n".join([parts.effort, *ranges, "", *heading, *table, "", *closing])
+def _algorithm_phrase(algorithm: Algorithm) -> str:
+    """Return a phrase such as "es at mutation_rate 2/L", with the settings that have an effect."""
+    settings = {}
+    for key, value in algorithm.parameters().items():
+        if key not in algorithm.idle_keys():
+            settings[key] = str(value).lower() if isinstance(value, bool) else value  # as a config writes it
+    phrases = named(settings)
+    if not phrases:
+        return algorithm.title
+    return f"{algorithm.title} at {joined(phrases)}"
 
 
-def answer_html(parts: TuningAnswer) -> str:
-    sentences = [f"{parts.verdict} {parts.scope}", *parts.remarks]
-    return html_table(parts.heading, parts.table) + "".join(map(html_text, sentences))
+def _gain_sentence(over_defaults: Pair) -> str:
+    outcome = "helped" if over_defaults.verdict is PairVerdict.BETTER else "gained nothing that shows"
+    return f"Tuning {outcome}: {finding(over_defaults.renamed('this setting', 'the defaults'))}."
 
 
-def _wrapped(sentences: list[str], indent: str = "") -> list[str]:
+def _chance_sentence(over_chance: Pair) -> str:
+    outcome = against_random_search(over_chance, "random search")
+    if over_chance.verdict is PairVerdict.BETTER:
+        return f"It {outcome} ({over_chance.difference.size.value} effect)."
+    return f"It {outcome}."
+
+
+# Showing a worded answer
+
+
+def verdict_text(answer: TuningAnswer) -> str:
+    """Return the verdict with what it holds for, as one paragraph."""
+    return f"{answer.verdict} {answer.scope}"
+
+
+def answer_text(answer: TuningAnswer) -> str:
+    """Return what gamo tune prints. The verdict comes near the end, where the eye lands."""
+    ranges = _wrapped(answer.searched, _INDENT)
+    heading = _wrapped([answer.heading])
+    table = aligned(answer.table, text_columns=_TEXT_COLUMNS, indent=len(_INDENT)).split("\n")
+    closing = _wrapped([verdict_text(answer), *answer.remarks])
+
+    def lines() -> list[str]:
+        return [answer.effort, *ranges, "", *heading, *table, "", *closing]
+
+    # If the screen is too short, the ranges are cut, and then the table.
+    ranges = _cut(ranges, excess=len(lines()) - _MOST_LINES, whole_in=TRIED_FILE)
+    table = _cut(table, excess=len(lines()) - _MOST_LINES, whole_in=RANKING_FILE)
+    return "\n".join(lines())
+
+
+def answer_html(answer: TuningAnswer) -> str:
+    """Return what a notebook shows of a tuning."""
+    return as_html([Part(answer.heading, [Table(answer.table), verdict_text(answer), *answer.remarks])])
+
+
+def tuned_comparison_text(report: ComparisonReport, answer: TuningAnswer) -> str:
+    """Return what gamo compare prints of a tuning: the tests on each problem, and then the tuning's own verdict."""
+    details = [section.whole() for section in _sections_without_sentences(report)]
+    if len(as_text(details).splitlines()) > _MOST_LINES_OF_A_COMPARISON:
+        details = [Part("", ["That is in brief. comparisons.md has every table."])]
+    return as_text([*details, _summing_up(report, answer)])
+
+
+def tuned_comparison_html(report: ComparisonReport, answer: TuningAnswer) -> str:
+    """Return what a notebook shows of the comparison of a tuning: one ranking, and the tuning's own verdict."""
+    sections = _sections_without_sentences(report)
+    details = [sections[0].without_pairs()] if len(sections) == 1 else []
+    return as_html([*details, _summing_up(report, answer)])
+
+
+def _sections_without_sentences(report: ComparisonReport) -> list[Section]:
+    return [replace(section, remarks=[], verdict=None) for section in report.by_algorithm]
+
+
+def _summing_up(report: ComparisonReport, answer: TuningAnswer) -> Part:
+    """Return the tuning's verdict, under the table that it rests on if that pools several problems."""
+    if len(report.by_algorithm) == 1:
+        return Part("", [verdict_text(answer)])
+    return Part(answer.heading, [Table(answer.table, _TEXT_COLUMNS), verdict_text(answer)])
+
+
+def _cut(lines: list[str], excess: int, whole_in: str) -> list[str]:
+    """Return the lines shortened by up to `excess`, with a last one that names the file that has them all."""
+    if excess <= 0 or len(lines) <= _LEAST_LINES_KEPT + 1:
+        return lines
+    kept = max(len(lines) - excess - 1, _LEAST_LINES_KEPT)
+    return [*lines[:kept], f"{_INDENT}The rest is in {whole_in}."]
+
+
+def _wrapped(paragraphs: list[str], indent: str = "") -> list[str]:
+    """Return the paragraphs as lines that fit the screen. All but the first line of each are indented twice."""
     wrapper = textwrap.TextWrapper(_WIDTH, indent, 2 * indent, break_long_words=False, break_on_hyphens=False)
-    return [line for sentence in sentences for line in wrapper.wrap(sentence)]
+    return [line for paragraph in paragraphs for line in wrapper.wrap(paragraph)]

@@ -1,1 +1,25 @@
-"""Finding the best algorithm and settings for each representation, and confirming them on fresh runs."""
+"""Finding the best algorithm and settings for each representation, and confirming them on fresh runs.
+
+Each representation is a *contender*, and has a *race* among *settings*: algorithms with a value for every key. The
+races' winners then get *fresh runs*, and only those are reported. Every choice depends on the seed and on the results
+of blocks alone, so a tuning that was stopped is replayed from the saved blocks.
+
+In reading order:
+
+    job.py         a tuning in its folder, from the claim to best.yaml and tuning.csv. Start here
+    plan.py        reads the config into a TuningPlan: the contenders, the metric and the count of runs
+    dimensions.py  one key that is searched: a range of numbers, or a few options
+    space.py       all that one algorithm leaves open, and how a setting is drawn from that
+    racing.py      which settings get how many runs in each round, and which wins. ROUNDS is the schedule
+    rounds.py      turns a race's round into cells
+    simulator.py   computes cells, and reads their runs back
+    study.py       runs all the races, round by round
+    sharing.py     lets a beaten contender take its rival's setting
+    fresh.py       the experiment that confirms the winners
+    answer.py      what its runs show: one ranking, and what tuning gained
+    tried.py       the rows of tuning.csv. A new column goes here
+    cost.py        how long it will all take
+    telling.py     which notices a tuning passes on, so that each is said once
+
+An algorithm says what may be searched in its own `searched` method. reports/tuning.py words the answer.
+"""

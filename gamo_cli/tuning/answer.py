@@ -1,77 +1,127 @@
 """What a tuning's fresh runs show: one ranking of the representations, and what tuning gained."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import stats
 
-from gamo_cli.algorithms import RandomSearch
-from gamo_cli.statistics.comparison import Ranking, keys_without, rank_and_test, rankings_in
-from gamo_cli.statistics.groups import split
-from gamo_cli.statistics.pairs import Pair, tested
+from gamo_cli.statistics.comparison import Ranking, rank_and_test, rankings_in
+from gamo_cli.statistics.groups import Group, split
+from gamo_cli.statistics.pairs import Pair, PairVerdict, tested
+from gamo_cli.statistics.ranks import as_one_sample, ranks_within_problems
 from gamo_cli.statistics.treatments import Treatment, mean_of_runs, treatments_of
 from gamo_cli.storage.columns import RUNS, SUMMARY
 from gamo_cli.storage.results import StoredResults
-from gamo_cli.tuning.fresh import DEFAULTS, TUNED
+from gamo_cli.support.arrays import Array
+from gamo_cli.tuning.fresh import LABELS
+from gamo_cli.tuning.plan import Contender
 
-LABELS = (TUNED, DEFAULTS, RandomSearch.name)
+WORST_RANK = 100
+
+
+@dataclass(frozen=True)
+class Finalist:
+    """One contender's fresh runs, pooled over the problems."""
+
+    contender: Contender
+    tuned: Treatment
+    defaults: Treatment
+    random_search: Treatment
+
+    @property
+    def treatments(self) -> list[Treatment]:
+        return [self.tuned, self.defaults, self.random_search]
 
 
 @dataclass(frozen=True)
 class TuningResult:
-    rankings: list[Ranking]  # on each problem
-    ranking: Ranking  # on them all together
-    is_by_rank: bool  # then the problems have no common unit, and a run's value is its rank on its own, from 0 to 100
-    treatments: dict[str, list[Treatment]]  # by label, in the order of the config's representations
-    winner: int  # its place among the config's representations
-    over_defaults: Pair  # of the winner
-    over_chance: Pair
+    """The numbers behind a tuning's answer."""
 
-    def place_of(self, treatment: Treatment) -> int:
-        return [own.name for own in self.treatments[TUNED]].index(treatment.name)
+    rankings: list[Ranking]  # of the tuned runs on each problem, as gamo compare makes them
+    ranking: Ranking  # on all the problems together
+    is_by_rank: bool  # then the problems have no common unit, and a run's value is its rank on its own problem
+    finalists: list[Finalist]  # in the order of `ranking`
+    winner: Finalist  # the one for best.yaml
+    over_defaults: Pair  # the winner, against its algorithm's defaults
+    over_chance: Pair  # and against random search
 
 
-def answer_in(results: StoredResults, metric: str | None) -> TuningResult:
-    rankings = [own for own in rankings_in(results, metric, is_best_so_far=True) if own.group.algorithm == TUNED]
-    assert results.runs is not None
-    groups = list(zip(split(results.summary, SUMMARY), split(results.runs, RUNS), strict=True))
-    by_problem = [
-        [
-            treatment
-            for cells, runs in groups
-            if cells.problem == own.group.problem
-            for treatment in treatments_of(cells, runs, own.metric, own.sign, results.typed_manifest)
-        ]
-        for own in rankings
-    ]
-    is_by_rank = len({keys_without(own.group, {"alignment"}) for own in rankings}) > 1
-    pooled = list(map(_together, zip(*(map(_as_ranks, by_problem) if is_by_rank else by_problem), strict=True)))
-    count = len(pooled) // len(LABELS)
-    tuned, defaults, chance = (pooled[start : start + count] for start in range(0, len(pooled), count))
+def answer_in(results: StoredResults, contenders: list[Contender]) -> TuningResult:
+    """Judge the fresh runs that a tuning of these contenders has written."""
+    rankings = rankings_in(results)
+    is_by_rank = len({ranking.group.key_without("alignment") for ranking in rankings}) > 1
+    finalists = _finalists(results, rankings, contenders, is_by_rank)
 
-    ordered, pairs = rank_and_test(tuned)
-    first, against_chance = rankings[0], tested(list(zip(tuned, chance, strict=True)))
-    # The winner is the leader, unless only a rival that it does not beat is shown to beat random search.
-    level = [ordered[0], *(pair.second for pair in pairs[: count - 1] if pair.verdict != "better")]
-    places = [[own.name for own in tuned].index(each.name) for each in level]
-    place = next((place for place in places if against_chance[place].verdict == "better"), places[0])
-    [over_defaults] = tested([(tuned[place], defaults[place])])
+    ordered, pairs = rank_and_test([finalist.tuned for finalist in finalists])
+    chance_pairs = tested([(finalist.tuned, finalist.random_search) for finalist in finalists])
+    first = rankings[0]
     assert first.baseline is not None
-    ranking = replace(first, treatments=ordered, pairs=pairs, baseline=replace(first.baseline, pairs=against_chance))
-    ranking = replace(ranking, sign=1, start=np.nan) if is_by_rank else ranking
-    treatments = dict(zip(LABELS, (tuned, defaults, chance), strict=True))
-    return TuningResult(rankings, ranking, is_by_rank, treatments, place, over_defaults, against_chance[place])
+    ranking = replace(first, treatments=ordered, pairs=pairs, baseline=replace(first.baseline, pairs=chance_pairs))
+    if is_by_rank:
+        ranking = replace(ranking, sign=1, start=math.nan)
+
+    finalist_named = {finalist.tuned.name: finalist for finalist in finalists}
+    chance_pair_named = {pair.first.name: pair for pair in chance_pairs}
+    winner = finalist_named[_name_of_winner(ranking, chance_pair_named)]
+    [over_defaults] = tested([(winner.tuned, winner.defaults)])
+    return TuningResult(
+        rankings=rankings,
+        ranking=ranking,
+        is_by_rank=is_by_rank,
+        finalists=[finalist_named[treatment.name] for treatment in ordered],
+        winner=winner,
+        over_defaults=over_defaults,
+        over_chance=chance_pair_named[winner.tuned.name],
+    )
 
 
-def _as_ranks(treatments: list[Treatment]) -> list[Treatment]:
-    samples = [np.asarray(own.sample) for own in treatments]
-    ranks = stats.rankdata(np.concatenate(samples, axis=None))
-    parts = np.split(100 * (ranks - 0.5) / len(ranks), np.cumsum([own.size for own in samples])[:-1])
-    shaped = (part.reshape(sample.shape) for part, sample in zip(parts, samples, strict=True))
-    return [replace(own, sample=sample) for own, sample in zip(treatments, shaped, strict=True)]
+def _name_of_winner(ranking: Ranking, chance_pairs: dict[str, Pair]) -> str:
+    """Return the leader's name, unless only a rival that it does not beat is shown to beat random search."""
+    leader = ranking.treatments[0]
+    leaders_pairs = [pair for pair in ranking.pairs if pair.first is leader]
+    unbeaten_rivals = [pair.second for pair in leaders_pairs if pair.verdict is not PairVerdict.BETTER]
+    for candidate in [leader, *unbeaten_rivals]:
+        if chance_pairs[candidate.name].verdict is PairVerdict.BETTER:
+            return candidate.name
+    return leader.name
 
 
-def _together(treatments: tuple[Treatment, ...]) -> Treatment:
-    """A drawn table stays one unit, however many problems it served."""
-    sample = np.concatenate([np.asarray(own.sample) for own in treatments], axis=int((treatments[0].draws or 1) > 1))
-    return replace(treatments[0], sample=sample, mean=mean_of_runs(sample))
+def _finalists(
+    results: StoredResults, rankings: list[Ranking], contenders: list[Contender], is_by_rank: bool
+) -> list[Finalist]:
+    """Return each contender's runs, in the order of the config. Each problem is judged on its ranking's metric."""
+    assert results.runs is not None
+    summary_groups = split(results.summary, SUMMARY)
+    runs_by_title = {group.title: group for group in split(results.runs, RUNS)}
+
+    def treatments_in(group: Group, ranking: Ranking) -> list[Treatment]:
+        return treatments_of(group, runs_by_title[group.title], ranking.metric, ranking.sign, ranking.manifest)
+
+    # On each problem the tables have a group for each of LABELS, and in each group a treatment for each contender.
+    treatments_by_problem = []
+    for ranking in rankings:
+        groups = [group for group in summary_groups if group.problem_key == ranking.group.problem_key]
+        treatments_by_problem.append([treatment for group in groups for treatment in treatments_in(group, ranking)])
+    pooled = _pooled_over_problems(treatments_by_problem, is_by_rank)
+
+    count = len(contenders)
+    assert len(pooled) == len(LABELS) * count
+    return [Finalist(contender, *pooled[place::count]) for place, contender in enumerate(contenders)]
+
+
+def _pooled_over_problems(treatments_by_problem: list[list[Treatment]], is_by_rank: bool) -> list[Treatment]:
+    """Return each treatment with its runs on all the problems. Every problem lists the same ones, in the same order."""
+    scores = [_costs_on_each_problem(treatments) for treatments in zip(*treatments_by_problem, strict=True)]
+    if is_by_rank:
+        scores = ranks_within_problems(scores, worst=WORST_RANK)
+    samples = map(as_one_sample, scores)
+    return [
+        replace(treatment, sample=sample, mean=mean_of_runs(sample))
+        for treatment, sample in zip(treatments_by_problem[0], samples, strict=True)
+    ]
+
+
+def _costs_on_each_problem(treatments: tuple[Treatment, ...]) -> Array:
+    """Return the costs of one treatment, which is given once for each problem, with shape (tables, problems, runs)."""
+    costs = [np.asarray(treatment.sample).reshape(treatment.tables, -1) for treatment in treatments]
+    return np.stack(costs, axis=1)

@@ -9,41 +9,65 @@ from gamo_cli.algorithms import Algorithm, RandomSearch
 from gamo_cli.experiments.cells import Cell
 from gamo_cli.experiments.experiment import Experiment
 from gamo_cli.representations import Representation
+from gamo_cli.statistics.tuned import DEFAULTS as DEFAULTS
+from gamo_cli.statistics.tuned import TUNED as TUNED
 from gamo_cli.support.hashing import digest
 
-TUNED, DEFAULTS = "tuned", "defaults"  # the algorithms' labels in the tables
+# What the algorithm column says of each representation's cells, in the order of the tables.
+LABELS = (TUNED, DEFAULTS, RandomSearch.name)
+
+
+@dataclass(frozen=True)
+class Lineup:
+    """One representation, and the algorithms under which it gets fresh runs."""
+
+    representation: Representation
+    tuned: Algorithm
+    defaults: Algorithm
+
+    @cached_property
+    def algorithms(self) -> dict[str, Algorithm]:
+        """By label. These labels take the place of any that the user gave."""
+        return {
+            TUNED: self.tuned.model_copy(update={"label": TUNED}),
+            DEFAULTS: self.defaults.model_copy(update={"label": DEFAULTS}),
+            RandomSearch.name: RandomSearch(),
+        }
 
 
 @dataclass(frozen=True)
 class FreshRuns(Experiment):
-    """Its algorithms are those that were given. Each representation has its own cells, which are made from them."""
+    """An experiment whose cells come from its lineups, and whose `algorithms` are those that the config gave.
 
-    tuning: dict[str, Any] = field(default_factory=dict)
-    pairs: list[tuple[Algorithm, Representation]] = field(default_factory=list)
+    Its fingerprint does not depend on the lineups, so it can claim the folder before anything is chosen.
+    """
+
+    request: dict[str, Any] = field(default_factory=dict)  # what gamo tune was asked for, as the manifest keeps it
+    lineups: list[Lineup] = field(default_factory=list)
 
     @cached_property
     def cells(self) -> list[Cell]:
-        return [
-            self.cell_of(algorithm, problem, representation)
-            for label in (TUNED, DEFAULTS, RandomSearch.name)
-            for problem in self.problems
-            for algorithm, representation in self.pairs
-            if algorithm.title == label
-        ]
+        cells = []
+        for label in LABELS:
+            for problem in self.problems:
+                for lineup in self.lineups:
+                    cells.append(self.cell_of(lineup.algorithms[label], problem, lineup.representation))
+        return cells
 
     @cached_property
     def swept(self) -> dict[str, list[str]]:
+        """The parameters that get a column. No algorithm's do, since each lineup has its own."""
         return Experiment(self.algorithms[:1], self.problems, self.representations, self.settings).swept
 
     @property
     def job_name(self) -> str:
-        return digest([super().job_name, self.tuning])
+        return digest([super().job_name, self.request])
 
     def fingerprint(self) -> dict[str, Any]:
-        return super().fingerprint() | {"tuning": self.tuning}
+        return super().fingerprint() | {"tuning": self.request}
 
     def as_config(self, folder: Path) -> dict[str, Any]:
-        """For gamo tune, so what was left open stays so."""
+        """Return a config for gamo tune, in which the keys that were left open stay so."""
         config = super().as_config(folder)
         for entry, algorithm in zip(config["algorithm"], self.algorithms, strict=True):
             for key in set(algorithm.parameters()) - set(algorithm.given_keys()):

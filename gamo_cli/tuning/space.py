@@ -1,7 +1,6 @@
 """The settings that one algorithm of a config leaves open."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -9,179 +8,159 @@ from typing import Any
 import numpy as np
 
 from gamo_cli.algorithms import Algorithm
-from gamo_cli.algorithms.ranges import NearOne, Range
+from gamo_cli.algorithms.ranges import Range
+from gamo_cli.engine.algorithm import AUTO
 from gamo_cli.problems import Problem
 from gamo_cli.reading.fields import chance
+from gamo_cli.representations import Representation
 from gamo_cli.support.errors import InputError
+from gamo_cli.tuning.dimensions import Dimension, Options, Scale, takes_a_jump
 
-_NEAR_AN_END = 0.02
-
-
-class Scale:
-    """A range of numbers, laid along positions from 0 to 1."""
-
-    def __init__(self, searched: Range, bits: int) -> None:
-        self._bits, self._is_near_one, self._log = bits, isinstance(searched, NearOne), searched.log
-        ends = searched.low, searched.high
-        self._is_whole = all(isinstance(end, int) for end in ends)
-        self._is_per_bit = any(isinstance(end, str) for end in ends)
-        self._low, self._high = (chance(end, bits) for end in ends)
-        if self._low > self._high or (self._log and self._low <= 0):
-            raise InputError(f"expected a Range with its low end first, and above 0 on a log scale, got {ends}")
-        margin = 0.499 * self._is_whole  # so that each end is drawn as often as its neighbour
-        self._ends = self._stretched(self._low - margin), self._stretched(self._high + margin)
-
-    def _stretched(self, value: float) -> float:
-        return math.log(max(1 - value if self._is_near_one else value, 1e-300)) if self._log else value
-
-    def position_of(self, value: Any) -> float:
-        first, last = self._ends
-        number = chance("1/L" if value is None else value, self._bits)
-        return min(max((self._stretched(number) - first) / (last - first or 1), 0), 1)
-
-    def value_at(self, position: float) -> Any:
-        """With two digits, which is finer than runs can tell apart, and easy to type."""
-        value = self._ends[0] + position * (self._ends[1] - self._ends[0])
-        value = math.exp(value) if self._log else value
-        if self._is_whole:
-            return round(value)
-        if self._is_per_bit:
-            return f"{float(f'{value * self._bits:.2g}'):g}/L"
-        if self._is_near_one:
-            return round(1 - float(f"{value:.2g}"), 12)
-        digits = 2 - math.floor(math.log10(value * 10 if self._log else self._high - self._low or 1))
-        return min(max(round(value, digits), self._low), self._high)
-
-    def draw(self, near: float, spread: float, rng: np.random.Generator) -> float:
-        return min(max(near + spread * rng.normal(), 0), 1)
-
-    def is_at_an_edge(self, value: Any) -> bool:
-        """Of the range, where a wider one could exist."""
-        number, position = chance(value, self._bits), self.position_of(value)
-        is_at_end = number in (self._low, self._high) or min(position, 1 - position) < _NEAR_AN_END
-        return is_at_end and number not in (0, 1) and (self._log or self._ends != (0, 1))
-
-    def __str__(self) -> str:
-        ends = (self._low, self._high) if self._is_whole else (self.value_at(0), self.value_at(1))
-        return " to ".join(end if isinstance(end, str) else f"{end:.10g}" for end in ends)
-
-
-@dataclass(frozen=True)
-class Options:
-    """Values with no order. A position is one of the values itself."""
-
-    values: tuple[Any, ...]
-
-    def position_of(self, value: Any) -> Any:
-        return value
-
-    def value_at(self, position: Any) -> Any:
-        return position
-
-    def draw(self, near: Any, spread: float, rng: np.random.Generator) -> Any:
-        return self.values[rng.integers(len(self.values))] if rng.random() < 2 * spread else near
-
-    def is_at_an_edge(self, value: Any) -> bool:
-        return False
-
-    def __str__(self) -> str:
-        return " or ".join(filter(None, [", ".join(map(str, self.values[:-1])), str(self.values[-1])]))
+_MOST_BASES_COMPARED = 50  # in looking for a near one, since a sweep may have thousands
 
 
 @dataclass(frozen=True)
 class Setting:
+    """One point of a SettingSpace: an algorithm that is ready to run."""
+
     space: "SettingSpace"
-    base: Algorithm  # what the config gives
-    position: dict[str, Any]
-    algorithm: Algorithm
+    base: Algorithm  # as the config gives it
+    position: dict[str, Any]  # in each of the space's dimensions
+    algorithm: Algorithm  # the base, with the values at that position
 
     @cached_property
-    def name(self) -> str:
-        """The same for settings that act alike."""
-        return repr([self.space.number, *map(self.algorithm.parameters_at, self.space.lengths)])
+    def identity(self) -> str:
+        """The same for settings that act alike, such as rates of "1/L" and 0.125 on 8 bits."""
+        return repr([self.space.number, *map(self.algorithm.parameters_at, self.space.genome_lengths)])
 
-    def edges(self) -> list[str]:
-        values, dimensions = self.algorithm.parameters(), self.space.dimensions
-        drawn = [key for key in self.algorithm.given_keys() if key in dimensions and values[key] != "auto"]
-        return [f"{key} {values[key]}" for key in drawn if dimensions[key].is_at_an_edge(values[key])]
+    def values_at_an_edge(self) -> dict[str, Any]:
+        """Return, by key, the drawn values that lie at an end of their ranges."""
+        values = self.algorithm.parameters()
+        dimensions = self.space.dimensions
+        fitted = self.algorithm.keys_to_fit()
+        drawn = [key for key in self.algorithm.given_keys() if key in dimensions and key not in fitted]
+        return {key: values[key] for key in drawn if dimensions[key].is_at_an_edge(values[key])}
 
 
 class SettingSpace:
-    """`bases` are the combinations of what the config sweeps. The keys that it leaves out are the dimensions.
+    """All the settings of one entry of the config's algorithms, under one representation.
 
-    Each problem comes with its genome's length, and a dimension covers what any of them would search.
+    `number` is the entry's place in the config, and `bases` are the combinations of what it sweeps. Each key that it
+    leaves out is a dimension, which covers what any of the problems would have searched.
     """
 
     def __init__(
-        self, number: int, bases: list[Algorithm], problems: list[tuple[Problem, int]], evaluations: int
+        self,
+        number: int,
+        bases: list[Algorithm],
+        problems: list[Problem],
+        representation: Representation,
+        evaluations: int,
     ) -> None:
-        self.number, self.bases, self._evaluations = number, bases, evaluations
-        self._problem, bits = max(problems, key=lambda pair: pair[1])
-        self.lengths = sorted({length for _, length in problems})
-        self.dimensions: dict[str, Scale | Options] = {}
-        each = [bases[0].searched(problem, evaluations, bits) for problem, _ in problems]
-        for key, searched in each[0].items():
-            if key not in bases[0].given_keys():
-                try:
-                    self.dimensions[key] = (
-                        Scale(_covering([own[key] for own in each], bits), bits)
-                        if isinstance(searched, Range)
-                        else Options(searched)
-                    )
-                except InputError as error:
-                    raise InputError(f"{bases[0].title}.{key}: {error}") from None
-        # The sweep's nearest to the algorithm's defaults stands for them.
-        self.default = self._as_it_is(min(bases, key=lambda base: len(base.identity())))
+        def genome_bits(problem: Problem) -> int:
+            return representation.genome_bits(problem.widths)
 
-    def _as_it_is(self, algorithm: Algorithm, base: Algorithm | None = None) -> Setting:
-        fitted = algorithm.fitted_to(self._problem, self._evaluations - 1).parameters() if self.dimensions else {}
-        position = {key: own.position_of(fitted.get(key)) for key, own in self.dimensions.items()}
-        return Setting(self, base or algorithm, position, algorithm)
-
-    def starters(self) -> Iterator[Setting]:
-        """What is worth trying before anything drawn: the defaults, `auto` where it may be used, and the sweep."""
-        yield self.default
-        base = self.default.base
-        if autos := {key: "auto" for key in self.dimensions if (kind := base.kind_of(key)) and kind.accepts("auto")}:
-            yield self._as_it_is(base.with_values(autos), base)
-
-    def sweep(self, rng: np.random.Generator) -> Iterator[Setting]:
-        return (self._as_it_is(self.bases[place]) for place in rng.permutation(len(self.bases)))
-
-    def anywhere(self, rng: np.random.Generator) -> Setting:
-        position = {
-            key: rng.random() if isinstance(own, Scale) else own.draw(None, 1, rng)
-            for key, own in self.dimensions.items()
-        }
-        return self._at(self.bases[rng.integers(len(self.bases))], position)
-
-    def near(self, parent: Setting, spread: float, rng: np.random.Generator) -> Setting:
-        base, values = parent.base, parent.base.parameters()
-        if len(self.bases) > 1 and (rng.random() < 2 * spread or not self.dimensions):
-            others = [self.bases[place] for place in rng.permutation(len(self.bases))[:50]]
-            changes = [sum(own != values.get(key) for key, own in other.parameters().items()) for other in others]
-            base = others[int(np.argmin([count or math.inf for count in changes]))]
-        return self._at(
-            base, {key: own.draw(parent.position[key], spread, rng) for key, own in self.dimensions.items()}
-        )
-
-    def _at(self, base: Algorithm, position: dict[str, Any]) -> Setting:
-        """Raises InputError if those values cannot go together."""
-        values = {key: own.value_at(position[key]) for key, own in self.dimensions.items()}
-        idle = base.with_values(values).idle_keys()
-        return Setting(self, base, position, base.with_values({key: values[key] for key in values if key not in idle}))
+        self.number = number
+        self.bases = bases
+        self.genome_lengths = sorted(set(map(genome_bits, problems)))
+        self.dimensions = _open_dimensions(bases[0], problems, evaluations, bits=self.genome_lengths[-1])
+        self._evaluations = evaluations
+        self._largest_problem = max(problems, key=genome_bits)
+        # Of a sweep, the combination that is nearest to the algorithm's defaults stands for them.
+        nearest_to_defaults = min(bases, key=lambda base: len(base.identity()))
+        self.default = self._setting_of(nearest_to_defaults, base=nearest_to_defaults)
 
     @cached_property
-    def described(self) -> list[str]:
-        """What is searched, by key."""
-        taken = {
-            key: dict.fromkeys(str(base.parameters().get(key)) for base in self.bases)
-            for key in self.bases[0].given_keys()
+    def choices(self) -> dict[str, Dimension]:
+        """All that there is to choose, by key: what the config sweeps, and then the dimensions."""
+        swept: dict[str, Dimension] = {}
+        for key in self.bases[0].given_keys():
+            values = [str(base.parameters().get(key)) for base in self.bases]
+            distinct_values = tuple(dict.fromkeys(values))
+            if len(distinct_values) > 1:
+                swept[key] = Options(distinct_values)
+        return swept | self.dimensions
+
+    def starters(self) -> list[Setting]:
+        """Return what is always worth trying: the defaults, and `auto` wherever it may be used."""
+        base = self.default.base
+        autos = {key: AUTO for key in self.dimensions if key in base.fittable_keys()}
+        if not autos:
+            return [self.default]
+        return [self.default, self._setting_of(base.with_values(autos), base)]
+
+    def shuffled_sweep(self, rng: np.random.Generator) -> list[Setting]:
+        """Return each combination that the config sweeps, with the other keys at their defaults."""
+        bases = [self.bases[place] for place in rng.permutation(len(self.bases))]
+        return [self._setting_of(base, base) for base in bases]
+
+    def draw_anywhere(self, rng: np.random.Generator) -> Setting:
+        """Draw a setting from the whole space. Raise InputError if its values cannot go together."""
+        position = {key: dimension.draw_anywhere(rng) for key, dimension in self.dimensions.items()}
+        base = self.bases[rng.integers(len(self.bases))]
+        return self._setting_at(position, base)
+
+    def draw_near(self, parent: Setting, spread: float, rng: np.random.Generator) -> Setting:
+        """Draw a setting near another. Raise InputError if its values cannot go together."""
+        base = parent.base
+        if len(self.bases) > 1 and (takes_a_jump(spread, rng) or not self.dimensions):
+            base = self._draw_neighbour(base, rng)
+        position = {
+            key: dimension.draw_near(parent.position[key], spread, rng) for key, dimension in self.dimensions.items()
         }
-        swept = {key: Options(tuple(own)) for key, own in taken.items() if len(own) > 1}
-        return [f"{key} {own}" for key, own in (swept | self.dimensions).items()]
+        return self._setting_at(position, base)
+
+    def _draw_neighbour(self, base: Algorithm, rng: np.random.Generator) -> Algorithm:
+        """Draw another combination of the sweep, which differs from this one in as few keys as possible."""
+        values = base.parameters()
+
+        def distance(other: Algorithm) -> float:
+            changes = sum(value != values.get(key) for key, value in other.parameters().items())
+            return changes if changes > 0 else math.inf
+
+        places = rng.permutation(len(self.bases))[:_MOST_BASES_COMPARED]
+        candidates: list[Algorithm] = [self.bases[place] for place in places]
+        return min(candidates, key=distance)
+
+    def _setting_of(self, algorithm: Algorithm, base: Algorithm) -> Setting:
+        """Return the setting of an algorithm as it is. Its position is where its defaults, or `auto`, fall."""
+        if not self.dimensions:
+            return Setting(self, base, {}, algorithm)
+        values = algorithm.fitted_to(self._largest_problem, self._evaluations - 1).parameters()
+        position = {key: dimension.position_of(values.get(key)) for key, dimension in self.dimensions.items()}
+        return Setting(self, base, position, algorithm)
+
+    def _setting_at(self, position: dict[str, Any], base: Algorithm) -> Setting:
+        """Return the setting at a position. A key that has no effect there is left at its default."""
+        values = {key: dimension.value_at(position[key]) for key, dimension in self.dimensions.items()}
+        idle_keys = base.with_values(values).idle_keys()
+        active_values = {key: value for key, value in values.items() if key not in idle_keys}
+        return Setting(self, base, position, base.with_values(active_values))
+
+
+def _open_dimensions(base: Algorithm, problems: list[Problem], evaluations: int, bits: int) -> dict[str, Dimension]:
+    """Return a dimension for each key that the algorithm can have searched, and that the config leaves out."""
+    searched_by_problem: list[dict[str, Any]] = [base.searched(problem, evaluations, bits) for problem in problems]
+    dimensions: dict[str, Dimension] = {}
+    for key, searched in searched_by_problem[0].items():
+        if key in base.given_keys():
+            continue
+        if not isinstance(searched, Range):
+            dimensions[key] = Options(searched)
+            continue
+        try:
+            dimensions[key] = Scale(_covering([ranges[key] for ranges in searched_by_problem], bits), bits)
+        except InputError as error:
+            raise InputError(f"{base.title}.{key}: {error}") from None
+    return dimensions
 
 
 def _covering(ranges: list[Range], bits: int) -> Range:
-    low = min((own.low for own in ranges), key=lambda end: chance(end, bits))
-    return replace(ranges[0], low=low, high=max((own.high for own in ranges), key=lambda end: chance(end, bits)))
+    """Return the narrowest range that holds them all."""
+
+    def as_number(end: float | str) -> float:
+        return chance(end, bits)
+
+    low = min((searched.low for searched in ranges), key=as_number)
+    high = max((searched.high for searched in ranges), key=as_number)
+    return replace(ranges[0], low=low, high=high)

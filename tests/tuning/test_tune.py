@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated, Literal
 
 import numpy as np
-import own_algorithms as own
+import own_algorithms
 import pytest
 import yaml
 from helpers import read, table_bytes, untimed, write_config
@@ -19,8 +19,8 @@ from gamo_cli.algorithms.ranges import NearOne
 from gamo_cli.experiments.blocks import Block
 from gamo_cli.reading.fields import chance
 from gamo_cli.tuning.answer import answer_in
+from gamo_cli.tuning.dimensions import Scale
 from gamo_cli.tuning.racing import ROUNDS, Race
-from gamo_cli.tuning.space import Scale
 
 ONEMAX = {"name": "onemax", "bits": 4, "variables": 4, "target": 8}
 QUICK = {"algorithm": "es", "problem": ONEMAX, "representations": "brg", "evaluations": 40, "runs": 30}
@@ -116,7 +116,7 @@ def test_a_code_whose_race_went_badly_takes_its_rivals_setting(monkeypatch):
         if not races:
             races.append(race)
             return race.entries[0]
-        race._entries = {own.setting.name: own for own in race.entries[-1:]}
+        race._entries = {entry.setting.identity: entry for entry in race.entries[-1:]}
         return race.entries[0]
 
     races = []
@@ -128,7 +128,7 @@ def test_a_code_whose_race_went_badly_takes_its_rivals_setting(monkeypatch):
 
 
 def test_the_same_bytes_after_a_stop_and_on_workers(gamo, monkeypatch, computed):
-    shutil.copy(own.__file__, "mine.py")
+    shutil.copy(own_algorithms.__file__, "mine.py")
     config = write_config(**QUICK | {"algorithm": ["sa", "mine.py:BudgetAnnealing"], "generations": None})
     flags = ["--tuning-runs", 150, "--no-plots"]
     gamo("tune", config, *flags, "--jobs", 1, "--out", "whole")
@@ -154,7 +154,7 @@ def test_the_same_bytes_after_a_stop_and_on_workers(gamo, monkeypatch, computed)
 
 def test_a_slow_function_is_told_its_cost_and_keeps_its_cache(monkeypatch, caplog):
     calls = []
-    monkeypatch.setattr("gamo_cli.jobs.slow_functions._SLOW_SECONDS", 0)
+    monkeypatch.setattr("gamo_cli.objective.slow.planning.SLOW_SECONDS", 0)
     slow = {
         "function": lambda x: calls.append(x[0]) or abs(x[0] - 3),
         "bounds": [0, 15],
@@ -166,7 +166,7 @@ def test_a_slow_function_is_told_its_cost_and_keeps_its_cache(monkeypatch, caplo
     assert len(calls) < 60 and "Carrying on" not in caplog.text
 
 
-class Fussy(own.OnePlusOne):
+class Fussy(own_algorithms.OnePlusOne):
     mutation_rate: Annotated[float, Range(0.3, 0.5)] = 0.5
     style: Literal["plain", "refused"] = "plain"
 
@@ -212,7 +212,7 @@ def test_a_label_with_a_comma_stays_whole():
     assert "the problems beam, steel (target 7) and beam, steel (target 8)." in words
 
 
-class Undecided(own.OnePlusOne):
+class Undecided(own_algorithms.OnePlusOne):
     size: Annotated[int, Range(1, 9)]
 
 
@@ -224,7 +224,7 @@ def test_a_range_needs_a_default():
 def test_the_figures_name_each_representations_algorithm():
     tuning = tune(120, algorithm=["es", "de"], representations=[{"name": "random-gray", "seed": [1, 2]}, "native"])
     chosen = tuning.tried[tuning.tried["is_chosen"]]["algorithm"].tolist()
-    rows = [[own.get_text() for own in axes.get_yticklabels()] for axes in tuning.plot("online").axes[:3]]
+    rows = [[label.get_text() for label in axes.get_yticklabels()] for axes in tuning.plot("online").axes[:3]]
     names = ["random-gray (seed 1)", "random-gray (seed 2)", "native"]
     assert rows[0] == rows[1] == [f"{names[0]}, es", f"{names[1]}, es", f"native, {chosen[1]}"] and rows[2] == names
 
@@ -241,13 +241,13 @@ def test_the_verdict_says_that_it_is_of_one_grid_and_one_table():
 
 
 def test_best_yaml_holds_a_level_rival_if_only_that_beats_random_search(monkeypatch):
-    def with_a_lucky_baseline_for_the_leader(results, metric):
-        leader = answer_in(results, metric).ranking.treatments[0].name
+    def with_a_lucky_baseline_for_the_leader(results, contenders):
+        leader = answer_in(results, contenders).ranking.treatments[0].name
         is_lucky = (results.runs["algorithm"] == "random-search") & (results.runs["representation"] == leader)
         results.runs.loc[is_lucky, "best_fitness"] = 0.0
-        return answer_in(results, metric)
+        return answer_in(results, contenders)
 
-    monkeypatch.setattr("gamo_cli.api.tuning.answer_in", with_a_lucky_baseline_for_the_leader)
+    monkeypatch.setattr("gamo_cli.tuning.job.answer_in", with_a_lucky_baseline_for_the_leader)
     twins = [{"name": "brg", "label": label} for label in "ab"]
     fixed = {"name": "es", "mutation_rate": "2/L"}
     tuning = tune(metric="best_fitness", algorithm=fixed, problem="f1", representations=twins, evaluations=300)
@@ -255,7 +255,7 @@ def test_best_yaml_holds_a_level_rival_if_only_that_beats_random_search(monkeypa
     assert tuning.best["representations"][0]["label"] == "b" and "nothing to recommend" not in said(tuning)
 
 
-class Late(own.OnePlusOne):
+class Late(own_algorithms.OnePlusOne):
     score: Annotated[int, Range(10, 20)] = 10
     most: int = 20
 

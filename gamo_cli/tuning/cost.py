@@ -1,0 +1,51 @@
+"""How much work a tuning is, before any of it is done."""
+
+from dataclasses import dataclass
+
+from gamo_cli.experiments.blocks import Block
+from gamo_cli.jobs.computing import SECONDS_WORTH_A_NOTE
+from gamo_cli.jobs.planning import Workload, workloads
+from gamo_cli.tuning.fresh import LABELS
+from gamo_cli.tuning.plan import TuningPlan
+from gamo_cli.tuning.racing import ROUNDS
+from gamo_cli.tuning.rounds import new_race, plan_heats
+
+
+@dataclass(frozen=True)
+class TuningCost:
+    """The runs of a tuning, and a rough guess at their time."""
+
+    race_runs: int
+    fresh_runs: int
+    whole: Workload  # the blocks that go to workers whole
+    slow: Workload  # those of a slow function, whose points do
+
+    def is_worth_a_note(self, workers: int) -> bool:
+        """Return whether the user should hear of it before it starts."""
+        seconds = self.whole.seconds_on(workers) + self.slow.seconds_on(workers)
+        return bool(self.slow.pieces) or seconds > SECONDS_WORTH_A_NOTE
+
+
+def cost_of(plan: TuningPlan) -> TuningCost:
+    """Estimate a tuning's cost, from the first round of each race and from fresh runs at the defaults."""
+    races = {contender: new_race(plan, contender) for contender in plan.contenders}
+    first_round = []
+    for contender, race in races.items():
+        for heat in plan_heats(plan, contender, race, round_number=0):
+            first_round += heat.cells
+    fresh = plan.fresh_runs_at({contender: contender.spaces[0].default for contender in plan.contenders})
+
+    # A cell's first block stands for all its blocks, and the first round for all the rounds.
+    rounds = round(1 / ROUNDS[0].share)
+    copies = {id(cell): cell.blocks * rounds for cell in first_round} | {id(cell): cell.blocks for cell in fresh.cells}
+    blocks = [Block(0, cell) for cell in first_round + fresh.cells]
+    whole, slow = workloads(blocks, lambda block: copies[id(block.cell)])
+
+    race_runs = plan.runs * sum(race.has_choice for race in races.values())
+    return TuningCost(race_runs, count_fresh_runs(plan), whole, slow)
+
+
+def count_fresh_runs(plan: TuningPlan) -> int:
+    """Return how many runs the experiment that ends the tuning has."""
+    given = plan.given
+    return len(LABELS) * given.settings.runs * len(given.problems) * len(given.representations)

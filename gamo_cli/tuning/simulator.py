@@ -1,0 +1,82 @@
+"""Computing a tuning's cells as ordinary blocks, and reading their runs back."""
+
+import numpy as np
+
+from gamo_cli.experiments.blocks import Block
+from gamo_cli.experiments.cells import Cell
+from gamo_cli.experiments.estimates import Estimates
+from gamo_cli.experiments.result_warnings import ResultWarnings
+from gamo_cli.experiments.saved_runs import SavedRuns
+from gamo_cli.jobs.checkpoints import Checkpoints
+from gamo_cli.jobs.computing import compute_pieces, failure_notices
+from gamo_cli.jobs.pieces import Piece
+from gamo_cli.statistics.ranks import Outcomes
+from gamo_cli.statistics.treatments import HITTING_TIME
+from gamo_cli.support.arrays import Array
+from gamo_cli.support.notices import Notice
+from gamo_cli.tuning.telling import RepeatFilter
+from gamo_cli.workers.dispatch import Workers
+
+
+class Simulator:
+    """Makes the runs of one tuning, and remembers which cells those were."""
+
+    def __init__(self, metric: str | None, checkpoints: Checkpoints, workers: Workers, repeats: RepeatFilter) -> None:
+        self._metric = metric
+        self._checkpoints = checkpoints
+        self._workers = workers
+        self._repeats = repeats
+        self._computed: dict[str, Cell] = {}  # by fingerprint, so that a cell that is asked for twice counts once
+
+    def compute(self, cells: list[Cell]) -> None:
+        """Compute the cells as one job, which leaves their blocks among the checkpoints."""
+        distinct = {cell.fingerprint: cell for cell in cells}
+        blocks: list[Piece] = [block for cell in distinct.values() for block in _blocks_of(cell)]
+        with self._repeats.around_a_job():
+            compute_pieces(blocks, self._checkpoints, self._workers, "")
+        self._computed |= distinct
+
+    def has_computed(self, cell: Cell) -> bool:
+        return cell.fingerprint in self._computed
+
+    def outcomes(self, cells: list[Cell]) -> Outcomes:
+        """Return the runs of one setting and one table, from its computed cell on each problem."""
+        first_hits = []
+        costs = []
+        for cell in cells:
+            blocks = [SavedRuns.of(self._checkpoints.load(block)) for block in _blocks_of(cell)]
+            first_hits.append(np.concatenate([self._hits_that_count(runs) for runs in blocks]))
+            costs.append(np.concatenate([self._costs(runs) for runs in blocks]))
+        return Outcomes(first_hits=np.array([first_hits]), costs=np.array([costs]))
+
+    def failure_notices(self) -> list[Notice]:
+        """Return a warning for each function that failed, with its count over all that was computed."""
+        blocks: list[Piece] = [block for cell in self._computed.values() for block in _blocks_of(cell)]
+        return failure_notices(blocks, self._checkpoints)
+
+    def result_warnings(self, cells: list[Cell]) -> list[Notice]:
+        """Return the warnings that gamo run would give about the results of these computed cells."""
+        warnings = ResultWarnings()
+        for cell in cells:
+            estimates = Estimates(cell)
+            for block in _blocks_of(cell):
+                estimates.add(self._checkpoints.load(block))
+            warnings.add(cell, estimates)
+        return warnings.notices()
+
+    def _hits_that_count(self, runs: SavedRuns) -> Array:
+        """Return when each run reached the optimum. Under a metric that ignores that, none did."""
+        if self._metric in (None, HITTING_TIME):
+            return runs.first_hits
+        return np.zeros_like(runs.first_hits)
+
+    def _costs(self, runs: SavedRuns) -> Array:
+        if self._metric == "fitness":
+            return runs.final_costs
+        if self._metric == "online":
+            return runs.online_costs
+        return runs.best_costs
+
+
+def _blocks_of(cell: Cell) -> list[Block]:
+    return [Block(number, cell, save_runs=True) for number in range(cell.blocks)]
