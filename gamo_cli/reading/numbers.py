@@ -7,14 +7,15 @@ from fractions import Fraction
 
 from gamo_cli.support.errors import InputError
 
-_DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.IGNORECASE | re.ASCII)
-_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(([, '])\d{3})(\2\d{3})*")
-_ONE_GROUP = re.compile(r"[+-]?[1-9]\d{0,2}[,.]\d{3}")
-_LONGEST = 400
+_DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.IGNORECASE | re.ASCII)  # 15, 0.5, .5, 1e5
+_IN_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(([, '])\d{3})(\2\d{3})*")  # 1,000,000 or 1 000 000 or 1'000'000
+_THOUSANDS_MARK = re.compile(r"[, ']")
+_THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[,.])\d{3}")  # 1,500 or 1.500
+_LONGEST = 400  # characters
 
 
 def read_number(value: object, *, whole: bool = False) -> Fraction | None:
-    """The exact value, or None if it is no finite number. A truly ambiguous spelling is an error.
+    """Return the exact value, or None if it is no finite number. A truly ambiguous spelling is an error.
 
     `whole` says that a whole number is wanted, which settles what 1,000 means and unsettles 1.000.
     """
@@ -26,21 +27,38 @@ def read_number(value: object, *, whole: bool = False) -> Fraction | None:
         return Fraction(float(value)) if math.isfinite(value) else None
     if not isinstance(value, str) or len(value) > _LONGEST:
         return None
+
     text = value.strip().replace("_", "")
     if text.endswith("%") and not whole:
-        percent = _read_decimal(text[:-1].strip(), whole)
+        percent = _read_decimal(text.removesuffix("%").strip(), whole)
         return None if percent is None else percent / 100
     if text.count("/") == 1:
-        top, bottom = (_read_decimal(part.strip(), whole) for part in text.split("/"))
-        return top / bottom if top is not None and bottom else None
+        return _read_fraction(text, whole)
     return _read_decimal(text, whole)
 
 
+def _read_fraction(text: str, whole: bool) -> Fraction | None:
+    above, below = text.split("/")
+    numerator = _read_decimal(above.strip(), whole)
+    denominator = _read_decimal(below.strip(), whole)
+    if numerator is None or denominator is None or denominator == 0:
+        return None
+    return numerator / denominator
+
+
 def _read_decimal(text: str, whole: bool) -> Fraction | None:
-    if _ONE_GROUP.fullmatch(text) and ("." in text) == whole:
-        grouped, decimal = re.sub("[,.]", "", text), float(text.replace(",", "."))
-        raise InputError(f"'{text}' could mean {grouped} or {decimal:g}. Write the one you mean.")
-    if _THOUSANDS.fullmatch(text):
-        text = re.sub("[, ']", "", text)
-    text = text.replace(",", ".")
+    _check_not_ambiguous(text, whole)
+    if _IN_THOUSANDS.fullmatch(text):
+        text = _THOUSANDS_MARK.sub("", text)
+    text = text.replace(",", ".")  # any comma that is left is a decimal mark
     return Fraction(text) if _DECIMAL.fullmatch(text) else None
+
+
+def _check_not_ambiguous(text: str, whole: bool) -> None:
+    """Refuse 1.500 where a whole number is wanted, and 1,500 where any number is."""
+    doubtful_mark = "." if whole else ","
+    number = _THOUSANDS_OR_DECIMALS.fullmatch(text)
+    if number and number["mark"] == doubtful_mark:
+        as_thousands = text.replace(doubtful_mark, "")
+        as_decimals = float(text.replace(",", "."))
+        raise InputError(f"'{text}' could mean {as_thousands} or {as_decimals:g}. Write the one you mean.")

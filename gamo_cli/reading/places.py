@@ -32,29 +32,51 @@ class PlacedList(list[Any]):
 
 @dataclass(frozen=True)
 class Place:
+    """Where a value stands in a config. Validators get it as pydantic's context."""
+
     origin: str = ""  # "experiment.yaml, line 3", or a flag
     key: str = ""  # "problem.target"
     folder: Path = Path()  # what paths are relative to
     found: dict[object, Any] = field(default_factory=dict, compare=False)  # shared by all places in one config
 
-    def once(self, key: object, find: Callable[[], T]) -> T:
-        """For what is costly to find, and the same for every entry of a sweep."""
+    def once(self, key: object, compute: Callable[[], T]) -> T:
+        """Return `compute()`, which is called only the first time that any place in this config asks with this key.
+
+        It is for what is costly, or tells the user something, and is the same for every entry of a sweep.
+        """
         if key not in self.found:
-            self.found[key] = find()
+            self.found[key] = compute()
         return self.found[key]
 
     def inside(self, container: object, key: str | int) -> "Place":
-        origin = getattr(container, "origins", {}).get(key, self.origin)
-        if isinstance(key, int):
+        """Return the place of `container[key]`, where the container stands at this place."""
+        origin = origins_of(container).get(key, self.origin)
+        if isinstance(key, int):  # an item of a list is known by its line alone
             return replace(self, origin=origin)
         return replace(self, origin=origin, key=f"{self.key}.{key}" if self.key else key)
 
+    def prefixed(self, message: str) -> str:
+        """Return a message after this place's origin and key, as far as it has them."""
+        return ": ".join(part for part in (self.origin, self.key, message) if part)
+
     def error(self, message: str) -> PlacedError:
-        return PlacedError(": ".join(part for part in (self.origin, self.key, message) if part))
+        """Return an error that names this place, for the caller to raise."""
+        return PlacedError(self.prefixed(message))
+
+
+def is_placed(value: object) -> bool:
+    """Say whether a value is a list or a mapping that remembers its origins, as those from YAML do."""
+    return hasattr(value, "origins")
+
+
+def origins_of(container: object) -> Mapping[str | int, str]:
+    """Return the origin of each key or index. A container that was given in Python has none."""
+    return getattr(container, "origins", {})
 
 
 def placed_copy(mapping: Mapping[str, Any]) -> PlacedDict:
+    """Return a shallow copy that keeps any origins."""
     copy = PlacedDict()
     copy.update(mapping)
-    copy.origins.update(getattr(mapping, "origins", {}))
+    copy.origins.update(origins_of(mapping))
     return copy
