@@ -1,4 +1,22 @@
-"""Bitstring-to-integer representations."""
+"""Representations: the ways to write a variable as bits.
+
+A `Representation` is an entry of a config, such as `brg` or `{file: code.csv}`. At a given width it yields a `Code`,
+which maps each genotype (a bitstring, read as a standard binary number) to its phenotype (an integer). A `table` is
+always the phenotype of genotype 0, 1, 2, ...
+
+    codes.py         `Code`, and its forms: binary, Gray, a table, unary
+    base.py          `Representation`, and the registry that finds one from an entry
+    spares.py        what a phenotype means if the variable has fewer levels than there are phenotypes
+    builtin.py       the representations that gamo knows by name
+    harper.py        draws a table of least or greatest point locality
+    hamiltonian.py   draws a random Gray code
+    custom.py        the user's own: a table in the config, a table in a file, or a function
+    table_files/     reads a table in any layout
+    decoders.py      makes a table by calling the user's function
+    schedules.py     changes the representation during a run
+
+To add a representation, write its class in builtin.py and register it below.
+"""
 
 from gamo_cli.representations import builtin, custom, schedules
 from gamo_cli.representations.base import REPRESENTATIONS, Representation
@@ -29,5 +47,5 @@ REPRESENTATIONS.register(
 
 
 def named_table(name: str, bits: int, **parameters: int) -> Array:
-    """The table of a built-in representation."""
+    """Return the table of a built-in representation."""
     return REPRESENTATIONS.kinds[name].model_validate(parameters).code(bits).table

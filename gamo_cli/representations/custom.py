@@ -1,12 +1,11 @@
-"""The user's own tables, in the config, in a file or from a function."""
+"""The user's own codes: a table in the config, a table in a file, or a function."""
 
 import contextlib
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
-import numpy as np
 from pydantic import PrivateAttr, ValidationInfo, model_validator
 
 from gamo_cli.reading.fields import Choice, Kind, Text, is_list
@@ -14,24 +13,28 @@ from gamo_cli.reading.places import Place
 from gamo_cli.reading.text import find_file, read_text, without_fences
 from gamo_cli.reading.yaml_writer import yaml_line
 from gamo_cli.representations.base import Representation
-from gamo_cli.representations.codes import Code, TableCode, invert
+from gamo_cli.representations.codes import Code, TableCode, invert, only_inverse_is_gray
 from gamo_cli.representations.decoders import Decoder
 from gamo_cli.representations.table_files.columns import Column
-from gamo_cli.representations.table_files.layouts import find_columns
-from gamo_cli.representations.table_files.roles import Hints, Reading, UnclearError, read_columns
+from gamo_cli.representations.table_files.pipeline import columns_in, read_columns
+from gamo_cli.representations.table_files.readings import Reading
+from gamo_cli.representations.table_files.roles import Hints, ListDirection, UnclearError
+from gamo_cli.representations.table_files.wording import advice_for, tell_how_read, warn_of_direction
 from gamo_cli.support import limits
-from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, ParameterError, brief
 from gamo_cli.support.hashing import digest
-from gamo_cli.support.notices import Topic, note, warn
 from gamo_cli.support.paths import relative_path
 from gamo_cli.user_code.sources import SourceField
 
+# The key `lists`, whose values are those of ListDirection.
 Lists = Annotated[str, Choice("phenotypes", "genotypes", phenotype="phenotypes", genotype="genotypes")]
-_MEANINGS = {"phenotypes": "the phenotype of genotype 0, 1, 2, ...", "genotypes": "the codeword of 0, 1, 2, ..."}
+
+_ENTRIES_SHOWN = 8
 
 
 class Entries(Kind):
+    """A table in a config: a list, or text in any layout that a file may have."""
+
     scalar = False
 
     def read(self, value: Any) -> Any:
@@ -46,6 +49,8 @@ class Entries(Kind):
 
 
 class UserTable(Representation):
+    """The base of the codes that are one table, and so have one width."""
+
     keyed = True
 
     lists: Lists | None = None
@@ -60,38 +65,11 @@ class UserTable(Representation):
 
     def identity(self) -> dict[str, Any]:
         # The content alone, so that a table gives the same runs from any file or from the config.
-        return {"table": _content(self._code), **self.spare_if_set()}
+        return {"table": _content_digest(self._code), **self.spare_if_set()}
 
     def fingerprint(self, strict: bool = False) -> dict[str, Any]:
+        # The identity holds the table as it was read, so the direction of its list adds nothing.
         return {key: value for key, value in super().fingerprint(strict).items() if key != "lists"}
-
-
-def _content(code: TableCode) -> str:
-    return digest(code.table.astype("<i8").tobytes())
-
-
-def _is_gray(codewords: Array) -> bool:
-    return bool((np.bitwise_count(codewords[1:] ^ codewords[:-1]) == 1).all())
-
-
-def _only_inverse_is_gray(table: Array) -> bool:
-    return _is_gray(table) and not _is_gray(invert(table))
-
-
-def _told(reading: Reading, subject: str, entry_with: Callable[[dict[str, str]], str]) -> TableCode:
-    """Says how it was read, and warns if that looks like the wrong way round."""
-    if reading.how:
-        note(Topic.READING, f"{subject} is read {reading.how}" + "." * (not reading.how.endswith(".")), subject)
-    if reading.assumed and _only_inverse_is_gray(reading.table):
-        [other] = set(_MEANINGS) - {reading.assumed}
-        warn(
-            Topic.READING,
-            f"{subject} is read as {_MEANINGS[reading.assumed]} That is no Gray code, but the other direction is. "
-            f"If it lists {_MEANINGS[other]}, write {entry_with({'lists': other})}. "
-            f"If not, lists: {reading.assumed} turns this warning off.",
-            subject,
-        )
-    return TableCode(reading.table)
 
 
 class InlineTable(UserTable):
@@ -103,22 +81,34 @@ class InlineTable(UserTable):
 
     @model_validator(mode="after")
     def _read(self, info: ValidationInfo) -> "InlineTable":
-        written = self.table
+        place = info.context or Place()
+        direction = _direction(self.lists)
         try:
-            columns = find_columns(written) if isinstance(written, str) else [Column.of_entries(written)]
-            reading = read_columns(columns, Hints(self.lists))
+            columns = columns_in(self.table) if isinstance(self.table, str) else [Column.of_entries(self.table)]
+            reading = read_columns(columns, Hints(direction))
         except UnclearError as error:
             raise ParameterError("table", f"{error}. Name them in a header: genotype,phenotype.") from None
         except InputError as error:
             raise ParameterError("table", str(error)) from None
-        entries = (invert(reading.table) if self.lists == "genotypes" else reading.table).tolist()
-        shown = str(columns[0].cells[:8] + ["..."] * (len(entries) > 8)).replace("'", "")
-        self._code = (info.context or Place()).once(
-            ("table", self.lists, reading.table.tobytes()),
-            lambda: _told(reading, f"the table {shown}", lambda keys: f"{{table: {shown}, lists: {keys['lists']}}}"),
-        )
-        self.settle("table", entries)
+
+        # Once, so that the entries of a sweep do not each repeat the note.
+        key = ("table", self.lists, reading.table.tobytes())
+        self._code = place.once(key, lambda: self._tell_and_build(reading, columns[0]))
+
+        # A saved config holds plain numbers, in the direction that `lists` says.
+        entries = invert(reading.table) if direction is ListDirection.GENOTYPES else reading.table
+        self.settle("table", entries.tolist())
         return self
+
+    @staticmethod
+    def _tell_and_build(reading: Reading, first_column: Column) -> TableCode:
+        """Tell the user how the table was read, naming it by its first cells, and return its code."""
+        cells = first_column.cells[:_ENTRIES_SHOWN]
+        if len(reading.table) > _ENTRIES_SHOWN:
+            cells.append("...")
+        shown = str(cells).replace("'", "")
+        tell_how_read(reading, f"the table {shown}", lambda keys: f"{{table: {shown}, lists: {keys['lists']}}}")
+        return TableCode(reading.table)
 
 
 class TableFile(UserTable):
@@ -133,8 +123,9 @@ class TableFile(UserTable):
     _path: Path = PrivateAttr()
 
     @model_validator(mode="after")
-    def _find(self, info: ValidationInfo) -> "TableFile":
-        place, hints = info.context or Place(), Hints(self.lists, self.phenotype, self.genotype)
+    def _find_and_read(self, info: ValidationInfo) -> "TableFile":
+        place = info.context or Place()
+        hints = Hints(_direction(self.lists), self.phenotype, self.genotype)
         try:
             self._path = find_file(self.file, place.folder)
             self._code = place.once(("file", self._path, hints), lambda: self._read(hints))
@@ -143,27 +134,34 @@ class TableFile(UserTable):
         return self
 
     def _read(self, hints: Hints) -> TableCode:
-        def entry_with(keys: dict[str, str]) -> str:
-            places = {key: int(value) if value.isdecimal() else value for key, value in keys.items()}
-            return yaml_line({"file": str(self.file), **places})
-
+        """Read the file, and tell the user how it was read."""
         text = without_fences(read_text(self._path, limits.TABLE_FILE_BYTES))
         try:
-            return _told(read_columns(find_columns(text), hints), str(self._path), entry_with)
+            reading = read_columns(columns_in(text), hints)
         except UnclearError as error:
-            ways = "".join(f"\n  {entry_with(keys)} {condition}" for condition, keys in error.ways_out)
+            entries = "".join(f"\n  {advice_for(pairing, self._entry_with)}" for pairing in error.pairings)
             raise InputError(
-                f"{self._path}: {error}. As the representation, or in quotes after --rep, write{ways}"
+                f"{self._path}: {error}. As the representation, or in quotes after --rep, write{entries}"
             ) from None
         except InputError as error:
             raise InputError(f"{self._path}: {error}") from None
+        tell_how_read(reading, str(self._path), self._entry_with)
+        return TableCode(reading.table)
+
+    def _entry_with(self, keys: dict[str, str]) -> str:
+        """Return this file's entry with some keys added, as a line of YAML for the user to copy."""
+        entry: dict[str, str | int] = {"file": str(self.file)}
+        for key, value in keys.items():
+            entry[key] = int(value) if value.isdecimal() else value  # a column's place needs no quotes
+        return yaml_line(entry)
 
     def default_title(self) -> str:
         return Path(self.file.replace("\\", "/")).stem
 
     def as_config(self, folder: Path) -> dict[str, Any]:
-        hints = {key: str(value) for key in Hints._fields if (value := getattr(self, key))}
-        return {"file": relative_path(self._path, folder), **hints, "label": self.title, **self.spare_if_set()}
+        hints = {"lists": self.lists, "phenotype": self.phenotype, "genotype": self.genotype}
+        given_hints = {key: str(value) for key, value in hints.items() if value}
+        return {"file": relative_path(self._path, folder), **given_hints, "label": self.title, **self.spare_if_set()}
 
 
 class FunctionCode(Representation):
@@ -179,9 +177,10 @@ class FunctionCode(Representation):
 
     @model_validator(mode="after")
     def _share_codes(self, info: ValidationInfo) -> "FunctionCode":
-        """Among the entries of a sweep, so that each table is made and warned of once."""
-        place, source = info.context or Place(), self.function
-        self._codes = place.once(("codes", source.reference(Path()), source.fingerprint(strict=True), self.lists), dict)
+        """Share the tables among the entries of a sweep, so that each is made and warned of once."""
+        place = info.context or Place()
+        key = ("codes", self.function.reference(Path()), self.function.fingerprint(strict=True), self.lists)
+        self._codes = place.once(key, dict)
         return self
 
     def check_bits(self, bits: int) -> None:
@@ -190,35 +189,54 @@ class FunctionCode(Representation):
 
     def code(self, bits: int) -> TableCode:
         if bits not in self._codes:
-            name, reference = self.function.name, self.function.reference(Path())
-            # What it prints must not get into the CSV of gamo table.
-            with contextlib.redirect_stdout(sys.stderr), self.function.loaded() as function:
-                table = Decoder(function, name, bits).table()
-            is_warned = any(_only_inverse_is_gray(code.table) for code in self._codes.values())
-            entry = {"function": name if reference.startswith("<") else reference}
-            reading = Reading(
-                invert(table) if self.lists == "genotypes" else table,
-                how=None,
-                assumed=None if self.lists or is_warned else "phenotypes",
-            )
-            self._codes[bits] = _told(reading, f"what '{name}' returns", lambda keys: yaml_line(entry | keys))
+            self._codes[bits] = self._make_code(bits)
         return self._codes[bits]
 
+    def _make_code(self, bits: int) -> TableCode:
+        """Call the function for the table of one width, and warn if it seems to encode and not to decode."""
+        name = self.function.name
+        # What it prints must not get into the CSV of gamo table.
+        with contextlib.redirect_stdout(sys.stderr), self.function.loaded() as function:
+            table = Decoder(function, name, bits).table()
+
+        direction = _direction(self.lists)
+        if direction is ListDirection.GENOTYPES:
+            table = invert(table)
+        if direction is None and only_inverse_is_gray(table):
+            was_warned_of = any(only_inverse_is_gray(code.table) for code in self._codes.values())
+            if not was_warned_of:
+                warn_of_direction(ListDirection.PHENOTYPES, f"what '{name}' returns", self._entry_with)
+        return TableCode(table)
+
+    def _entry_with(self, keys: dict[str, str]) -> str:
+        """Return this function's entry with some keys added, as a line of YAML for the user to copy."""
+        reference = self.function.reference(Path())
+        return yaml_line({"function": self.function.name if reference.startswith("<") else reference, **keys})
+
     def for_widths(self, widths: Iterable[int]) -> Representation:
-        """The tables go to the workers, and the function does not."""
-        tables = self.model_copy(update={"function": None, "label": self.title})
-        tables._codes = {bits: self.code(bits) for bits in set(widths) if bits}
-        return tables
+        """Return a copy that has the tables and no function, since only the tables go to the workers."""
+        tables_only = self.model_copy(update={"function": None, "label": self.title})
+        tables_only._codes = {bits: self.code(bits) for bits in set(widths) if bits}
+        return tables_only
 
     def default_title(self) -> str:
         return self.function.name
 
     def identity(self) -> dict[str, Any]:
         # At one width this is a table's identity, so the function and its table give the same runs.
-        return {"table": " ".join(_content(self._codes[bits]) for bits in sorted(self._codes)), **self.spare_if_set()}
+        digests = [_content_digest(self._codes[bits]) for bits in sorted(self._codes)]
+        return {"table": " ".join(digests), **self.spare_if_set()}
 
     def fingerprint(self, strict: bool = False) -> dict[str, Any]:
         return self.identity()
 
     def as_config(self, folder: Path) -> dict[str, Any]:
         return super().as_config(folder) | {"function": self.function.reference(folder)}
+
+
+def _direction(lists: str | None) -> ListDirection | None:
+    return None if lists is None else ListDirection(lists)
+
+
+def _content_digest(code: TableCode) -> str:
+    return digest(code.table.astype("<i8").tobytes())

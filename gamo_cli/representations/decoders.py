@@ -1,7 +1,8 @@
-"""Making the table of one width from the user's function."""
+"""Making the table of one width from the user's function, which may take an array of genotypes or one at a time."""
 
 import inspect
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,113 +12,196 @@ from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, brief
 from gamo_cli.support.notices import Topic, note
+from gamo_cli.support.words import counted
 from gamo_cli.user_code.advice import file_of, line_of, user_line
 from gamo_cli.user_code.sources import Function
 from gamo_cli.user_code.time_limit import NeverEndedError, time_limit
 
+# A probe is a call with one genotype. There are fewer as the width grows, since each call may build a whole table.
+_ENTRIES_BUILT_BY_PROBES = 2**18
+_FEWEST_RANDOM_PROBES = 16
+_SIZE_WITHIN_DECODE_SECONDS = 2**17  # a larger table gets more time in proportion
+
+
+class DecoderError(InputError):
+    """The user's function gave no table, in one of the two ways of calling it."""
+
+    def __init__(self, message: str, call_failure: str | None = None) -> None:
+        super().__init__(message)
+        self.call_failure = call_failure  # if a call raised or did not end: how, whatever it was given
+
+
+@dataclass(frozen=True)
+class _DecoderCalls:
+    """What a series of calls returned, up to the first that failed."""
+
+    results: list[Any]
+    error: DecoderError | None = None
+
+
+@dataclass(frozen=True)
+class _WidthArgument:
+    """How the function is told the width. Both are empty if it does not ask."""
+
+    by_position: list[int]
+    by_name: dict[str, int]
+
 
 class Decoder:
+    """The user's function from genotype to phenotype, at one width."""
+
     def __init__(self, function: Function, name: str, bits: int) -> None:
-        self._function, self._name, self._bits = function, name, bits
-        self._bits_in_place, self._bits_by_name = _ways_to_give(function, bits)
-        self._folder, self._line = Path(file_of(function)).parent, line_of(function)
+        self._function = function
+        self._name = name
+        self._bits = bits
+        self._size = 2**bits
+        self._width_argument = _width_argument(function, bits)
+        self._folder = Path(file_of(function)).parent
+        self._first_line = line_of(function)
 
     def table(self) -> Array:
-        """From an array if that means what plain integers do, and else from one genotype at a time."""
-        size = 2**self._bits
-        # Fewer as the width grows, since the function may build a whole table at each call.
-        probes = [size - 1, 0, *np.random.default_rng(0).permutation(size)[: max(2**18 // size, 16)].tolist()]
-        plain, _ = self._results(probes)
-        try:
-            table, again = self._of_array(), self._of_array()
-        except InputError as error:
-            return self._of_integers(probes, plain, str(error))
-        self._check_repeats(range(size), table, again)
-        for genotype, value in zip(probes, plain, strict=False):
-            if _is_integer(value) and value != table[genotype]:
-                differs = f"gives genotype {genotype} the phenotype {table[genotype]} in an array, but {value} alone."
-                table = self._of_integers(probes, plain, str(self._fault(differs)))
-                note(Topic.CALLING, f"{self._fault(differs)} So it is called with one integer at a time.")
-                return table
-        return self._bijection(table)
+        """Return the phenotype of genotype 0, 1, 2, ..., with shape (2**bits,).
 
-    def _results(self, inputs: Sequence[Any]) -> tuple[list[Any], InputError | None]:
-        """Up to the first call that fails."""
-        results: list[Any] = []
-        seconds = limits.DECODE_SECONDS * max(1, 2**self._bits // 2**17)
+        It comes from one call with an array, if that means what calls with plain integers do. Else it comes from a
+        call for each genotype.
+        """
+        probes = self._genotypes_to_probe()
+        probed = self._call_with_each(probes).results  # these stop short if the function takes only arrays
         try:
-            with time_limit(seconds, results.__len__), np.errstate(all="ignore"):
-                for given in inputs:
-                    results.append(self._function(given, *self._bits_in_place, **self._bits_by_name))
-        except (Exception, SystemExit, NeverEndedError) as error:
-            what = f"raised {type(error).__name__}: {error}"
-            what = f"had not ended after {seconds:g} s." if isinstance(error, NeverEndedError) else what
-            shown = "an array" if np.ndim(given) else f"genotype {given}"
-            return results, self._fault(f"was given {shown}, and {what}", user_line(error, self._folder))
-        return results, None
+            table = self._call_with_array()
+            second_table = self._call_with_array()
+        except DecoderError as array_error:
+            return self._fall_back_on_integers(probes, probed, array_error)
+        self._check_repeats(range(self._size), table, second_table)
 
-    def _of_array(self) -> Array:
-        size = 2**self._bits
-        results, fault = self._results([np.arange(size, dtype=np.int64)])
-        if fault:
-            raise fault
-        try:
-            table = np.array(results[0])
-        except (ValueError, TypeError, RuntimeError):
-            table = np.array(None)
-        if table.shape != (size,) or table.dtype.kind not in "iu":
-            came = f"{table.dtype} of shape {table.shape}" if table.ndim else _shown(results[0])
-            raise self._fault(f"was given an array, and returned {came}. Expected integers of shape ({size},).")
+        disagreement = self._disagreement(table, probes, probed)
+        if disagreement is None:
+            return self._checked_bijection(table)
+        table = self._fall_back_on_integers(probes, probed, disagreement)
+        note(Topic.CALLING, f"{disagreement} So it is called with one integer at a time.")
         return table
 
-    def _of_integers(self, probes: list[int], earlier: list[Any], fault_of_array: str) -> Array:
-        """If this fails too, both faults are told, since the function may have been written for either way."""
-        values, fault = self._results(range(2**self._bits))
-        try:
-            for genotype, value in enumerate(values):
-                if not _is_integer(value):
-                    came = _shown(value)
-                    raise self._fault(f"was given genotype {genotype}, and returned {came}. Expected an integer.")
-            if fault:
-                raise fault
-            table = np.array([int(value) for value in values], dtype=object)  # they may not fit 64 bits
-            self._check_repeats(probes, earlier, table[probes])
-            return self._bijection(table)
-        except InputError as error:
-            is_same = str(error).partition(", and ")[2] == fault_of_array.partition(", and ")[2] != ""
-            raise (error if is_same else InputError(f"{error}\n{fault_of_array}")) from None
+    def _genotypes_to_probe(self) -> list[int]:
+        """Return the last genotype, the first, and a sample that is the same each time."""
+        count = max(_ENTRIES_BUILT_BY_PROBES // self._size, _FEWEST_RANDOM_PROBES)
+        sample = np.random.default_rng(0).permutation(self._size)[:count]
+        return [self._size - 1, 0, *sample.tolist()]
 
-    def _check_repeats(self, genotypes: Sequence[int], first: Array | list[Any], second: Array) -> None:
-        for genotype, one, other in zip(genotypes, first, second, strict=False):
-            if not _is_integer(one) or one != other:
-                raise self._fault(
-                    f"gave genotype {genotype} the phenotype {one}, and then {other}. Expected the same each time. "
+    def _call_with_each(self, arguments: Sequence[int | Array]) -> _DecoderCalls:
+        """Call the function with each argument in turn, until a call raises or does not end."""
+        seconds = limits.DECODE_SECONDS * max(1, self._size // _SIZE_WITHIN_DECODE_SECONDS)
+        width = self._width_argument
+        results: list[Any] = []
+        try:
+            with time_limit(seconds, results.__len__), np.errstate(all="ignore"):
+                for argument in arguments:
+                    results.append(self._function(argument, *width.by_position, **width.by_name))
+        except (Exception, SystemExit, NeverEndedError) as error:
+            if isinstance(error, NeverEndedError):
+                failure = f"had not ended after {seconds:g} s."
+            else:
+                failure = f"raised {type(error).__name__}: {error}"
+            given = "an array" if np.ndim(argument) else f"genotype {argument}"
+            message = self._message(f"was given {given}, and {failure}", user_line(error, self._folder))
+            return _DecoderCalls(results, DecoderError(message, failure))
+        return _DecoderCalls(results)
+
+    def _call_with_array(self) -> Array:
+        """Return what the function makes of an array of all genotypes, which must be as many integers."""
+        calls = self._call_with_each([np.arange(self._size, dtype=np.int64)])
+        if calls.error is not None:
+            raise calls.error
+        [returned] = calls.results
+        try:
+            table = np.array(returned)
+        except (ValueError, TypeError, RuntimeError):  # such as lists of different lengths
+            table = np.array(None)
+        if table.shape != (self._size,) or table.dtype.kind not in "iu":
+            shown = f"{table.dtype} of shape {table.shape}" if table.ndim else _describe(returned)
+            raise self._error(f"was given an array, and returned {shown}. Expected integers of shape ({self._size},).")
+        return table
+
+    def _disagreement(self, table: Array, probes: list[int], probed: list[Any]) -> DecoderError | None:
+        """Return the fault of a table made from an array, if a call with one genotype gave another phenotype."""
+        for genotype, phenotype in zip(probes, probed, strict=False):
+            if _is_integer(phenotype) and phenotype != table[genotype]:
+                return self._error(
+                    f"gives genotype {genotype} the phenotype {table[genotype]} in an array, but {phenotype} alone."
+                )
+        return None
+
+    def _fall_back_on_integers(self, probes: list[int], probed: list[Any], array_error: DecoderError) -> Array:
+        """Return the table from a call for each genotype.
+
+        If this fails too, both faults are told, since the function may have been written for either way.
+        """
+        try:
+            table = self._call_with_integers()
+            self._check_repeats(probes, probed, table[probes])
+            return self._checked_bijection(table)
+        except DecoderError as error:
+            if error.call_failure is not None and error.call_failure == array_error.call_failure:
+                raise error from None
+            raise InputError(f"{error}\n{array_error}") from None
+
+    def _call_with_integers(self) -> Array:
+        """Return what the function makes of each genotype alone, as Python's integers, which may not fit 64 bits."""
+        calls = self._call_with_each(range(self._size))
+        for genotype, returned in enumerate(calls.results):
+            if not _is_integer(returned):
+                raise self._error(
+                    f"was given genotype {genotype}, and returned {_describe(returned)}. Expected an integer."
+                )
+        if calls.error is not None:
+            raise calls.error
+        return np.array([int(phenotype) for phenotype in calls.results], dtype=object)
+
+    def _check_repeats(self, genotypes: Sequence[int], earlier: Array | list[Any], later: Array) -> None:
+        """Check that each genotype got the same phenotype both times."""
+        for genotype, first, second in zip(genotypes, earlier, later, strict=False):
+            if not _is_integer(first) or first != second:
+                raise self._error(
+                    f"gave genotype {genotype} the phenotype {first}, and then {second}. Expected the same each time. "
                     "Seed any random numbers inside the function."
                 )
 
-    def _bijection(self, table: Array) -> Array:
-        expected = f"Expected each phenotype from 0 to {len(table) - 1} once."
-        if (outside := np.flatnonzero((table < 0) | (table >= len(table)))).size:
-            raise self._fault(f"gives genotype {outside[0]} the phenotype {table[outside[0]]}. {expected}")
+    def _checked_bijection(self, table: Array) -> Array:
+        """Return the table as 64-bit integers, if it holds each phenotype once."""
+        expected = f"Expected each phenotype from 0 to {self._size - 1} once."
+        outside = np.flatnonzero((table < 0) | (table >= self._size))
+        if outside.size:
+            raise self._error(f"gives genotype {outside[0]} the phenotype {table[outside[0]]}. {expected}")
         table = table.astype(np.int64)
-        if (counts := np.bincount(table)).max() > 1:
+        counts = np.bincount(table)
+        if counts.max() > 1:
             first, second = np.flatnonzero(table == counts.argmax())[:2]
-            raise self._fault(f"gives both genotypes {first} and {second} the phenotype {table[first]}. {expected}")
+            raise self._error(f"gives both genotypes {first} and {second} the phenotype {table[first]}. {expected}")
         return table
 
-    def _fault(self, what: str, line: str | None = None) -> InputError:
-        return InputError(f"{line or self._line}: at {self._bits} bit{'s' * (self._bits > 1)}, '{self._name}' {what}")
+    def _error(self, what_it_did: str) -> DecoderError:
+        return DecoderError(self._message(what_it_did))
+
+    def _message(self, what_it_did: str, line: str | None = None) -> str:
+        return f"{line or self._first_line}: at {counted(self._bits, 'bit')}, '{self._name}' {what_it_did}"
 
 
-def _ways_to_give(function: Function, bits: int) -> tuple[list[int], dict[str, int]]:
-    """The width goes to a later parameter named bits, or else to a second one that has no default."""
+def _width_argument(function: Function, bits: int) -> _WidthArgument:
+    """Give the width to a later parameter named bits, or else to a second one that has no default."""
     try:
-        later = list(inspect.signature(function).parameters.values())[1:]
-    except (TypeError, ValueError):
-        return [], {}
-    if any(own.name == "bits" and own.kind != own.POSITIONAL_ONLY for own in later):
-        return [], {"bits": bits}
-    return [bits for own in later[:1] if own.default is own.empty and own.kind < own.VAR_POSITIONAL], {}
+        later_parameters = list(inspect.signature(function).parameters.values())[1:]
+    except (TypeError, ValueError):  # a built-in or compiled function may have no signature
+        later_parameters = []
+    for parameter in later_parameters:
+        if parameter.name == "bits" and parameter.kind != parameter.POSITIONAL_ONLY:
+            return _WidthArgument(by_position=[], by_name={"bits": bits})
+    if later_parameters and _is_required_by_position(later_parameters[0]):
+        return _WidthArgument(by_position=[bits], by_name={})
+    return _WidthArgument(by_position=[], by_name={})
+
+
+def _is_required_by_position(parameter: inspect.Parameter) -> bool:
+    is_positional = parameter.kind in (parameter.POSITIONAL_ONLY, parameter.POSITIONAL_OR_KEYWORD)
+    return is_positional and parameter.default is parameter.empty
 
 
 def _is_integer(value: object) -> bool:
@@ -126,5 +210,5 @@ def _is_integer(value: object) -> bool:
     return isinstance(value, int | np.integer)
 
 
-def _shown(value: object) -> str:
-    return "None (is a return missing?)" if value is None else brief(value)
+def _describe(returned: object) -> str:
+    return "None (is a return missing?)" if returned is None else brief(returned)

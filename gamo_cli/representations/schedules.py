@@ -1,6 +1,5 @@
 """Changing the representation during a run."""
 
-import itertools
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
@@ -20,25 +19,27 @@ Generation = Annotated[int, Whole(1, limits.GENERATIONS)]
 
 
 def _read_use(entry: object, info: ValidationInfo) -> Representation:
+    """Return the representation of a stage, if a run can switch to it and from it."""
     assert isinstance(info.context, Place)
     representation = REPRESENTATIONS.parse(entry, info.context.inside(None, "use"))
     if isinstance(representation, Schedule):
         raise InputError("a schedule cannot hold another schedule")
-    if representation.native_step:
+    if not representation.is_encoding:
         raise InputError("a schedule switches between codes, and native is none")
     if not representation.bijective:
         raise InputError(f"a switch re-encodes each solution, which needs a bijection: {representation.name} is not")
     return representation
 
 
+# One entry of a schedule. It has no docstring, since that would go into the config's schema.
 class Stage(Parameters):
     use: Annotated[
         Representation,
         PlainValidator(_read_use),
         WithJsonSchema({"type": ["string", "object", "array"], "description": "A representation."}),
     ]
-    until: Generation | None = None
-    every: Generation | None = None
+    until: Generation | None = None  # its last generation; None for the last stage
+    every: Generation | None = None  # the generations after which its code is drawn anew
 
     @model_validator(mode="after")
     def _check_every(self) -> "Stage":
@@ -47,10 +48,32 @@ class Stage(Parameters):
         return self
 
     def timing(self) -> dict[str, int]:
-        return {key: value for key, value in (("until", self.until), ("every", self.every)) if value}
+        """Return those of the keys `until` and `every` that it has."""
+        keys = {"until": self.until, "every": self.every}
+        return {key: generations for key, generations in keys.items() if generations is not None}
+
+    def short_title(self) -> str:
+        """Return its part of a schedule's title, such as "random every 10"."""
+        if self.every is None:
+            return self.use.title
+        return f"{self.use.title} every {self.every}"
+
+    def phases(self, start: int, spare: str) -> Iterator[tuple[Representation, int | None]]:
+        """Yield each code that it uses after generation `start`, with its last generation (None: to the end)."""
+        representation = self.use.model_copy(update={"spare": spare})
+        if self.every is None:
+            yield representation, self.until
+            return
+        while self.until is None or start < self.until:
+            end = start + self.every
+            if self.until is not None:
+                end = min(end, self.until)
+            yield representation.redrawn(start) or representation, end
+            start = end
 
 
 def _read_stages(entries: Any, info: ValidationInfo) -> list[Stage]:
+    """Return the stages of a schedule. A bare representation is a stage with no other key."""
     assert isinstance(info.context, Place)
     if not is_list(entries) or len(entries) == 0:
         raise InputError(f"expected a list such as [{{use: ubl, until: 100}}, {{use: brg}}], got {brief(entries)}")
@@ -58,16 +81,22 @@ def _read_stages(entries: Any, info: ValidationInfo) -> list[Stage]:
     for index, entry in enumerate(entries):
         place = info.context.inside(None, "schedule").inside(entries, index)
         stage = validate(Stage, entry if isinstance(entry, dict) else {"use": entry}, place)
-        until = place.inside(entry, "until")
-        if index == len(entries) - 1:
-            if stage.until is not None:
-                raise until.error("the last stage lasts to the end of the run, so it takes no 'until'")
-        elif stage.until is None:
-            raise until.error("every stage but the last needs the generation that it lasts until")
-        elif stages and stage.until <= (stages[-1].until or 0):
-            raise until.error(f"expected a generation after the previous stage's {stages[-1].until}")
+        previous_until = stages[-1].until if stages else None
+        is_last = index == len(entries) - 1
+        _check_until(stage.until, previous_until, is_last, place.inside(entry, "until"))
         stages.append(stage)
     return stages
+
+
+def _check_until(until: int | None, previous_until: int | None, is_last: bool, place: Place) -> None:
+    """Check that a stage ends after the one before it, and that only the last has no end."""
+    if is_last:
+        if until is not None:
+            raise place.error("the last stage lasts to the end of the run, so it takes no 'until'")
+    elif until is None:
+        raise place.error("every stage but the last needs the generation that it lasts until")
+    elif previous_until is not None and until <= previous_until:
+        raise place.error(f"expected a generation after the previous stage's {previous_until}")
 
 
 class Schedule(Representation):
@@ -80,21 +109,19 @@ class Schedule(Representation):
 
     @model_validator(mode="after")
     def _share_one_spare_rule(self) -> "Schedule":
-        rules = {
-            part.spare for part in (self, *(stage.use for stage in self.schedule)) if "spare" in part.model_fields_set
-        }
+        """Take the spare rule that the schedule or any of its stages was given, which must be the same one."""
+        representations = [self, *(stage.use for stage in self.schedule)]
+        rules = {entry.spare for entry in representations if "spare" in entry.model_fields_set}
         if len(rules) > 1:
             raise ParameterError("spare", "a switch keeps each solution's value, so all stages need the same rule")
         self.settle("spare", rules.pop() if rules else self.spare)
         return self
 
     def default_title(self) -> str:
-        return " then ".join(
-            stage.use.title + (f" every {stage.every}" if stage.every else "") for stage in self.schedule
-        )
+        return " then ".join(stage.short_title() for stage in self.schedule)
 
     def caveats(self, generations: int) -> Iterator[Notice]:
-        if any((stage.until or -1) >= generations for stage in self.schedule):
+        if any(stage.until is not None and stage.until >= generations for stage in self.schedule):
             text = f"'{self.title}' never reaches its last stage in {generations:,} generations."
             yield Notice(Level.WARNING, Topic.SETTING, text, self.title)
 
@@ -115,24 +142,15 @@ class Schedule(Representation):
         return self.model_copy(update={"schedule": stages})
 
     def phases(self) -> Iterator[tuple[Representation, int | None]]:
-        done = 0
+        start = 0
         for stage in self.schedule:
-            use = stage.use.model_copy(update={"spare": self.spare})
-            if stage.every is None:
-                yield use, stage.until
-            else:
-                for start in itertools.count(done, stage.every):
-                    if stage.until is not None and start >= stage.until:
-                        break
-                    end = start + stage.every
-                    yield use.redrawn(start) or use, min(end, stage.until or end)
-            done = stage.until or 0
+            yield from stage.phases(start, self.spare)
+            if stage.until is not None:
+                start = stage.until
 
     def identity(self) -> dict[str, Any]:
-        return {
-            "schedule": [{"use": stage.use.identity(), **stage.timing()} for stage in self.schedule],
-            **self.spare_if_set(),
-        }
+        stages = [{"use": stage.use.identity(), **stage.timing()} for stage in self.schedule]
+        return {"schedule": stages, **self.spare_if_set()}
 
     def as_config(self, folder: Path) -> dict[str, Any]:
         stages = [{"use": stage.use.as_config(folder), **stage.timing()} for stage in self.schedule]

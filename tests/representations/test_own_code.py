@@ -18,7 +18,7 @@ GRAY = """def decode(genotypes, bits):
         genotypes ^= genotypes >> 2**doubling
     return genotypes
 """
-OWN = "my_code.py:decode"
+DECODE = "my_code.py:decode"
 MIXED = {"function": "model.py:cost", "variables": {"a": {"integer": [0, 7]}, "b": {"integer": [0, 20]}}}
 
 
@@ -53,16 +53,18 @@ def for_arrays_only(genotypes, *, bits):
     return np.argsort(genotypes ^ (genotypes >> 1)).reshape(2**bits)
 
 
-@pytest.mark.parametrize("entry", [OWN, {"function": OWN}, {"function": with_a_loop}, with_an_alias, for_arrays_only])
+@pytest.mark.parametrize(
+    "entry", [DECODE, {"function": DECODE}, {"function": with_a_loop}, with_an_alias, for_arrays_only]
+)
 @pytest.mark.parametrize("bits", [1, 2, 5, 11])
 def test_each_way_to_write_gray_gives_brg(entry, bits):
     assert np.array_equal(gamo_cli.representation(entry, bits).table, gamo_cli.representation("brg", bits).table)
 
 
 def test_it_works_to_20_bits():
-    assert np.array_equal(gamo_cli.representation(OWN, 20).table, gamo_cli.representation("brg", 20).table)
+    assert np.array_equal(gamo_cli.representation(DECODE, 20).table, gamo_cli.representation("brg", 20).table)
     with pytest.raises(InputError, match="works to 20 bits"):
-        gamo_cli.representation(OWN, 21)
+        gamo_cli.representation(DECODE, 21)
 
 
 def test_a_second_parameter_with_a_default_is_not_the_width():
@@ -71,33 +73,32 @@ def test_a_second_parameter_with_a_default_is_not_the_width():
 
 def test_table_locality_and_list(gamo):
     write(f"print('loading')\n{GRAY}")
-    assert gamo("table", "--bits", 4, "--rep", OWN).stdout == gamo("table", "--bits", 4, "--rep", "brg").stdout
-    _, own, brg = gamo("locality", "--bits", 4, "--rep", OWN, "brg", "--format", "csv").stdout.splitlines()
-    assert own.replace("decode", "brg") == brg
+    assert gamo("table", "--bits", 4, "--rep", DECODE).stdout == gamo("table", "--bits", 4, "--rep", "brg").stdout
+    _, from_function, brg = gamo("locality", "--bits", 4, "--rep", DECODE, "brg", "--format", "csv").stdout.splitlines()
+    assert from_function.replace("decode", "brg") == brg
     assert "my_code.py:decode" in gamo("list").stdout
 
 
 def test_mixed_widths_under_the_exact_method_and_in_a_schedule():
-    codes = [OWN, "brg", *({"schedule": [{"use": "sb", "until": 5}, code]} for code in (OWN, "brg"))]
+    codes = [DECODE, "brg", *({"schedule": [{"use": "sb", "until": 5}, code]} for code in (DECODE, "brg"))]
     summary = run(algorithm="es", problem=MIXED, representations=codes, method="exact", generations=20).summary
-    own, brg, own_later, brg_later = summary["online"]
-    assert own == brg != own_later == brg_later
+    from_function, brg, from_function_later, brg_later = summary["online"]
+    assert from_function == brg != from_function_later == brg_later
 
 
 def test_a_schedule_may_redraw_its_other_stages():
-    codes = [{"schedule": [{"use": code, "until": 2}, {"use": "random", "every": 2}]} for code in (OWN, "brg")]
-    own, brg = run(algorithm="es", problem=MIXED, representations=codes, method="exact", generations=8).summary[
-        "online"
-    ]
-    assert own == brg
+    codes = [{"schedule": [{"use": code, "until": 2}, {"use": "random", "every": 2}]} for code in (DECODE, "brg")]
+    summary = run(algorithm="es", problem=MIXED, representations=codes, method="exact", generations=8).summary
+    from_function, brg = summary["online"]
+    assert from_function == brg
     with pytest.raises(InputError, match="'decode' is a single code"):
-        run(algorithm="es", problem=MIXED, representations=[{"schedule": [{"use": OWN, "every": 2}]}])
+        run(algorithm="es", problem=MIXED, representations=[{"schedule": [{"use": DECODE, "every": 2}]}])
 
 
 def test_an_edit_at_one_of_several_widths_is_seen_and_a_comment_is_not():
     def fingerprints(text):
         write(text)
-        experiment = load_experiment({"algorithm": "es", "problem": MIXED, "representations": [OWN]})
+        experiment = load_experiment({"algorithm": "es", "problem": MIXED, "representations": [DECODE]})
         return experiment.fingerprint(), experiment.cells[0].representation.fingerprint(strict=True)
 
     before = fingerprints(GRAY)
@@ -110,13 +111,21 @@ def test_an_edit_at_one_of_several_widths_is_seen_and_a_comment_is_not():
 def test_a_missing_name_is_asked_for_and_one_fault_is_told_once(gamo):
     assert "a file and a name" in gamo("table", "--bits", 4, "--rep", "my_code.py", exits=2).stderr
     write("def decode(g):\n    return oops\n")
-    assert gamo("table", "--bits", 4, "--rep", OWN, exits=2).stderr.count("NameError") == 1
+    assert gamo("table", "--bits", 4, "--rep", DECODE, exits=2).stderr.count("NameError") == 1
+
+
+def test_one_fault_is_told_once_whatever_its_folder_is_called():
+    Path("this, and that").mkdir()
+    write("def decode(g):\n    return oops\n", "this, and that/my_code.py")
+    with pytest.raises(InputError) as raised:
+        gamo_cli.representation(f"this, and that/{DECODE}", 4)
+    assert str(raised.value).count("NameError") == 1
 
 
 def test_landscapes(gamo):
-    gamo("landscape", write_config(problem=MIXED, representations=[OWN, "brg", "sb"]), "--out", "out", "--no-plots")
-    own, brg, sb = read("out/landscape.csv")["local_optima"]
-    assert own == brg < sb
+    gamo("landscape", write_config(problem=MIXED, representations=[DECODE, "brg", "sb"]), "--out", "out", "--no-plots")
+    from_function, brg, sb = read("out/landscape.csv")["local_optima"]
+    assert from_function == brg < sb
 
 
 def test_runs_depend_on_the_tables_in_use_alone():
@@ -126,7 +135,7 @@ def test_runs_depend_on_the_tables_in_use_alone():
 
     write(GRAY, "other.py")
     table = {"table": gamo_cli.representation("brg", 5).table}
-    assert online(OWN) == online("other.py:decode") == online(with_a_loop) == online(table) == online(OWN, [5, 6])
+    assert online(DECODE) == online("other.py:decode") == online(with_a_loop) == online(table) == online(DECODE, [5, 6])
 
 
 def test_a_worker_needs_neither_the_file_nor_the_function():
@@ -136,14 +145,14 @@ def test_a_worker_needs_neither_the_file_nor_the_function():
         with lock:
             return with_a_loop(genotype)
 
-    codes = [OWN, locked, {"schedule": [{"use": locked, "until": 3}, OWN]}]
+    codes = [DECODE, locked, {"schedule": [{"use": locked, "until": 3}, DECODE]}]
     sent = pickle.dumps(load_experiment({"algorithm": "es", "problem": "onemax", "representations": codes}).cells)
     Path("my_code.py").unlink()
     tables = [stage.code(5).table for cell in pickle.loads(sent) for stage, _ in cell.representation.phases()]
     assert np.array_equal(tables, [gamo_cli.representation("brg", 5).table] * 4)
 
 
-@pytest.mark.parametrize("entry", [OWN, {"schedule": [{"use": "sb", "until": 5}, OWN]}])
+@pytest.mark.parametrize("entry", [DECODE, {"schedule": [{"use": "sb", "until": 5}, DECODE]}])
 def test_the_saved_config_runs_again_and_an_edit_needs_force(gamo, entry):
     config = write_config(representations=[entry])
     gamo("run", config, "--out", "first", "--no-plots")
@@ -156,19 +165,19 @@ def test_the_saved_config_runs_again_and_an_edit_needs_force(gamo, entry):
 
 
 def test_compare_with_a_function_on_both_sides_and_a_sweep(gamo):
-    codes = [{"function": OWN, "spare": ["clamp", "wrap"]}, "sb"]
+    codes = [{"function": DECODE, "spare": ["clamp", "wrap"]}, "sb"]
     gamo("run", write_config(problem=MIXED, representations=codes), "--out", "out", "--no-plots")
     printed = gamo("compare", "out").stdout
     assert "decode (spare clamp)" in printed and "decode (spare wrap)" in printed
-    assert "'problem.function'" in gamo("run", write_config(function=OWN), exits=2).stderr
+    assert "'problem.function'" in gamo("run", write_config(function=DECODE), exits=2).stderr
 
 
 def test_an_encoder_is_warned_of_once_and_can_be_turned_round(gamo):
     write("def decode(n):\n    return n ^ (n >> 1)\n")
-    config = write_config(problem=MIXED, representations=[{"function": OWN, "spare": ["clamp", "wrap"]}])
+    config = write_config(problem=MIXED, representations=[{"function": DECODE, "spare": ["clamp", "wrap"]}])
     assert gamo("run", config, "--no-plots").stderr.count("the other direction is") == 1
     turned, kept = (
-        gamo("table", "--bits", 3, "--rep", f"{{function: {OWN}, lists: {lists}}}")
+        gamo("table", "--bits", 3, "--rep", f"{{function: {DECODE}, lists: {lists}}}")
         for lists in ("genotypes", "phenotypes")
     )
     assert turned.stdout == gamo("table", "--bits", 3, "--rep", "brg").stdout != kept.stdout
@@ -196,5 +205,5 @@ def test_an_encoder_is_warned_of_once_and_can_be_turned_round(gamo):
 def test_a_mistake_is_named(gamo, monkeypatch, body, line, said):
     monkeypatch.setattr(limits, "DECODE_SECONDS", 0.2 if "while" in body else 60)
     write(f"import numpy; rng = numpy.random.default_rng(0)\ndef decode(g, bits):\n    {body}\n")
-    message = gamo("table", "--bits", 4, "--rep", OWN, exits=2).stderr
-    assert any(f"my_code.py, line {line}: at 4 bits" in own and said in own for own in message.splitlines())
+    message = gamo("table", "--bits", 4, "--rep", DECODE, exits=2).stderr
+    assert any(f"my_code.py, line {line}: at 4 bits" in fault and said in fault for fault in message.splitlines())

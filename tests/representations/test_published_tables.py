@@ -171,8 +171,8 @@ def test_any_code_reads_back(codewords, pattern):
 def test_the_saved_config_reads_a_table_the_same_way(gamo, entry):
     Path("t.txt").write_text(UNCLEAR["in and out"])
     problem = {"name": "onemax", "bits": 4}
-    for name, own in (("a", entry), ("b", {"table": BRG})):
-        gamo("run", write_config(f"{name}.yaml", problem=problem, representations=own | {"label": "x"}), "--no-plots")
+    for name, code in (("a", entry), ("b", {"table": BRG})):
+        gamo("run", write_config(f"{name}.yaml", problem=problem, representations=code | {"label": "x"}), "--no-plots")
     gamo("run", "results/a/config.yaml", "--no-plots")
     assert table_bytes("results/a") == table_bytes("results/b") == table_bytes("results/config")
 

@@ -1,152 +1,146 @@
-"""A column of a table as it was typed, the numbers that it holds, and the joining of a column for each bit."""
+"""A column of a table as it was typed, and the numbers that it holds."""
 
-import itertools
-import re
+import enum
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from gamo_cli.reading.numbers import read_number
+from gamo_cli.representations.table_files.cells import CELL_READERS, Notation, looks_like_a_value, notation_of
+from gamo_cli.representations.table_files.headings import HeadingKind, kind_of
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, brief
 
-# Also as C, Verilog and data sheets mark it, or as a spreadsheet made a number of it: 10.0, or 1,011.
-_BITSTRING = re.compile(r"(?:0?b|\d*'b)?([01][01_ ]*|[01]{1,3}(?:,[01]{3})+)(?:[.,]0{1,2}|b|u?l*)", re.IGNORECASE)
-HEX = re.compile(r"""(0x|\d*'h|x")?([\da-f]{1,8})(h|u?l*)""", re.IGNORECASE)
-_BITS = {bit + end: bit for bit in "01" for end in ("", ".", ".0", f".{0:018}e+00")}  # also as numpy writes floats
-_VERILOG_DECIMAL = re.compile(r"^\d*'d")
-_DECIMAL = re.compile(r"[-+]?\d[\d.,]*(e[-+]?\d+)?", re.IGNORECASE)
+_EXPECTED = {Notation.BITS: "a bitstring", Notation.DECIMAL: "a whole number", Notation.HEX: "a number in hex"}
+_LONGEST_QUOTED_CELL = 40
 
 
-def looks_like_a_value(cell: str) -> bool:
-    """Bare hex with no digit is left out, since it may be a heading: A, B, Dec."""
-    if cell[:1] in ("b", "B"):  # B1 is a heading, and B001 is Arduino's
-        return len(cell) > 2 and bool(_BITSTRING.fullmatch(cell))
-    is_plain = cell.isdecimal() or (HEX.fullmatch(cell) and (cell[0].isdecimal() or not cell.isalnum()))
-    return bool(is_plain or _DECIMAL.fullmatch(_VERILOG_DECIMAL.sub("", cell)) or _BITSTRING.fullmatch(cell))
+class PositionUnit(enum.Enum):
+    """What an error counts to point at a cell. Each value is its word for that."""
+
+    LINE = "line"  # of the file
+    ENTRY = "entry"  # of a list, whose cells do not have a line each
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """Cells as they were typed, from top to bottom. Two columns are equal only if they are the same column."""
+
     cells: list[str]
-    positions: Sequence[int]
-    unit: str = "line"
+    positions: Sequence[int]  # of each cell, from 1
+    unit: PositionUnit
     heading: str = ""
 
     @classmethod
-    def of_entries(cls, entries: Iterable[Any], heading: str = "") -> "Column":
-        cells = [str(entry).strip() for entry in entries]
-        return cls(cells, range(1, len(cells) + 1), "entry", heading)
+    def on_lines(cls, cells: Iterable[str], line_numbers: Sequence[int], heading: str = "") -> "Column":
+        """Return a column that has one cell on each of these lines of the file."""
+        return cls(list(cells), line_numbers, PositionUnit.LINE, heading)
 
-    def where(self, index: int) -> str:
-        return f"{self.unit} {self.positions[index]}"
+    @classmethod
+    def of_entries(cls, entries: Iterable[object], heading: str = "") -> "Column":
+        """Return a column of the entries of a list, which may be text or numbers."""
+        cells = [str(entry).strip() for entry in entries]
+        return cls(cells, range(1, len(cells) + 1), PositionUnit.ENTRY, heading)
+
+    @property
+    def kind(self) -> HeadingKind | None:
+        """What its heading says of it."""
+        return kind_of(self.heading)
 
     @cached_property
-    def base(self) -> int:
-        """Judged by most of the cells, so it holds even if leading zeros were dropped, or a cell is mistyped.
-
-        Of the integers below 2^bits, at most half are written with only 0s and 1s, past one bit, where the two
-        readings agree. In hex, over a third have a letter, if any does.
-        """
-        count, is_wide = len(self.cells), any(len(cell) > 1 for cell in self.cells)
-        if count > 2 and is_wide and 3 * sum(map(bool, map(_BITSTRING.fullmatch, self.cells))) > 2 * count:
-            return 2
-        marked = (cell for cell in self.cells if not (cell.isdecimal() or _DECIMAL.fullmatch(cell)))
-        return 16 if 4 * sum(map(bool, map(HEX.fullmatch, marked))) > count else 10
+    def notation(self) -> Notation:
+        """The notation of most of its cells. It is DECIMAL for a column of words too."""
+        return notation_of(self.cells)
 
     @cached_property
     def holds_numbers(self) -> bool:
-        return self.base != 10 or 2 * sum(map(looks_like_a_value, self.cells)) > len(self.cells)
+        """Whether most of its cells are numbers."""
+        if self.notation is not Notation.DECIMAL:
+            return True
+        return 2 * sum(map(looks_like_a_value, self.cells)) > len(self.cells)
 
     @cached_property
     def numbers(self) -> list[int]:
-        return [self._number(index, cell) for index, cell in enumerate(self.cells)]
+        """The whole number in each cell. A cell that holds none is an InputError."""
+        read_cell = CELL_READERS[self.notation]
+        numbers = []
+        for index, cell in enumerate(self.cells):
+            try:
+                number = read_cell(cell)
+            except InputError as error:
+                raise InputError(f"{self._where(index)}: {error}") from None
+            if number is None:
+                raise self._not_a_number(index)
+            numbers.append(number)
+        return numbers
 
     @property
     def counts_rows(self) -> bool:
+        """Whether it holds 0, 1, 2, ..."""
         return self.holds_numbers and self.numbers == list(range(len(self.cells)))
 
     @cached_property
     def is_permutation(self) -> bool:
+        """Whether it holds 0 to 2^bits - 1 in some order."""
         try:
-            return self.permutation("").size > 0
+            self.permutation("value")
         except InputError:
             return False
-
-    def _number(self, index: int, cell: str) -> int:
-        if self.base == 10 and cell.isdecimal() and len(cell) < 10:
-            return int(cell)
-        if self.base == 2 and cell and not cell.strip("01"):
-            return int(cell, 2)
-        if self.base == 2 and (match := _BITSTRING.fullmatch(cell)):
-            return int(re.sub("[_ ,]", "", match[1]), 2)
-        if self.base == 16 and (match := HEX.fullmatch(cell)):
-            return int(match[2], 16)
-        try:
-            number = read_number(_VERILOG_DECIMAL.sub("", cell).rstrip("uUlL"), whole=True) if self.base == 10 else None
-        except InputError as error:
-            raise InputError(f"{self.where(index)}: {error}") from None
-        if number is None or number.denominator != 1:
-            expected = {2: "a bitstring", 10: "a whole number", 16: "a number in hex"}[self.base]
-            under = f" under {brief(self.heading)}" if self.heading else ""
-            raise InputError(f"{self.where(index)}: expected {expected}{under}, got {brief(cell)}")
-        return int(number)
+        return True
 
     def permutation(self, noun: str) -> Array:
-        """Its numbers, which must be 0 to 2^bits - 1 in some order."""
-        check_size(len(self.cells))
-        size, missing = len(self.cells), min(set(range(len(self.cells) + 1)).difference(self.numbers))
-        if size < 2 or size & (size - 1):
-            span = f", from {self.where(0)} to {self.where(-1)}" if size > 1 and self.unit == "line" else ""
-            raise InputError(
-                f"a table needs 2, 4, 8, 16, ... entries, one for each genotype, and this has {size}{span} "
-                f"(the first missing {noun} is {missing})"
-            )
-        first_seen: dict[int, int] = {}
-        for index, value in enumerate(self.numbers if missing < size else ()):
-            if not 0 <= value < size:
-                fault = f"({self.where(index)}) is outside 0 to {size - 1}"
-            elif first_seen.setdefault(value, index) != index:
-                fault = f"is repeated ({self.where(first_seen[value])} and {self.where(index)})"
-            else:
-                continue
-            absent = f"{missing:0{size.bit_length() - 1}b}" if self.base == 2 else missing
-            raise InputError(f"not a bijection: {noun} {self.cells[index][:40]} {fault}, and {absent} is missing")
+        """Return its numbers, which must be 0 to 2^bits - 1 in some order. An error calls each of them a `noun`."""
+        size = len(self.cells)
+        check_size(size)
+        first_missing = min(set(range(size + 1)).difference(self.numbers))
+        if size < 2 or size.bit_count() != 1:
+            raise self._wrong_size(noun, first_missing)
+        if first_missing < size:
+            raise self._not_a_bijection(noun, first_missing)
         return np.array(self.numbers)
+
+    def _where(self, index: int) -> str:
+        return f"{self.unit.value} {self.positions[index]}"
+
+    def _not_a_number(self, index: int) -> InputError:
+        expected = _EXPECTED[self.notation]
+        if self.heading:
+            expected += f" under {brief(self.heading)}"
+        return InputError(f"{self._where(index)}: expected {expected}, got {brief(self.cells[index])}")
+
+    def _wrong_size(self, noun: str, first_missing: int) -> InputError:
+        extent = str(len(self.cells))
+        if len(self.cells) > 1 and self.unit is PositionUnit.LINE:
+            extent += f", from {self._where(0)} to {self._where(-1)}"
+        return InputError(
+            f"a table needs 2, 4, 8, 16, ... entries, one for each genotype, and this has {extent} "
+            f"(the first missing {noun} is {first_missing})"
+        )
+
+    def _not_a_bijection(self, noun: str, first_missing: int) -> InputError:
+        missing = str(first_missing)
+        if self.notation is Notation.BITS:
+            bits = len(self.cells).bit_length() - 1
+            missing = f"{first_missing:0{bits}b}"
+        return InputError(f"not a bijection: {noun} {self._describe_first_stray()}, and {missing} is missing")
+
+    def _describe_first_stray(self) -> str:
+        """Return the first cell that is out of range or repeated, and which of those it is."""
+        size = len(self.cells)
+        index_by_number: dict[int, int] = {}
+        for index, number in enumerate(self.numbers):
+            cell = self.cells[index][:_LONGEST_QUOTED_CELL]
+            if not 0 <= number < size:
+                return f"{cell} ({self._where(index)}) is outside 0 to {size - 1}"
+            if number in index_by_number:
+                return f"{cell} is repeated ({self._where(index_by_number[number])} and {self._where(index)})"
+            index_by_number[number] = index
+        raise AssertionError("a column that lacks a number has another in its place")
 
 
 def check_size(entries: int) -> None:
+    """Check that a table of this many entries is within the limit."""
     if entries > 2**limits.TABLE_BITS:
         raise InputError(f"a table works to {limits.TABLE_BITS} bits, or {2**limits.TABLE_BITS:,} entries")
-
-
-def join_bits(columns: list[Column]) -> list[Column]:
-    """Neighbours of 0s and 1s go together if their headings differ only in a number, as G2, G1 and G0 do."""
-    bits, joined = (len(columns[0].cells) - 1).bit_length(), []
-
-    def family(column: Column) -> tuple[bool, str]:
-        is_bit = 4 * sum(cell in _BITS for cell in column.cells) > 3 * len(column.cells)
-        return is_bit, numbered[1].lower() if (numbered := re.match(r"(\D*)\d", column.heading)) else ""
-
-    for (is_bit, _), members in itertools.groupby(columns, family):
-        run = list(members)
-        if is_bit and bits > 1 and len(run) % bits == 0:
-            run = [_joined(run[start : start + bits]) for start in range(0, len(run), bits)]
-        joined += run
-    return joined
-
-
-def _joined(bits: list[Column]) -> Column:
-    """The least bit is first only if the headings say so: by LSB or MSB, as bit 0, or as the weights 1, 2, 4, ..."""
-    first, last = bits[0].heading.lower(), bits[-1].heading.lower()
-    numbers = [int(found[0]) if (found := re.search(r"\d{1,9}(?=\D*$)", own.heading)) else None for own in bits]
-    rise = numbers[0] == 0 or (len(numbers) > 2 and numbers == [2**bit for bit in range(len(numbers))])
-    if ("lsb" in first or "msb" in last or rise) and not ("msb" in first or "lsb" in last):
-        bits = bits[::-1]
-    ends = dict.fromkeys(filter(None, (bits[0].heading, bits[-1].heading)))
-    cells = ["".join(_BITS.get(c, c or "?") for c in row) for row in zip(*(own.cells for own in bits), strict=True)]
-    return replace(bits[0], cells=cells, heading=" to ".join(ends))

@@ -1,95 +1,125 @@
-"""From a table's text to its lines and cells, without what printers, markup and spreadsheets put around them."""
+"""Cutting a table's text into numbered lines, and a line into cells."""
 
-import contextlib
 import csv
 import re
-from typing import Any
+from dataclasses import dataclass
 
-from gamo_cli.representations.table_files.columns import looks_like_a_value
-
-Line = tuple[int, str]  # with its number
-
+# A line that starts with a number, after any delimiters and quotes. A title such as "4-bit Gray code" does not count.
 STARTS_AS_DATA = re.compile(r"""[\s,;|"'=`*]*[-+]?\d(?![\w-]*[ -][^\W\d]{2})""")
-# But numpy.savetxt puts a header behind a #, and a spreadsheet's errors start with one.
-COMMENT = re.compile(r"(?!#(?i:\s*\w+type[\s,;]+\w+type\s*$)|#[A-Z/0]+[!?]|#N/A)\s*(#|//)")
-_NO_CONTENT = re.compile(r"""[\s,;|:"=+\u2500-\u257f-]*""")
-_LATEX_MARKUP = re.compile(r"\\(begin|end|caption|label|cline)\b.*|\\\\|\\[a-z]+|[${}]")
+
+COMMENT = re.compile(
+    r"""
+    (?! \#(?i:\s*\w+type[\s,;]+\w+type\s*$) )  # not "# genotype phenotype", the header that numpy.savetxt writes
+    (?! \#[A-Z/0]+[!?] | \#N/A )               # and not a spreadsheet's error, such as #REF!
+    \s*(\#|//)
+    """,
+    re.VERBOSE,
+)
+
+SPACES = " "  # as a delimiter, any run of white space
+_COLON = ": "
+_MARKS = (";", "|", ",", _COLON)  # the first of these that a line holds is its delimiter
+_AROUND_A_CELL = " \t'\"=`*"  # spaces, quotes, the = of a spreadsheet's ="0011", and Markdown's ` and *
+
+_NO_CONTENT = re.compile(r"""[\s,;|:"=+\u2500-\u257f-]*""")  # blank, only delimiters, or a rule such as |---|:-:|
+_QUOTED_CELL = re.compile(r'"[^"]*"')
+_TAB_AFTER_DELIMITER = re.compile(r"[;,] *\t")  # such a tab only aligns the next cell
+# "3,0010": a whole row in one pair of quotes, as a spreadsheet saves a CSV that it took for one column
 _QUOTED_ROW = re.compile(r'"(?=[^,;\t]*[,;\t].*")[^"]*(""[^"]*)*"[,; ]*')
-_GLOSSED = re.compile(r"(?<![\w'])([\w']+) *[(\[](?![LlMm][Ss][Bb])(?:([^\d()\[\]]+)|([\w']+))[)\]]")
-# Each is tried only if the text has its mark, since a table may have a million lines. None changes a line's number.
-_REWRITES: list[tuple[str, str, Any]] = [
-    ("np.", r"np\.\w+\(([\d.]+)\)", r"\1"),
-    ("=", r"^ *\w+ *= *(?=\{[^{}]*:)", ""),  # the name of a dict
-    ("<", r"</?([biu]|em|strong|code|tt|span|(br))\b[^<>\n]*>", lambda tag: " " if tag[2] else ""),
-    ("<su", r"(?<=\d)<(su[bp])>\w*</\1>|</?su[bp]>", ""),  # after a digit, a base or a footnote
-    ("\\", r"^#define +\w+(?=.*\\ *$)|\\+[ \t]*$", ""),  # continued lines in C, Fortran and MATLAB
-    ("&", r"& *$|^ *&|(?<=\()/|/(?=\))", ""),
-    ("...", r"""(?<=[\d,;\[ ])\.\.\. *(%.*)?$(?=\n\s*[\d'"])""", ""),
-    ("[,1]", r"^( *\[,\d+\])+ *$", ""),  # R's labels. Those of a matrix's rows stay, or a square would pass for a list
-    ("[1,]", r"^ *\[(\d{1,9}),\]", lambda label: str(int(label[1]) - 1).ljust(len(label[0]))),
-    ("[1] ", r'^ *\[[1-9]\d*\](?= +"?\d)', ""),
-    ("Column", r"^ *Columns? \d+( (through|and|to) \d+)?:? *$", ""),  # MATLAB's captions
-    ("×", r"^ *\d+×\d+ [a-zA-Z].*", ""),
-]
+
+_SAMPLED_ROWS = 200  # these many tell whether a file's rows are quoted whole
+_MOST_LINES_OF_A_ROW = 100
 
 
-def plain(text: str) -> str:
-    text = text.replace("\u2502", "|").replace("**", "")
-    if "&" in text and re.search(r"\\\\ *(\\\w+ *)?$", text, re.MULTILINE):
-        text = _LATEX_MARKUP.sub("", text).replace("&", "|")
-    for mark, pattern, replacement in _REWRITES:
-        text = re.sub(pattern, replacement, text, flags=re.MULTILINE) if mark in text else text
-    return text
+@dataclass(slots=True)  # not frozen, which would make a million of them slow to build
+class Line:
+    """A line of a table's text."""
+
+    number: int  # in the file, from 1
+    text: str
 
 
-def lines_of(text: str) -> list[Line]:
-    rows = _records(text.split("\n")) if '"' in text else text.split("\n")
-    lines = [line for line in enumerate(rows, start=1) if not _NO_CONTENT.fullmatch(line[1])]
-    return _without_glosses(lines) if "(" in text or "[" in text else lines
-
-
-def _records(rows: list[str]) -> list[str]:
-    """A row of a CSV may be quoted whole, or go on over several lines. Those that it goes on to are left blank."""
-    if 2 * sum(map(bool, map(_QUOTED_ROW.fullmatch, rows[:200]))) > sum(map(bool, rows[:200])):
-        rows = [next(csv.reader([row.rstrip(",; ")]))[0] if _QUOTED_ROW.fullmatch(row) else row for row in rows]
-    for index, row in enumerate(rows):
-        for mark in ",;\t" if row.count('"') % 2 else "":
-            reader = csv.reader(rows[index : index + 100], delimiter=mark, skipinitialspace=True, strict=True)
-            with contextlib.suppress(csv.Error):
-                if len(next(reader)) > 1 and (count := reader.line_num) > 1:
-                    parts = rows[index : index + count]
-                    is_ditto = row.rstrip(",;\t ")[-1] == '"' and parts[-1].count(mark) >= row.count(mark)
-                    rows[index : index + count] = parts if is_ditto else [" ".join(parts)] + [""] * (count - 1)
-                    break
-    return rows
-
-
-def _without_glosses(lines: list[Line]) -> list[Line]:
-    """Words in brackets after a value go. Numbers may be the code, so go only if all repeat the value or count rows."""
-    glossed = {n: line for n, line in lines if ("(" in line or "[" in line) and STARTS_AS_DATA.match(line)}
-    pairs = [(n, own) for n, line in enumerate(glossed.values()) for own in _GLOSSED.finditer(line) if own[3]]
-    repeat = all(_readings(own[1]) & _readings(own[3]) for _, own in pairs)
-    are_idle = repeat or all(n in _readings(own[3]) for n, own in pairs)
-    for n, line in glossed.items():
-        glossed[n] = _GLOSSED.sub(lambda m: m[1] if looks_like_a_value(m[1]) and (m[2] or are_idle) else m[0], line)
-    return [(n, glossed.get(n, line)) for n, line in lines] if glossed else lines
-
-
-def _readings(value: str) -> set[int]:
-    digits = re.sub(r"^(\d*'[bdh]|0[bx])|_|h$", "", value.lower())[:40]
-    return {int(digits, base) for base in (2, 10, 16) if digits and not digits.strip("0123456789abcdef"[:base])}
-
-
-def split(line: str, delimiter: str | None = None) -> list[str]:
-    delimiter = delimiter or delimiter_of(line)
-    if '"' in line and delimiter not in (" ", ": "):
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    else:
-        cells = line.split(None if delimiter == " " else delimiter)
-    return [cell.strip(" \t'\"=`*") for cell in cells]
+def numbered_lines(text: str) -> list[Line]:
+    """Return the lines that hold something. A row of a CSV is one line, however it was quoted."""
+    rows = text.split("\n")
+    if '"' in text:
+        rows = _unquote_whole_rows(rows)
+        rows = _join_broken_rows(rows)
+    return [Line(number, row) for number, row in enumerate(rows, start=1) if not _NO_CONTENT.fullmatch(row)]
 
 
 def delimiter_of(line: str) -> str:
-    unquoted = re.sub(r'"[^"]*"', "_", line).strip(" ")
-    is_tabbed = "\t" in unquoted and not re.search("[;,] *\t", unquoted)
-    return "\t" if is_tabbed else next((mark for mark in [*";|,", ": "] if mark in unquoted), " ")
+    """Return what separates the cells of this line. What is in quotes does not count."""
+    unquoted = _QUOTED_CELL.sub("_", line).strip(" ")
+    if "\t" in unquoted and not _TAB_AFTER_DELIMITER.search(unquoted):
+        return "\t"
+    for mark in _MARKS:
+        if mark in unquoted:
+            return mark
+    return SPACES
+
+
+def split_cells(line: str, delimiter: str | None = None) -> list[str]:
+    """Return a line's cells, empty ones too, without spaces or quotes. By default the line shows its delimiter."""
+    delimiter = delimiter or delimiter_of(line)
+    if delimiter == SPACES:
+        cells = line.split()
+    elif '"' in line and delimiter != _COLON:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    else:
+        cells = line.split(delimiter)
+    return [cell.strip(_AROUND_A_CELL) for cell in cells]
+
+
+def filled(cells: list[str]) -> list[str]:
+    """Return the cells that are not empty."""
+    return [cell for cell in cells if cell]
+
+
+def _unquote_whole_rows(rows: list[str]) -> list[str]:
+    """Take the quotes from around whole rows, if most rows have them."""
+    sample = filled(rows[:_SAMPLED_ROWS])
+    quoted = [row for row in sample if _QUOTED_ROW.fullmatch(row)]
+    if 2 * len(quoted) <= len(sample):
+        return rows
+    return [_unquoted(row) for row in rows]
+
+
+def _unquoted(row: str) -> str:
+    if not _QUOTED_ROW.fullmatch(row):
+        return row
+    cells = next(csv.reader([row.rstrip(",; ")]))
+    return cells[0]
+
+
+def _join_broken_rows(rows: list[str]) -> list[str]:
+    """Join each row that has line breaks in a quoted cell. Its later lines are left blank, so line numbers stay."""
+    rows = rows.copy()
+    for start in range(len(rows)):
+        has_open_quote = rows[start].count('"') % 2 == 1
+        if has_open_quote:
+            stop = start + _lines_in_first_row(rows[start : start + _MOST_LINES_OF_A_ROW])
+            rows[start] = " ".join(rows[start:stop])
+            for later in range(start + 1, stop):
+                rows[later] = ""
+    return rows
+
+
+def _lines_in_first_row(lines: list[str]) -> int:
+    """Return how many of these lines make up the first row of a CSV, under whichever delimiter reads it."""
+    for delimiter in ",;\t":
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+        try:
+            cells = next(reader)
+        except csv.Error:
+            continue
+        count = reader.line_num
+        if len(cells) > 1 and count > 1:
+            return 1 if _are_ditto_marks(lines[0], lines[count - 1], delimiter) else count
+    return 1
+
+
+def _are_ditto_marks(opening_line: str, closing_line: str, delimiter: str) -> bool:
+    """Say whether two quotes that seem to enclose a cell only mean "as above", each at the end of a full row."""
+    ends_with_quote = opening_line.rstrip(",;\t ").endswith('"')
+    return ends_with_quote and closing_line.count(delimiter) >= opening_line.count(delimiter)

@@ -1,178 +1,267 @@
-"""Telling which column holds the genotypes and which the phenotypes."""
+"""Stage 3: telling which column holds the genotypes and which the phenotypes."""
 
-import re
-from collections.abc import Callable
-from typing import NamedTuple
+import enum
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 
-import numpy as np
-
-from gamo_cli.representations.codes import invert
+from gamo_cli.representations.table_files.cells import Notation
 from gamo_cli.representations.table_files.columns import Column
-from gamo_cli.support.arrays import Array
+from gamo_cli.representations.table_files.headings import HeadingKind, names_both_roles
 from gamo_cli.support.errors import InputError, brief, suggest
 
-# What a heading says of its column. The first that matches decides, so "Decimal of Gray" is Gray.
-_KINDS = {
-    "genotype": r"^genotypes?\s*($|[(\[])",
-    "phenotype": r"^phenotypes?\s*($|[(\[])",
-    "gray": r"gr[ae]y|reflected|\bbrgc?\b|^g_?\d",
-    "binary": r"\bbin|^b_?\d",
-    "value": r"\b(dec|decimal|denary|value|number|integer|int|level|position)s?\b",
-    "code": r"code|encod|genotype",
-    "index": r"^(index|idx|row|step|count|state|hex|hexadecimal|no\.?|[nikx#])$",
-}
-_NOTATIONS = {2: " in bits", 10: "", 16: " in hex"}
+_MOST_CODEWORD_COLUMNS_OFFERED = 4
 
 
-class Hints(NamedTuple):
+class ListDirection(enum.Enum):
+    """What a table that is one list holds. Each value is how the key `lists` says it."""
+
+    PHENOTYPES = "phenotypes"  # of genotype 0, 1, 2, ...
+    GENOTYPES = "genotypes"  # of phenotype 0, 1, 2, ...
+
+    @property
+    def opposite(self) -> "ListDirection":
+        return ListDirection.GENOTYPES if self is ListDirection.PHENOTYPES else ListDirection.PHENOTYPES
+
+
+@dataclass(frozen=True)
+class Hints:
     """The keys of a config entry that say how to read its table."""
 
-    lists: str | None = None
-    phenotype: str | None = None
+    lists: ListDirection | None = None
+    phenotype: str | None = None  # a column's heading, or its place from 1
     genotype: str | None = None
 
 
-class Reading(NamedTuple):
-    table: Array  # the phenotype of genotype 0, 1, 2, ...
-    how: str | None  # for the user, unless the table is in one of gamo's own forms
-    assumed: str | None = None  # what a bare list was taken to list, if nothing said
+@dataclass(frozen=True)
+class ListRoles:
+    """The table is one column, and the order of its rows stands for the other."""
+
+    column: Column
+    direction: ListDirection
+    is_assumed: bool = False  # neither a hint nor a heading gave the direction
+
+
+@dataclass(frozen=True)
+class PairRoles:
+    """The table is two columns, and each row pairs a genotype with its phenotype."""
+
+    genotypes: Column
+    phenotypes: Column
+    is_explicit: bool  # they are headed `genotype` and `phenotype`, and so are taken at their word
+
+
+@dataclass(frozen=True)
+class ColumnName:
+    """How a hint would name a column: by its heading, or by its place from 1 if no heading tells it apart."""
+
+    text: str
+    is_heading: bool
+
+
+@dataclass(frozen=True)
+class Pairing:
+    """One way to read two columns of an unclear table."""
+
+    phenotypes: ColumnName
+    genotypes: ColumnName
 
 
 class UnclearError(InputError):
-    def __init__(self, message: str, ways_out: list[tuple[str, dict[str, str]]]) -> None:
-        """Each way out is a condition, and the keys to give if it holds."""
-        super().__init__(message)
-        self.ways_out = ways_out
+    """Several columns could be the table. `pairings` are the likely readings, for the user to choose from."""
+
+    def __init__(self, pairings: list[Pairing]) -> None:
+        super().__init__("there are several columns of numbers, and no header says which is which")
+        self.pairings = pairings
 
 
-def kind_of(heading: str) -> str | None:
-    words = heading.strip("# ").lower() or heading
-    words = words if "notype" in words else re.sub(r"_(?=\D)", " ", words)
-    return next((kind for kind, pattern in _KINDS.items() if re.search(pattern, words)), None)
-
-
-def read_columns(columns: list[Column], hints: Hints) -> Reading:
-    if hints.phenotype is None and hints.genotype is None:
-        if len(columns) == 1:
-            return _read_list(columns[0], hints.lists)
-        if hints.lists and not {"genotype", "phenotype"} <= {kind_of(column.heading) for column in columns}:
-            numeric = [column for column in columns if column.holds_numbers]
-            if len(lists := [own for own in numeric if not own.counts_rows] or numeric[-1:]) == 1:
-                return _read_list(lists[0], hints.lists)  # the other numbers only count the rows
-    phenotypes, genotypes = _called(hints.phenotype, columns), _called(hints.genotype, columns)
-    if phenotypes is not None and phenotypes is genotypes:
+def assign_roles(columns: list[Column], hints: Hints) -> ListRoles | PairRoles:
+    """Return the columns that make up the table. Hints decide first, then headings, and then what the cells hold."""
+    phenotypes = _column_called(hints.phenotype, columns)
+    genotypes = _column_called(hints.genotype, columns)
+    if phenotypes is None and genotypes is None:
+        only_list = _only_list(columns, hints)
+        if only_list is not None:
+            return _list_roles(only_list, hints)
+    elif phenotypes is genotypes:
         raise InputError("phenotype and genotype name the same column")
-    others = [column for column in columns if column not in (phenotypes, genotypes)]
-    if not others and not (phenotypes and genotypes):
-        return _read_list(columns[0], "phenotypes" if phenotypes else "genotypes")
-    genotypes = genotypes or _genotypes_among(others, has_phenotypes=phenotypes is not None)
-    if genotypes and not phenotypes:
-        phenotypes = _phenotypes_among([column for column in others if column is not genotypes], genotypes)
-    if not (genotypes and phenotypes):
-        raise _unclear(columns)
-    is_explicit = (kind_of(genotypes.heading), kind_of(phenotypes.heading)) == ("genotype", "phenotype")
-    if not is_explicit and genotypes.numbers == phenotypes.numbers:
-        genotypes, phenotypes = _rethought(genotypes, phenotypes, columns, hints)
-    counts_from_1 = not is_explicit and phenotypes.numbers == list(range(1, len(phenotypes.cells) + 1))
-    keys = genotypes.permutation("genotype")
-    table = invert(keys) if counts_from_1 else phenotypes.permutation("phenotype")[np.argsort(keys)]
-    if is_explicit and phenotypes.base == 10:
-        return Reading(table, None)
-    first, second = (_shown(column, columns) + _NOTATIONS[column.base] for column in (genotypes, phenotypes))
-    return Reading(table, f"with {first} as the genotype, and {second}{' less 1' * counts_from_1} as the phenotype")
+
+    if len(columns) < 2:  # so a hint has named the only column
+        return ListRoles(columns[0], ListDirection.PHENOTYPES if phenotypes else ListDirection.GENOTYPES)
+
+    pair = _complete_pair(columns, genotypes, phenotypes)
+    if not pair.is_explicit and pair.genotypes.numbers == pair.phenotypes.numbers:
+        return _pair_that_differs(pair, columns, hints)
+    return pair
 
 
-def _rethought(genotypes: Column, phenotypes: Column, columns: list[Column], hints: Hints) -> tuple[Column, Column]:
-    """These two say the same, which would be standard binary. Another column that differs is what it is for."""
-    others = [own for own in columns if own.is_permutation and own.numbers != genotypes.numbers]
-    if not hints.phenotype and (counts := [own for own in others if own.counts_rows]):
-        return genotypes, counts[0]
-    if not others or hints.genotype:
-        return genotypes, phenotypes
-    if other := _agreed([own for own in others if own.base == 2]):
-        return other, phenotypes
-    raise _unclear(columns)
+def name_of(column: Column, columns: list[Column]) -> ColumnName:
+    """Return the name that tells one column from the rest."""
+    namesakes = [other for other in columns if other.heading.casefold() == column.heading.casefold()]
+    if column.heading and len(namesakes) == 1:
+        return ColumnName(column.heading, is_heading=True)
+    place = str(columns.index(column) + 1)
+    return ColumnName(place, is_heading=place == column.heading)
 
 
-def _read_list(column: Column, lists: str | None) -> Reading:
-    said = lists or {"genotype": "genotypes", "phenotype": "phenotypes"}.get(kind_of(column.heading) or "")
-    lists = said or ("genotypes" if column.base == 2 else "phenotypes")
-    assumed = None if said else lists
-    if lists == "genotypes":
-        how = f"as the codeword{_NOTATIONS[column.base]} of 0, 1, 2, ..."
-        return Reading(invert(column.permutation("genotype")), how, assumed)
-    how = f"as the phenotype{_NOTATIONS[column.base]} of genotype 0, 1, 2, ..."
-    return Reading(column.permutation("phenotype"), None if column.base == 10 else how, assumed)
-
-
-def _called(name: str | None, columns: list[Column]) -> Column | None:
-    """By its heading, or by its place from 1."""
+def _column_called(name: str | None, columns: list[Column]) -> Column | None:
+    """Return the column that a hint names by its heading, or else by its place from 1. None if there is no hint."""
     if name is None:
         return None
-    if len(found := [own for own in columns if own.heading.casefold().split() == name.casefold().split()]) > 1:
+    words = name.casefold().split()
+    headed = [column for column in columns if column.heading.casefold().split() == words]
+    if len(headed) > 1:
         raise InputError(f"the header names the column {brief(name)} twice. Give its place, from 1.")
-    places = {str(place): column for place, column in enumerate(columns, start=1)}
-    if not found and name not in places:
-        raise InputError(f"there is no column {brief(name)}. {suggest(name, (_name(own, columns) for own in columns))}")
-    return found[0] if found else places[name]
+    if headed:
+        return headed[0]
+    for place, column in enumerate(columns, start=1):
+        if name == str(place):
+            return column
+    names = [name_of(column, columns).text for column in columns]
+    raise InputError(f"there is no column {brief(name)}. {suggest(name, names)}")
 
 
-def _of_kind(kind: str, bases: tuple[int, ...] = (2, 10, 16)) -> Callable[[Column], bool]:
-    is_explicit = kind in ("genotype", "phenotype")  # then what is not a number there is an error
-    return lambda own: kind_of(own.heading) == kind and (is_explicit or (own.holds_numbers and own.base in bases))
+# A table that is one list
 
 
-def _first_found(columns: list[Column], tests: list[Callable[[Column], bool]]) -> list[Column]:
-    return next(filter(None, ([column for column in columns if test(column)] for test in tests)), [])
+def _only_list(columns: list[Column], hints: Hints) -> Column | None:
+    """Return the only column; or, if `lists` says that the table is a list, the one that does not just count rows."""
+    if len(columns) == 1:
+        return columns[0]
+    if hints.lists is None or names_both_roles(column.heading for column in columns):
+        return None
+    numeric = [column for column in columns if column.holds_numbers]
+    candidates = [column for column in numeric if not column.counts_rows]
+    if not candidates:  # the list is standard binary, which counts the rows too
+        candidates = numeric[-1:]
+    return candidates[0] if len(candidates) == 1 else None
 
 
-def _agreed(columns: list[Column]) -> Column | None:
-    """One of them, if they all hold the same numbers."""
-    return columns[0] if columns and all(own.numbers == columns[0].numbers for own in columns[1:]) else None
+def _list_roles(column: Column, hints: Hints) -> ListRoles:
+    """Return a list with its direction. If nothing gives that, bitstrings are genotypes and numbers are phenotypes."""
+    if hints.lists is not None:
+        return ListRoles(column, hints.lists)
+    if column.kind is HeadingKind.GENOTYPE:
+        return ListRoles(column, ListDirection.GENOTYPES)
+    if column.kind is HeadingKind.PHENOTYPE:
+        return ListRoles(column, ListDirection.PHENOTYPES)
+    if column.notation is Notation.BITS:
+        return ListRoles(column, ListDirection.GENOTYPES, is_assumed=True)
+    return ListRoles(column, ListDirection.PHENOTYPES, is_assumed=True)
 
 
-def _genotypes_among(columns: list[Column], has_phenotypes: bool) -> Column | None:
-    columns = [column for column in columns if kind_of(column.heading) != "phenotype"]
-    tests = [
-        *map(_of_kind, ("genotype", "gray", "code")),
-        lambda own: kind_of(own.heading) == "gray",  # spoilt, which is an error and no reason to take Binary
-        lambda own: own.base == 2 and not own.counts_rows,
-        lambda own: own.base == 2,
-        lambda own: has_phenotypes and own.holds_numbers,
-    ]
-    return _agreed(_first_found(columns, tests))
+# A table that is two columns
 
 
-def _phenotypes_among(columns: list[Column], genotypes: Column) -> Column | None:
-    tests = [
-        _of_kind("phenotype"),
-        _of_kind("value", (10, 16)),
-        lambda own: not columns[0].heading and _of_kind("binary")(own),  # the first only labels the rows
-        lambda own: kind_of(own.heading) in (None, "index") and own.base != 2 and own.holds_numbers,
-        _of_kind("binary"),
-    ]
-    found = _first_found(columns, tests)
-    # Beside the phenotypes there may be the genotypes again, in decimal.
-    return _agreed([own for own in found if len(found) == 1 or own.numbers != genotypes.numbers] or found)
+def _complete_pair(columns: list[Column], genotypes: Column | None, phenotypes: Column | None) -> PairRoles:
+    """Return the pair of columns, with a guess for each that no hint has named."""
+    if genotypes is None:
+        others = [column for column in columns if column is not phenotypes]
+        genotypes = _guess_genotypes(others, has_phenotypes=phenotypes is not None)
+    if genotypes is not None and phenotypes is None:
+        others = [column for column in columns if column is not genotypes]
+        phenotypes = _guess_phenotypes(others, genotypes)
+    if genotypes is None or phenotypes is None:
+        raise _why_unclear(columns)
+    is_explicit = genotypes.kind is HeadingKind.GENOTYPE and phenotypes.kind is HeadingKind.PHENOTYPE
+    return PairRoles(genotypes, phenotypes, is_explicit)
 
 
-def _name(column: Column, columns: list[Column]) -> str:
-    is_unique = sum(own.heading.casefold() == column.heading.casefold() for own in columns) == 1
-    return column.heading if column.heading and is_unique else str(columns.index(column) + 1)
+def _guess_genotypes(columns: list[Column], has_phenotypes: bool) -> Column | None:
+    columns = [column for column in columns if column.kind is not HeadingKind.PHENOTYPE]
+    candidates = _first_not_empty(_genotype_candidates(columns, has_phenotypes))
+    return _first_if_all_agree(candidates)
 
 
-def _shown(column: Column, columns: list[Column]) -> str:
-    return f"column {brief(name) if (name := _name(column, columns)) == column.heading else name}"
+def _genotype_candidates(columns: list[Column], has_phenotypes: bool) -> Iterator[list[Column]]:
+    """Yield the columns that show each sign of holding genotypes, from the surest sign to the weakest."""
+    yield _headed(HeadingKind.GENOTYPE, columns)  # whatever it holds: what is no number there is an error
+    yield _numeric(_headed(HeadingKind.GRAY, columns))
+    yield _numeric(_headed(HeadingKind.CODE, columns))
+    yield _headed(HeadingKind.GRAY, columns)  # spoilt, which is an error and no reason to take Binary
+    yield [column for column in _in_bits(columns) if not column.counts_rows]
+    yield _in_bits(columns)
+    if has_phenotypes:
+        yield _numeric(columns)
 
 
-def _unclear(columns: list[Column]) -> InputError:
-    if len(numeric := [column for column in columns if column.is_permutation]) < 2:
-        for column in (own for own in columns if own.holds_numbers):
-            column.permutation("value")  # says what is wrong with it
-        return InputError("found no two columns of numbers, for the genotypes and the phenotypes")
-    first, *others = numeric
-    ways_out = []
-    for phenotypes, genotypes in [(first, other) for other in others[-4:]] + [(others[-1], first)]:
-        keys = {"phenotype": _name(phenotypes, columns), "genotype": _name(genotypes, columns)}
-        ways_out.append((f"if {_shown(genotypes, columns)} is the codeword of {_shown(phenotypes, columns)}", keys))
-    return UnclearError("there are several columns of numbers, and no header says which is which", ways_out)
+def _guess_phenotypes(columns: list[Column], genotypes: Column) -> Column | None:
+    candidates = _first_not_empty(_phenotype_candidates(columns))
+    if len(candidates) > 1:
+        # Beside the phenotypes there may be the genotypes again, in decimal.
+        differing = [column for column in candidates if column.numbers != genotypes.numbers]
+        candidates = differing or candidates
+    return _first_if_all_agree(candidates)
+
+
+def _phenotype_candidates(columns: list[Column]) -> Iterator[list[Column]]:
+    """Yield the columns that show each sign of holding phenotypes, from the surest sign to the weakest."""
+    yield _headed(HeadingKind.PHENOTYPE, columns)  # whatever it holds: what is no number there is an error
+    yield _in_decimal_or_hex(_headed(HeadingKind.VALUE, columns))
+    binary = _numeric(_headed(HeadingKind.BINARY, columns))
+    if not columns[0].heading:  # that column only labels the rows, so Binary comes before it
+        yield binary
+    yield _in_decimal_or_hex([column for column in columns if column.kind in (None, HeadingKind.INDEX)])
+    yield binary
+
+
+def _pair_that_differs(pair: PairRoles, columns: list[Column], hints: Hints) -> PairRoles:
+    """Return a better pair than two columns that say the same, if there is one.
+
+    Those two would be standard binary. If another column differs from them, that is the code that the table is for.
+    """
+    others = [column for column in columns if column.is_permutation and column.numbers != pair.genotypes.numbers]
+    counting = [column for column in others if column.counts_rows]
+    if counting and hints.phenotype is None:
+        return replace(pair, phenotypes=counting[0])
+    if not others or hints.genotype is not None:
+        return pair
+    codewords = _first_if_all_agree(_in_bits(others))
+    if codewords is None:
+        raise _why_unclear(columns)
+    return replace(pair, genotypes=codewords)
+
+
+def _why_unclear(columns: list[Column]) -> InputError:
+    """Return the error for columns that give no pair: what is wrong with one, or else the pairs to choose from."""
+    names = [name_of(column, columns) for column in columns if column.is_permutation]
+    if len(names) >= 2:
+        first, *others = names
+        pairings = [Pairing(phenotypes=first, genotypes=other) for other in others[-_MOST_CODEWORD_COLUMNS_OFFERED:]]
+        pairings.append(Pairing(phenotypes=others[-1], genotypes=first))
+        return UnclearError(pairings)
+    for column in _numeric(columns):
+        try:
+            column.permutation("value")
+        except InputError as error:
+            return error
+    return InputError("found no two columns of numbers, for the genotypes and the phenotypes")
+
+
+# Picking among columns
+
+
+def _headed(kind: HeadingKind, columns: list[Column]) -> list[Column]:
+    return [column for column in columns if column.kind is kind]
+
+
+def _numeric(columns: list[Column]) -> list[Column]:
+    return [column for column in columns if column.holds_numbers]
+
+
+def _in_bits(columns: list[Column]) -> list[Column]:
+    return [column for column in columns if column.notation is Notation.BITS]
+
+
+def _in_decimal_or_hex(columns: list[Column]) -> list[Column]:
+    return [column for column in _numeric(columns) if column.notation is not Notation.BITS]
+
+
+def _first_not_empty(groups: Iterable[list[Column]]) -> list[Column]:
+    return next((group for group in groups if group), [])
+
+
+def _first_if_all_agree(columns: list[Column]) -> Column | None:
+    """Return the first of the columns if they all hold the same numbers, so that the choice does not matter."""
+    if columns and all(other.numbers == columns[0].numbers for other in columns[1:]):
+        return columns[0]
+    return None
