@@ -174,7 +174,7 @@ def chc(run, evaluations, population=50, divergence=0.35):
         if threshold < 0:
             best = min(members, key=lambda member: member[0])
             flips = [rng.sample(range(length), round(divergence * length)) for _ in range(population - 1)]
-            copies = [[bit ^ (place in own) for place, bit in enumerate(best[1])] for own in flips]
+            copies = [[bit ^ (place in flipped) for place, bit in enumerate(best[1])] for flipped in flips]
             members = [best, *_costs_within(run, evaluations, copies)]
             threshold = math.floor(divergence * (1 - divergence) * length)
             continue
@@ -184,7 +184,7 @@ def chc(run, evaluations, population=50, divergence=0.35):
             differing = [place for place in range(length) if first[place] != second[place]]
             if len(differing) > 2 * threshold:
                 swap = rng.sample(differing, len(differing) // 2)
-                children += [[bit ^ (place in swap) for place, bit in enumerate(own)] for own in (first, second)]
+                children += [[bit ^ (place in swap) for place, bit in enumerate(mate)] for mate in (first, second)]
         everyone = members + _costs_within(run, evaluations, children)
         kept = sorted(range(len(everyone)), key=lambda place: everyone[place][0])[:population]
         threshold -= max(kept) < population
@@ -199,10 +199,10 @@ def climber(run, evaluations):
         while has_gained:
             has_gained = False
             for place in run.rng.sample(range(len(genome)), len(genome)):
-                flipped = [bit ^ (own == place) for own, bit in enumerate(genome)]
-                for found, _ in _costs_within(run, evaluations, [flipped]):
-                    if found < cost:
-                        genome, cost, has_gained = flipped, found, True
+                flipped = [bit ^ (index == place) for index, bit in enumerate(genome)]
+                for flipped_cost, _ in _costs_within(run, evaluations, [flipped]):
+                    if flipped_cost < cost:
+                        genome, cost, has_gained = flipped, flipped_cost, True
     return min(run.counted)
 
 

@@ -29,18 +29,26 @@ class De(AskTell):
 
     def ask(self, state: State, rng: np.random.Generator) -> Array:
         runs, size, variables = state["genomes"].shape
-        members, counts = state["genomes"].reshape(-1, variables), self.space.level_counts
-        base, plus, minus = (members.take(own, axis=0) for own in _three_others(runs, size, rng))
+        members = state["genomes"].reshape(-1, variables)  # of all runs, a row each
+        level_counts = self.space.level_counts
+
+        # Mutation: each member's donor is one other member, plus the weighted difference of two more.
+        base, plus, minus = (members.take(rows, axis=0) for rows in _three_others(runs, size, rng))
         donors = np.rint(base + self.weight * (plus - minus)).astype(np.int64)
 
-        is_taken = rng.random(members.shape) < self.crossover_rate
-        is_taken[np.arange(len(members)), rng.choice(np.flatnonzero(counts > 1), len(members))] = True
-        trials = np.where(is_taken, donors, members)
-        outside = np.flatnonzero((trials < 0) | (trials >= counts))
-        trials.put(outside, rng.integers(0, counts[outside % variables]))
+        # Crossover: a trial takes each variable from its donor by chance, and one that can vary for certain.
+        from_donor = rng.random(members.shape) < self.crossover_rate
+        certain = rng.choice(np.flatnonzero(level_counts > 1), len(members))
+        from_donor[np.arange(len(members)), certain] = True
+        trials = np.where(from_donor, donors, members)
+
+        # Repair: a level that is out of bounds is drawn afresh.
+        outside = np.flatnonzero((trials < 0) | (trials >= level_counts))
+        trials.put(outside, rng.integers(0, level_counts[outside % variables]))
         return trials.reshape(runs, size, variables)
 
     def tell(self, state: State, children: Array, costs: Array, rng: np.random.Generator) -> State:
+        # Selection: a trial replaces its member unless it is worse.
         replaces = costs <= state["costs"]
         return {
             "genomes": np.where(replaces[..., None], children, state["genomes"]),
@@ -49,10 +57,15 @@ class De(AskTell):
 
 
 def _three_others(runs: int, size: int, rng: np.random.Generator) -> Array:
-    """For each member, the rows of three distinct others in its run. A draw steps over the places already taken."""
-    first, second, third = (rng.integers(1, size - taken, (runs, size)) for taken in range(3))
+    """Return the rows of three distinct others in each member's run, (3, runs × size)."""
+    # Each is drawn as a distance round the population from the member, and steps over the distances already taken.
+    first = rng.integers(1, size, (runs, size))
+    second = rng.integers(1, size - 1, (runs, size))
+    third = rng.integers(1, size - 2, (runs, size))
     second += second >= first
     third += third >= np.minimum(first, second)
     third += third >= np.maximum(first, second)
-    places = (np.array([first, second, third]) + np.arange(size)) % size
-    return (places + size * np.arange(runs)[:, None]).reshape(3, -1)
+
+    others = (np.array([first, second, third]) + np.arange(size)) % size
+    first_row_of_run = size * np.arange(runs)[:, None]
+    return (first_row_of_run + others).reshape(3, -1)

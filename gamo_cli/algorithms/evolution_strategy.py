@@ -3,7 +3,7 @@
 Source: H. Mühlenbein, How genetic algorithms really work: mutation and hillclimbing, 1992.
 """
 
-from gamo_cli.algorithms.ranges import Searched, rates
+from gamo_cli.algorithms.ranges import Searched, mutation_rates
 from gamo_cli.engine.algorithm import Algorithm
 from gamo_cli.engine.operators.variation import Mutation
 from gamo_cli.engine.search import Search
@@ -20,22 +20,27 @@ class EvolutionStrategy(Algorithm):
 
     mutation_rate: MutationRate | None = None
 
+    def run(self, search: Search) -> None:
+        mutation = search.variation.changes_at(self.rate_for(search.layout.length))
+        climb(search, mutation)
+
     def rate_for(self, genome_bits: int) -> float:
-        return 1 / genome_bits if self.mutation_rate is None else chance(self.mutation_rate, genome_bits)
+        """Return the chance that a bit flips, in a genome of this length."""
+        if self.mutation_rate is None:
+            return 1 / genome_bits
+        return chance(self.mutation_rate, genome_bits)
 
     def parameters_at(self, genome_bits: int) -> dict[str, float]:
         return {"mutation_rate": self.rate_for(genome_bits)}
 
     def searched(self, problem: Problem, evaluations: int, genome_bits: int) -> Searched:
-        return {"mutation_rate": rates(genome_bits)}
-
-    def run(self, search: Search) -> None:
-        climb(search, search.variation.changes_at(self.rate_for(search.layout.length)))
+        return {"mutation_rate": mutation_rates(genome_bits)}
 
 
 def climb(search: Search, mutation: Mutation) -> None:
+    """Make one child of each run's parent, again and again, and keep it if it is strictly better."""
     walk = Walk(search)
-    for genomes, costs in walk.steps():
-        children = walk.mutate(genomes, mutation)
+    for parents, parent_costs in walk.steps():
+        children = walk.mutate(parents, mutation)
         child_costs = walk.evaluate(children)
-        walk.move(child_costs < costs, children, child_costs)
+        walk.move(child_costs < parent_costs, children, child_costs)

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import model_validator
 
-from gamo_cli.algorithms.ranges import Range, Searched, rates
+from gamo_cli.algorithms.ranges import Range, Searched, mutation_rates
 from gamo_cli.engine.algorithm import Algorithm
 from gamo_cli.engine.operators.crossover import CROSSOVERS
 from gamo_cli.engine.operators.selection import elite, roulette, tournament
@@ -22,13 +22,17 @@ from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import ParameterError
 from gamo_cli.support.notices import Level, Notice, Topic
 
+_SELECTIONS = ("roulette", "tournament")
+
 
 class Count(Whole):
     """A whole number, where true means 1 and false 0."""
 
     def read(self, value: Any) -> int:
-        state = read_switch(value)
-        return super().read(value) if state is None else int(state)
+        switch = read_switch(value)
+        if switch is None:
+            return super().read(value)
+        return int(switch)
 
     def json_schema(self) -> dict[str, Any]:
         return {"anyOf": [{"type": "boolean"}, *super().json_schema()["anyOf"]]}
@@ -43,7 +47,7 @@ class GeneticAlgorithm(Algorithm):
     population: Annotated[int, Whole(1, limits.POPULATION)] = 30
     crossover_rate: Rate = 0.95
     mutation_rate: MutationRate = 0.01
-    selection: Annotated[str, Choice("roulette", "tournament")] = "roulette"
+    selection: Annotated[str, Choice(*_SELECTIONS)] = "roulette"
     tournament_size: Annotated[int, Whole(1, 1000)] = 2
     crossover: Annotated[str, Choice(*CROSSOVERS)] = "one-point"
     elitism: Annotated[int, Count(0, limits.POPULATION)] = 1
@@ -54,64 +58,81 @@ class GeneticAlgorithm(Algorithm):
             raise ParameterError("elitism", f"expected at most the population, {self.population}, got {self.elitism}")
         return self
 
+    def run(self, search: Search) -> None:
+        mutation = search.variation.changes_at(chance(self.mutation_rate, search.layout.length))
+        for genomes, costs in search.generations():
+            members = genomes.reshape(search.layout.words, -1)  # flat, as the selection operators number them
+            parents = members.take(self.select_parents(costs, search), axis=1)
+            children = self.cross(parents, search)
+            children = search.mutate(children, mutation)
+            child_costs = search.evaluate(children)
+
+            # Carry over the elite. A generation that the budget cuts short is too few to replace the last, so that
+            # one's best still counts even with no elitism.
+            if self.elitism or search.batch < self.population:
+                best = elite(costs, max(self.elitism, 1))
+                elite_genomes = members.take(best, axis=1)
+                elite_costs = costs.take(best)
+                if self.elitism:
+                    elite_costs = search.reevaluate(elite_genomes, elite_costs)
+                children = np.concatenate([children, elite_genomes], axis=1)
+                child_costs = np.concatenate([child_costs, elite_costs])
+            search.end_generation(children, child_costs)
+
+    def select_parents(self, costs: Array, search: Search) -> Array:
+        """Return the flat places of the parents, (count, runs): one for each child, rounded up to whole pairs."""
+        count = search.batch + search.batch % 2
+        if self.selection == "tournament":
+            candidates = (search.drawn_members(turn, count) for turn in range(self.tournament_size))
+            return tournament(costs, candidates)
+        return roulette(costs, search.drawn("spins", _draw_spins, count))
+
+    def cross(self, parents: Array, search: Search) -> Array:
+        """Pair the first half of the parents with the second, and return each pair's two children, made in place."""
+
+        def draw_masks(shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+            masks = CROSSOVERS[self.crossover](search.variation, shape, rng)
+            masks *= rng.random(shape) < self.crossover_rate  # a pair that does not cross exchanges nothing
+            return masks
+
+        pairs = parents.shape[1] // 2
+        first_parents = parents[:, :pairs]
+        second_parents = parents[:, pairs:]
+        # To exchange two bits is to flip both if they differ.
+        flips = first_parents ^ second_parents
+        flips &= search.drawn("crossings", draw_masks, pairs)
+        first_parents ^= flips
+        second_parents ^= flips
+        return parents[:, : search.batch]  # an odd batch drops the last pair's second child
+
+    def batch(self) -> int:
+        return self.population
+
     def caveats(self, generations: int) -> Iterator[Notice]:
         if self.selection != "tournament" and "tournament_size" in self.identity():
             text = f"tournament_size has no effect under {self.selection} selection."
             yield Notice(Level.WARNING, Topic.IDLE_SETTING, text, self.title)
 
     def searched(self, problem: Problem, evaluations: int, genome_bits: int) -> Searched:
+        largest_population = min(200, evaluations // 2)
         return {
-            "population": Range(4, max(min(200, evaluations // 2), 4), log=True),
-            "selection": ("roulette", "tournament"),
+            "population": Range(4, max(largest_population, 4), log=True),
+            "selection": _SELECTIONS,
             "tournament_size": Range(2, 16, log=True),
             "crossover": tuple(CROSSOVERS),
             "crossover_rate": Range(0.0, 1.0),
-            "mutation_rate": rates(genome_bits),
+            "mutation_rate": mutation_rates(genome_bits),
             "elitism": Range(0, 10),
         }
 
     def idle_keys(self) -> set[str]:
-        return {*["tournament_size"] * (self.selection != "tournament"), *["crossover"] * (self.crossover_rate == 0)}
+        idle = set()
+        if self.selection != "tournament":
+            idle.add("tournament_size")
+        if self.crossover_rate == 0:
+            idle.add("crossover")
+        return idle
 
-    def batch(self) -> int:
-        return self.population
 
-    def run(self, search: Search) -> None:
-        mutation = search.variation.changes_at(chance(self.mutation_rate, search.layout.length))
-        for genomes, costs in search.generations():
-            members = genomes.reshape(search.layout.words, -1)
-            parents = members.take(self.select_parents(costs, search), axis=1)
-            children = search.mutate(self.cross(parents, search)[:, : search.batch], mutation)
-            child_costs = search.evaluate(children)
-            # A generation that the budget cuts short is too few to replace the last, so that one's best still counts.
-            if self.elitism or search.batch < self.population:
-                best = elite(costs, self.elitism or 1)
-                kept, kept_costs = members.take(best, axis=1), costs.take(best)
-                children = np.concatenate([children, kept], axis=1)
-                child_costs = np.concatenate(
-                    [child_costs, search.reevaluate(kept, kept_costs) if self.elitism else kept_costs]
-                )
-            search.end_generation(children, child_costs)
-
-    def select_parents(self, costs: Array, search: Search) -> Array:
-        """Whole pairs: for an odd number of children, the last pair's second child is dropped."""
-        count = search.batch + search.batch % 2
-        if self.selection == "tournament":
-            return tournament(costs, (search.drawn_members(turn, count) for turn in range(self.tournament_size)))
-        return roulette(costs, search.drawn("spins", lambda shape, rng: rng.random(shape), count))
-
-    def cross(self, parents: Array, search: Search) -> Array:
-        """Pair the first half of the parents with the second, and turn each pair into two children, in place."""
-
-        def draw_masks(shape: tuple[int, ...], rng: np.random.Generator) -> Array:
-            masks = CROSSOVERS[self.crossover](search.variation, shape, rng)
-            masks *= rng.random(shape) < self.crossover_rate
-            return masks
-
-        pairs = parents.shape[1] // 2
-        first, second = parents[:, :pairs], parents[:, pairs:]
-        exchanged = first ^ second
-        exchanged &= search.drawn("crossings", draw_masks, pairs)
-        first ^= exchanged
-        second ^= exchanged
-        return parents
+def _draw_spins(shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+    return rng.random(shape)

@@ -20,6 +20,7 @@ class NearOne(Range):
 Searched = dict[str, Range | tuple[Any, ...]]  # by key: a range, or the values to choose from
 
 
-def rates(bits: int) -> Range:
-    """For a mutation rate. Past one half, a mutant is nearer the opposite of its parent."""
-    return Range("0.25/L", f"{min(8, bits / 2):g}/L", log=True)
+def mutation_rates(genome_bits: int) -> Range:
+    """Return the range of a mutation rate: from a quarter of a flip in each genome, up to 8."""
+    most_flips = min(8, genome_bits / 2)  # past one half, a mutant is nearer the opposite of its parent
+    return Range("0.25/L", f"{most_flips:g}/L", log=True)

@@ -1,1 +1,28 @@
-"""What algorithms are made of: genomes, operators, costs and the record of a search."""
+"""What the algorithms are made of: genomes, operators, costs and the record of a search.
+
+Many runs advance together as numpy arrays, with the runs on the last axis. Genomes are packed into words, with shape
+(words, population, runs). A cost is a fitness with its sign set so that lower is better, with shape (population, runs).
+
+In reading order:
+
+    algorithm.py   `Algorithm`, the base class, and all that the rest of gamo asks of one
+    search.py      `Search`, which an algorithm's `run` loops over, one generation at a time
+    walks.py       `Walk`, a simpler view of a search for runs that each hold one solution, as in SA and ES
+    budget.py      how long a run lasts, and which generations have a point on the curves
+    genomes.py     `Layout`: where each variable's bits lie in a genome's words
+    encoding.py    from a genome to its variables' levels, under a code
+    evaluator.py   from a genome to its cost
+    operators/     mutation, crossover, selection and acceptance. A new operator goes here
+    recording/     what is kept of a search. A new statistic goes here
+    pausing.py     the state of a paused search
+
+These only make it quick:
+
+    draws.py       random integers
+    lookups.py     tables of what each gene is worth
+    narrow.py      costs that fit one byte
+    look_ahead.py  many generations of a walk at once
+
+The algorithms themselves are in gamo_cli/algorithms. The order and the sizes of random draws decide every result, so a
+change to them changes what a seed gives.
+"""

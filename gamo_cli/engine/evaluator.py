@@ -1,4 +1,4 @@
-"""A problem seen through a code. Cost is fitness with its sign set so that lower is always better.
+"""From genomes to costs: a problem seen through a code.
 
 Genomes have shape (words, ..., runs). Where they are of only some of a block's runs, `runs` says which.
 """
@@ -6,14 +6,13 @@ Genomes have shape (words, ..., runs). Where they are of only some of a block's 
 import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from gamo_cli.engine.draws import look_up
 from gamo_cli.engine.encoding import GENOME_LOOKUP_BITS, Alignments, Encoding
 from gamo_cli.engine.lookups import GeneLookup, in_slices, terms_of_levels
-from gamo_cli.engine.narrow import narrowed
+from gamo_cli.engine.narrow import look_up, narrowed
 from gamo_cli.engine.operators.native import NativeSteps
 from gamo_cli.engine.operators.variation import NativeVariation, Variation
 from gamo_cli.problems import Problem, SeparableProblem
@@ -23,6 +22,12 @@ from gamo_cli.support.arrays import Array, column_sums
 
 
 class Evaluator:
+    """Gives the costs of genomes, by the quickest of several routes that all give the same numbers.
+
+    In order: a table of every genome's cost; for a sum, a table of each gene's term; a table of each gene's point,
+    which goes to `evaluate`; for a sum, a table of each level's term; and decoding each genome for `evaluate`.
+    """
+
     def __init__(
         self,
         problem: Problem,
@@ -37,105 +42,148 @@ class Evaluator:
         self.layout = self.encoding.layout
         self.steps = NativeSteps(problem, representation.native_step) if representation.native_step else None
         self.variation = NativeVariation(self.layout, self.steps) if self.steps else Variation(self.layout)
+
         self.may_be_infeasible = problem.may_be_infeasible or self.encoding.rejects
         self.is_noisy = problem.noisy
-        self.may_evaluate_anywhere = problem.tabulate and not problem.noisy
-        self._maximise = problem.maximise
+        self.may_evaluate_anywhere = problem.tabulate and not problem.noisy  # even at points that no run counts
+
         gene_bits = representation.gene_bits(problem.bits)
-        best = problem.best_value(gene_bits)
-        self.optimal_cost = None if best is None else problem.sign * best + problem.hit_tolerance()
+        self.optimal_cost = _optimal_cost(problem, gene_bits)
         self._solved_level = problem.solved_level(gene_bits)
+        self._maximise = problem.maximise
         self._evaluate = evaluate
-        self._terms = self._points = self._costs = None
-        if isinstance(problem, SeparableProblem):
-            self._terms = GeneLookup.of(
-                self.encoding, lambda levels: problem.terms(problem.points(levels)).astype(float)
-            )
-        else:
-            self._points = GeneLookup.of(self.encoding, problem.points)
-        self._terms_of_levels = None  # for where a gene's level depends on its run
-        if isinstance(problem, SeparableProblem) and self.encoding.differs_by_run and not self.encoding.rejects:
-            self._terms_of_levels = terms_of_levels(problem)
-        is_small = may_tabulate and self.layout.length <= GENOME_LOOKUP_BITS
-        if is_small and self.may_evaluate_anywhere and not self.encoding.differs_by_run:
-            self._costs = narrowed(self.costs(self.all_genomes(), np.random.default_rng(0))[:, 0])
+
+        # The tables. Each is None where it does not apply, or would be large.
+        self._cost_of_genome: Array | None = None
+        self._term_of_gene: GeneLookup | None = None
+        self._point_of_gene: GeneLookup | None = None
+        self._term_of_level: Array | None = None
+        self._tabulate_variables()
+        if may_tabulate:
+            self._tabulate_genomes()
+
+    def _tabulate_variables(self) -> None:
+        problem = self.problem
+        if not isinstance(problem, SeparableProblem):
+            self._point_of_gene = GeneLookup.of(self.encoding, problem.points)
+            return
+        self._term_of_gene = GeneLookup.of(
+            self.encoding, lambda levels: problem.terms(problem.points(levels)).astype(float)
+        )
+        if self.encoding.differs_by_run and not self.encoding.rejects:  # then a gene's level depends on its run
+            self._term_of_level = terms_of_levels(problem)
+
+    def _tabulate_genomes(self) -> None:
+        is_short = self.layout.length <= GENOME_LOOKUP_BITS
+        if is_short and self.may_evaluate_anywhere and not self.encoding.differs_by_run:
+            costs = self.costs(self.all_genomes(), np.random.default_rng(0))
+            self._cost_of_genome = narrowed(costs[:, 0])
 
     def costs(self, genomes: Array, rng: np.random.Generator, runs: Array | None = None) -> Array:
-        """Floats or small integers, with the genomes' shape less the words. An infeasible genome costs inf."""
-        if self._costs is not None:
-            return look_up(self._costs, genomes[0])
-        flat, owners = self._flattened(genomes, runs)
-        if self._terms is not None:
-            values = cast(SeparableProblem, self.problem).add_noise(self._terms.sums(flat), rng)
+        """Return floats or small integers, with the genomes' shape less the words. An infeasible genome costs inf."""
+        if self._cost_of_genome is not None:
+            return look_up(self._cost_of_genome, genomes[0])
+        flat_genomes, run_of_genome = self._flattened(genomes, runs)
+        if self._term_of_gene is not None:
+            values = cast(SeparableProblem, self.problem).add_noise(self._term_of_gene.sums(flat_genomes), rng)
         else:
-            values = in_slices(self._values, flat, owners, self.layout.variables, rng)
-        return (-values if self._maximise else values).reshape(genomes.shape[1:])
+            values = in_slices(self._values, flat_genomes, run_of_genome, self.layout.variables, rng)
+        if self._maximise:
+            values = -values
+        return values.reshape(genomes.shape[1:])
+
+    def _values(self, genomes: Array, runs: Array | None, rng: np.random.Generator) -> Array:
+        """Return the problem's value, (n), of each genome, (words, n)."""
+        if self._point_of_gene is not None:
+            return self._evaluate(self._point_of_gene.look_up(genomes), rng)
+
+        levels = self.encoding.levels(genomes, runs)
+        terms = self._term_of_level
+        if terms is not None:
+            levels += np.arange(0, terms.size, terms.shape[1])[:, None]  # to places in the flattened table
+            return cast(SeparableProblem, self.problem).add_noise(column_sums(terms.take(levels)), rng)
+        if not self.encoding.rejects:
+            return self._evaluate(self.problem.points(levels), rng)
+
+        values = np.full(genomes.shape[1], self.problem.sign * np.inf)
+        is_allowed = (levels < self.encoding.level_counts).all(axis=0)
+        if is_allowed.any():
+            values[is_allowed] = self._evaluate(self.problem.points(levels[:, is_allowed]), rng)
+        return values
 
     @property
     def least_cost(self) -> float | None:
-        """Of any genome, if all are in a table."""
-        return None if self._costs is None else float(self._costs.min())
+        """The least cost of any genome, if all are in a table."""
+        if self._cost_of_genome is None:
+            return None
+        return float(self._cost_of_genome.min())
 
     def all_genomes(self, runs: int = 1) -> Array:
-        """Genome 0, 1, 2, ... in each run, (1, genomes, runs)."""
+        """Return genome 0, 1, 2, ... in each run, (1, genomes, runs)."""
         return np.arange(2**self.layout.length, dtype=self.layout.dtype).repeat(runs).reshape(1, -1, runs)
 
     def points(self, genomes: Array, runs: Array | None = None) -> Array:
-        """(words, n) to (variables, n). A rejected variable is shown at its last level."""
+        """Return the points, (variables, n), of genomes, (words, n). A rejected variable is shown at its last level."""
         levels = self.encoding.levels(*self._flattened(genomes, runs))
         return self.problem.points(np.minimum(levels, self.encoding.level_counts - 1))
 
     def recoded(self, genomes: Array, target: "Evaluator", runs: Array | None = None) -> Array:
-        """The genomes that have the same phenotypes under another code."""
+        """Return the genomes that have the same phenotypes under the target's code."""
         phenotypes = self.encoding.phenotypes(*self._flattened(genomes, runs))
-        return target.encoding.genomes_of(phenotypes, target._flattened(genomes, runs)[1]).reshape(genomes.shape)
+        _, run_of_genome = target._flattened(genomes, runs)
+        return target.encoding.genomes_of(phenotypes, run_of_genome).reshape(genomes.shape)
 
     @property
     def has_subproblems(self) -> bool:
+        """Whether each variable is a problem by itself, which one level solves."""
         return self._solved_level is not None
 
     def solved_share(self, genomes: Array, runs: Array | None = None) -> Array:
-        """The share of subproblems that each genome solves."""
-
-        def count(part: Array, owners: Array | None) -> Array:
-            if self._solved_genes is None:
-                return (self.encoding.levels(part, owners) == self._solved_level).sum(axis=0, dtype=np.uint16)
-            return (self.layout.genes(part) == self._solved_genes).sum(axis=0, dtype=np.uint16)
-
-        counts = in_slices(count, *self._flattened(genomes, runs), self.layout.variables)
+        """Return the share of the subproblems that each genome solves."""
+        counts = in_slices(self._count_solved, *self._flattened(genomes, runs), self.layout.variables)
         return counts.reshape(genomes.shape[1:]) / self.layout.variables
+
+    def _count_solved(self, genomes: Array, runs: Array | None) -> Array:
+        if self._solved_genes is None:
+            is_solved = self.encoding.levels(genomes, runs) == self._solved_level
+        else:
+            is_solved = self.layout.genes(genomes) == self._solved_genes
+        return is_solved.sum(axis=0, dtype=np.uint16)
 
     @cached_property
     def _solved_genes(self) -> Array | None:
-        """Where just one gene of each variable solves it, nothing need be decoded."""
+        """The gene that solves each variable, (variables, 1), if there is just one. Then nothing need be decoded."""
         if self.encoding.gene_counts is None or self.problem.has_spares:
             return None
-        return self.layout.genes(
-            self.encoding.genomes_of(np.full((self.layout.variables, 1), self._solved_level), None)
-        )
+        solved_levels = np.full((self.layout.variables, 1), self._solved_level)
+        return self.layout.genes(self.encoding.genomes_of(solved_levels, None))
 
     def _flattened(self, genomes: Array, runs: Array | None = None) -> tuple[Array, Array | None]:
-        """As (words, n), with the run of each if that matters."""
-        flat = genomes.reshape(len(genomes), -1)
+        """Return the genomes as (words, n), and the run of each if that matters."""
+        flat_genomes = genomes.reshape(len(genomes), -1)
         if not self.encoding.differs_by_run:
-            return flat, None
-        runs = np.arange(genomes.shape[-1]) if runs is None else runs
-        return flat, np.tile(runs, flat.shape[1] // len(runs))
+            return flat_genomes, None
+        if runs is None:
+            runs = np.arange(genomes.shape[-1])
+        return flat_genomes, np.tile(runs, flat_genomes.shape[1] // len(runs))
 
-    def _values(self, genomes: Array, owners: Array | None, rng: np.random.Generator) -> Array:
-        if self._points is not None:
-            return self._evaluate(self._points.look_up(genomes), rng)
-        levels = self.encoding.levels(genomes, owners)
-        if (terms := self._terms_of_levels) is not None:
-            levels += np.arange(0, terms.size, terms.shape[1])[:, None]
-            return cast(SeparableProblem, self.problem).add_noise(column_sums(terms.take(levels)), rng)
-        if not self.encoding.rejects:
-            return self._evaluate(self.problem.points(levels), rng)
-        values = np.full(genomes.shape[1], self.problem.sign * np.inf)
-        allowed = (levels < self.encoding.level_counts).all(axis=0)
-        if allowed.any():
-            values[allowed] = self._evaluate(self.problem.points(levels[:, allowed]), rng)
-        return values
+
+def _optimal_cost(problem: Problem, gene_bits: int) -> float | None:
+    """Return the highest cost that counts as reaching the optimum, or None if the optimum is not known."""
+    best_value = problem.best_value(gene_bits)
+    if best_value is None:
+        return None
+    return problem.sign * best_value + problem.hit_tolerance()
+
+
+class EvaluatorStage(NamedTuple):
+    """The generations of a run that are made under one code. Only a schedule has more than one stage."""
+
+    evaluator: Evaluator
+    last_generation: float  # infinite in the last stage
+
+
+Stages = Iterator[tuple[Evaluator, float]]  # those of a run, in order
 
 
 def evaluators(
@@ -145,11 +193,15 @@ def evaluators(
     alignments_in: Callable[[Representation, int], Alignments],
     generation: int,
     loose: bool,
-) -> Iterator[tuple[Evaluator, float]]:
-    """Each evaluator of a run from that of this generation on, with the last generation made in it."""
+) -> Iterator[EvaluatorStage]:
+    """Yield each stage of a run, from the one that holds this generation.
+
+    `alignments_in` takes a stage's code and its number.
+    """
     may_tabulate = not representation.has_own_shifts  # a table's costs have a narrow type, which all stages must share
-    for phase, (stage, until) in enumerate(representation.phases()):
+    for number, (code, until) in enumerate(representation.phases()):
         # Re-encoding would change the fitness of a problem that reads the genotype, so it never switches.
-        last = math.inf if until is None or problem.counts_ones else until
-        if last >= generation:
-            yield Evaluator(problem, stage, evaluate, alignments_in(stage, phase), loose, may_tabulate), last
+        last_generation = math.inf if until is None or problem.counts_ones else until
+        if last_generation >= generation:
+            evaluator = Evaluator(problem, code, evaluate, alignments_in(code, number), loose, may_tabulate)
+            yield EvaluatorStage(evaluator, last_generation)

@@ -8,64 +8,89 @@ import numpy as np
 
 from gamo_cli.support.arrays import Array
 
+_NOT_YET_MADE = np.empty(0)
+
 
 class Window:
-    """Mutants have shape (words, length, runs), and their costs (length, runs). A row is a generation."""
+    """The next `length` generations of a walk, which are its rows.
 
-    mutants: Array
-    mutant_costs: Array
+    They are settled in rounds. A round makes all the rows that are left of each unsettled run, and moves the run to its
+    first accepted mutant. A run is settled once it accepts none, or moves in the last row.
+    """
 
     def __init__(self, genomes: Array, costs: Array, length: int) -> None:
         self.length = length
-        self.genomes, self.costs = genomes.copy(), costs.copy()
-        self.runs = np.arange(costs.shape[1])  # those with rows still to settle
-        self.moves = 0
-        self._start = genomes, costs
-        self._moved = np.zeros((length, len(self.runs)), dtype=bool)
-        self._next_rows = np.zeros(len(self.runs), dtype=np.int64)  # for each of those runs
-        self._first_row = 0  # the least of them
+        self.genomes = genomes.copy()  # what each run holds so far, (words, 1, runs)
+        self.costs = costs.copy()  # (1, runs)
+        self.mutants = _NOT_YET_MADE  # (words, length, runs) after the first round
+        self.mutant_costs = _NOT_YET_MADE  # (length, runs)
+        self.moves = 0  # of all runs together. It is 0 in the first round alone
+        self.unsettled_runs = np.arange(costs.shape[1])
+
+        self._first_genomes = genomes
+        self._first_costs = costs
+        self._has_moved = np.zeros((length, costs.shape[1]), dtype=bool)
+        self._next_rows = np.zeros(costs.shape[1], dtype=np.int64)  # for each unsettled run
+        self._first_row = 0  # of this round, which is the least of those
 
     def unsettled(self) -> tuple[Array, Array]:
-        return self.genomes.take(self.runs, axis=2), self.costs.take(self.runs, axis=1)
+        """Return the genomes and costs from which this round starts."""
+        return self.genomes.take(self.unsettled_runs, axis=2), self.costs.take(self.unsettled_runs, axis=1)
 
     def part_of(self, drawn: Array) -> Array:
-        """What this round needs of the random numbers, which start at the window's first row."""
+        """Return this round's part of random numbers, (..., generations, runs), that start at the window's row 0."""
         rows = drawn[..., self._first_row : self.length, :]
-        return rows.take(self.runs, axis=-1) if self.moves else rows
+        if self.moves:
+            return rows.take(self.unsettled_runs, axis=-1)
+        return rows
 
     def settle(self, accepted: Array, mutants: Array, mutant_costs: Array) -> None:
-        """Move each run to its first accepted mutant."""
-        first, runs = self._first_row, self.runs
+        """End a round: move each run to its first accepted mutant. The last two axes are the round's rows and runs."""
+        first_row = self._first_row
+        runs = self.unsettled_runs
         if self.moves:
-            is_open = np.arange(first, self.length)[:, None] >= self._next_rows
+            # A run that is ahead of the others has settled some of this round's rows already.
+            is_open = np.arange(first_row, self.length)[:, None] >= self._next_rows
             accepted = accepted & is_open
-            self.mutant_costs[first:, runs] = np.where(is_open, mutant_costs, self.mutant_costs[first:, runs])
+            self.mutant_costs[first_row:, runs] = np.where(is_open, mutant_costs, self.mutant_costs[first_row:, runs])
         else:
-            self.mutants, self.mutant_costs = mutants, mutant_costs
+            self.mutants = mutants
+            self.mutant_costs = mutant_costs
         if not np.count_nonzero(accepted):
-            self.runs = runs[:0]
+            self.unsettled_runs = runs[:0]
             return
+
+        # Where each move lies in this round's arrays, and where in the window's.
         columns = np.flatnonzero(accepted.any(axis=0))
-        rows, runs = accepted.take(columns, axis=1).argmax(axis=0), runs.take(columns)
-        self.costs[0, runs] = mutant_costs[rows, columns]
+        rows = accepted.take(columns, axis=1).argmax(axis=0)
+        moving_runs = runs.take(columns)
+        window_rows = first_row + rows
+
+        new_genomes = mutants[:, rows, columns]
+        self.genomes[:, 0, moving_runs] = new_genomes
+        self.costs[0, moving_runs] = mutant_costs[rows, columns]
         # Only an accepted mutant can be a run's best, so the other mutants are not brought up to date.
-        self.genomes[:, 0, runs] = self.mutants[:, first + rows, runs] = mutants[:, rows, columns]
-        rows += first
-        self._moved[rows, runs] = True
-        self.moves += len(runs)
-        goes_on = rows < self.length - 1
-        self.runs, self._next_rows = runs[goes_on], rows[goes_on] + 1
+        self.mutants[:, window_rows, moving_runs] = new_genomes
+        self._has_moved[window_rows, moving_runs] = True
+        self.moves += len(moving_runs)
+
+        goes_on = window_rows < self.length - 1
+        self.unsettled_runs = moving_runs[goes_on]
+        self._next_rows = window_rows[goes_on] + 1
         self._first_row = int(self._next_rows.min(initial=self.length))
 
     def solutions_at(self, rows: Array, with_genomes: bool) -> tuple[Array | None, Array]:
-        """What each run held at the end of these generations."""
-        runs = np.flatnonzero(self._moved.any(axis=0)) if self.moves else self.runs
-        last_moves = np.maximum.accumulate(self._moved[:, runs] * np.arange(1, self.length + 1)[:, None])[rows]
+        """Return what each run held at the end of these rows: its genomes if they are asked for, and its costs."""
+        moved_runs = np.flatnonzero(self._has_moved.any(axis=0)) if self.moves else self.unsettled_runs
+        # For each of those, 1 more than the row of its latest move, or 0 before its first.
+        numbered_moves = self._has_moved[:, moved_runs] * np.arange(1, self.length + 1)[:, None]
+        latest_moves = np.maximum.accumulate(numbered_moves)[rows]
 
-        def held(start: Array, mutants: Array) -> Array:
-            solutions = start.repeat(len(rows), axis=-2)
-            solutions[..., runs] = np.where(last_moves > 0, mutants[..., last_moves - 1, runs], start[..., runs])
+        def held(at_first: Array, of_mutants: Array) -> Array:
+            solutions = at_first.repeat(len(rows), axis=-2)
+            moved_to = of_mutants[..., latest_moves - 1, moved_runs]
+            solutions[..., moved_runs] = np.where(latest_moves > 0, moved_to, at_first[..., moved_runs])
             return solutions
 
-        genomes, costs = self._start
-        return held(genomes, self.mutants) if with_genomes else None, held(costs, self.mutant_costs)
+        genomes = held(self._first_genomes, self.mutants) if with_genomes else None
+        return genomes, held(self._first_costs, self.mutant_costs)

@@ -65,11 +65,11 @@ def assert_same_runs(results, algorithm, parameters, setting):
     rng, sign, optimum = random.Random(1), setting[1], results.summary["optimum"][0]
     expected = {"fitness": [], "best_fitness": [], "online": [], "evals_to_optimum": []}
     for _ in range(800):
-        one = plain.Run(*setting, rng)
-        expected["fitness"].append(sign * getattr(plain, algorithm)(one, EVALUATIONS, **parameters))
-        expected["best_fitness"].append(sign * min(one.counted))
-        expected["online"].append(sign * np.mean(one.counted))
-        hits = [count for count, cost in enumerate(one.counted, start=1) if abs(sign * cost - optimum) < 1e-8]
+        plain_run = plain.Run(*setting, rng)
+        expected["fitness"].append(sign * getattr(plain, algorithm)(plain_run, EVALUATIONS, **parameters))
+        expected["best_fitness"].append(sign * min(plain_run.counted))
+        expected["online"].append(sign * np.mean(plain_run.counted))
+        hits = [count for count, cost in enumerate(plain_run.counted, start=1) if abs(sign * cost - optimum) < 1e-8]
         expected["evals_to_optimum"].append(min(hits, default=2 * EVALUATIONS))
     for column, values in expected.items():
         ours = results.runs[column].fillna(2 * EVALUATIONS).round(9)
@@ -101,8 +101,8 @@ def test_agrees_in_distribution_with_the_plain_version(algorithm, parameters, ca
 )
 def test_agrees_with_two_other_implementations(algorithm, problem, code, evaluations, runs, column, expected, error):
     config = {"problem": problem, "representations": code, "evaluations": evaluations, "runs": runs, "curve_points": 2}
-    found = run(algorithm=algorithm, **config).summary.iloc[0]
-    assert abs(found[column] - expected) <= ERRORS * np.hypot(found[f"{column}_se"], error)
+    row = run(algorithm=algorithm, **config).summary.iloc[0]
+    assert abs(row[column] - expected) <= ERRORS * np.hypot(row[f"{column}_se"], error)
 
 
 def test_a_switch_in_the_ga_agrees_with_the_plain_version():

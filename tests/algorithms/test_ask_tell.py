@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 import numpy as np
-import own_algorithms as own
+import own_algorithms as examples
 import pytest
 from helpers import CONFIGS, ERRORS, assert_same_mean, cell, read, run, table_bytes, write_config
 from hypothesis import given
@@ -24,16 +24,23 @@ from gamo_cli.storage.columns import CURVES
 from gamo_cli.support import limits
 
 ONEMAX = {"name": "onemax", "bits": 4, "variables": 3, "target": 9}
-ON_BITS = [own.Umda, own.OnePlusLambdaLambda, own.OwnRates, own.CommaStrategy, own.BudgetAnnealing, own.WholeVariables]
+ON_BITS = [
+    examples.Umda,
+    examples.OnePlusLambdaLambda,
+    examples.OwnRates,
+    examples.CommaStrategy,
+    examples.BudgetAnnealing,
+    examples.WholeVariables,
+]
 SHIFTING = {"name": "shifted-gray", "shift": "random"}
 
 
 @pytest.fixture
 def in_file():
-    shutil.copy(own.__file__, "mine.py")
+    shutil.copy(examples.__file__, "mine.py")
 
 
-@pytest.mark.parametrize("algorithm", [*ON_BITS, own.IntegerStrategy], ids=lambda kind: kind.__name__)
+@pytest.mark.parametrize("algorithm", [*ON_BITS, examples.IntegerStrategy], ids=lambda kind: kind.__name__)
 def test_an_algorithm_from_the_literature_beats_random_search(algorithm, caplog):
     code = "native" if algorithm.on_levels else "brg"
     config = {"problem": {"name": "onemax", "variables": 6, "target": 9}, "evaluations": 600, "runs": 30}
@@ -55,7 +62,7 @@ def test_an_algorithm_from_the_literature_beats_random_search(algorithm, caplog)
 def test_a_strategy_agrees_with_the_exact_chain(problem, code, idle):
     config = {"problem": problem, "representations": [code], "evaluations": 30}
     exact = run(algorithm="es", method="exact", **config)
-    ours = run(algorithm={"class": own.OnePlusOne, "idle": idle}, runs=6000, **config)
+    ours = run(algorithm={"class": examples.OnePlusOne, "idle": idle}, runs=6000, **config)
     assert ours.curves["evaluations"].tolist() == list(range(1, 31))
     for table, columns in (
         ("curves", ["fitness", "at_optimum", "solved_share", "feasible"]),
@@ -70,7 +77,10 @@ def test_a_strategy_agrees_with_the_exact_chain(problem, code, idle):
 def test_a_schedule_counts_asks_and_agrees_with_the_exact_chain():
     schedule = {"schedule": [{"use": "ubl", "until": 6}, {"use": "brg"}]}
     config = {"problem": {"name": "onemax", "target": 15}, "representations": [schedule], "generations": 14}
-    exact, ours = run(algorithm="es", method="exact", **config), run(algorithm=own.OnePlusOne, runs=20_000, **config)
+    exact, ours = (
+        run(algorithm="es", method="exact", **config),
+        run(algorithm=examples.OnePlusOne, runs=20_000, **config),
+    )
     assert ours.curves[["generation", "evaluations"]].equals(exact.curves[["generation", "evaluations"]])
     assert ((ours.curves["fitness"] - exact.curves["fitness"]).abs() <= ERRORS * ours.curves["fitness_se"]).all()
 
@@ -87,7 +97,7 @@ def test_the_record_is_that_of_the_calls_made(evaluations):
     problem = {"function": cost, "bounds": [0, 9], "variables": 3, "bits": 8, "vectorized": False}
     experiment = load_experiment(
         {
-            "algorithm": own.CommaStrategy,
+            "algorithm": examples.CommaStrategy,
             "problem": problem,
             "representations": "sb",
             "evaluations": evaluations,
@@ -112,7 +122,7 @@ def test_the_record_is_that_of_the_calls_made(evaluations):
 def test_what_an_algorithm_is_given():
     seen = {}
 
-    class Spy(own.OnePlusOne):
+    class Spy(examples.OnePlusOne):
         population: int = 2
 
         def ask(self, state, rng):
@@ -144,7 +154,7 @@ def test_bits_go_into_words_and_back(widths, seed):
 
 @pytest.mark.parametrize("budget", [{"evaluations": 150}, {"generations": 12}], ids=str)
 def test_pauses_and_workers_change_no_byte(in_file, gamo, monkeypatch, budget):
-    names = [f"mine.py:{kind.__name__}" for kind in [*ON_BITS, own.IntegerStrategy]]
+    names = [f"mine.py:{kind.__name__}" for kind in [*ON_BITS, examples.IntegerStrategy]]
     schedule = {"schedule": [{"use": SHIFTING, "every": 2, "until": 5}, {"use": "sb"}]}
     config = write_config(
         algorithm=[*names, {"name": "chc", "population": 6}, "climber", {"name": "de", "population": 5}],
@@ -194,9 +204,9 @@ def test_a_slow_function_is_called_once_for_each_point(monkeypatch):
         "bits": 4,
         "vectorized": False,
     }
-    config = {"algorithm": [own.OwnRates, "chc"], "problem": problem, "evaluations": 300, "runs": 6}
+    config = {"algorithm": [examples.OwnRates, "chc"], "problem": problem, "evaluations": 300, "runs": 6}
     direct = run(**config).runs
-    monkeypatch.setattr("gamo_cli.jobs.slow_functions._SLOW_SECONDS", 0)
+    monkeypatch.setattr("gamo_cli.objective.slow.planning.SLOW_SECONDS", 0)
     calls.clear()
     assert run(**config).runs.equals(direct) and len(calls) < 100
 
@@ -208,7 +218,7 @@ def test_the_example_gets_all_that_a_built_in_does(gamo):
     assert "chc" in set(gamo_cli.compare("results/my_algorithm").overall["algorithm"])
     assert Path("results/my_algorithm/fitness.png").is_file()
     described = json.loads(min(Path("results/my_algorithm/ioh").glob("*/*.json")).read_text())
-    assert [one["evals"] for one in described["scenarios"][0]["runs"]] == [300] * 8
+    assert [stored["evals"] for stored in described["scenarios"][0]["runs"]] == [300] * 8
     averaged = average_over(gamo_cli.load("results/my_algorithm").curves, CURVES, "variables")
     assert len(averaged) == 8 * 300
     assert (CONFIGS / "my_algorithm.py").read_text("utf-8").split('"""\n\n', 1)[1] in (
@@ -250,7 +260,7 @@ runs: 2
 
 
 def test_fields_are_keys_and_columns(gamo):
-    text = Path(own.__file__).read_text("utf-8")
+    text = Path(examples.__file__).read_text("utf-8")
     Path("mine.py").write_text(f"from __future__ import annotations\n{text}{MANY}", "utf-8")
     Path("c.yaml").write_text(SWEEPS)
     gamo("run", "c.yaml", "--no-plots", "--jobs", 1)
@@ -269,7 +279,7 @@ def test_fields_are_keys_and_columns(gamo):
 def test_a_run_that_wants_nothing_ends(gamo, monkeypatch):
     monkeypatch.setattr(limits, "IDLE_ASKS", 20)
     Path("mine.py").write_text(
-        Path(own.__file__).read_text("utf-8") + "class Quits(OnePlusOne):\n    def ask(self, state, rng):\n"
+        Path(examples.__file__).read_text("utf-8") + "class Quits(OnePlusOne):\n    def ask(self, state, rng):\n"
         "        return super().ask(state, rng)[0], state['evaluations'][:, None] < 7\n",
         "utf-8",
     )
@@ -280,7 +290,7 @@ def test_a_run_that_wants_nothing_ends(gamo, monkeypatch):
     spent = runs["evals_to_optimum"].fillna(7).sum()
     assert read("results/c/summary.csv")["ert"][0] == pytest.approx(spent / runs["evals_to_optimum"].count())
     described = json.loads(min(Path("results/c/ioh").glob("*/*.json")).read_text())
-    assert {one["evals"] for one in described["scenarios"][0]["runs"]} == {7}
+    assert {stored["evals"] for stored in described["scenarios"][0]["runs"]} == {7}
 
 
 TEMPLATE = """import random
@@ -364,6 +374,35 @@ def test_what_may_be_a_mistake_gets_a_warning(gamo, parts, words):
     assert words in run_mine(gamo, 0, **parts)
 
 
+@pytest.mark.parametrize(
+    ("before", "error"),
+    [
+        ("raise RuntimeError('the archive was opened read-only')", "RuntimeError: the archive was opened read-only"),
+        ("raise ValueError(f'archive {len(parents)} is read-only')", "ValueError: archive 13 is read-only"),
+        ("np.broadcast_to(0, 3)[0] = 1", "ValueError: assignment destination is read-only"),
+        ("mine = np.broadcast_to(False, parents.shape); mine ^= parents", "ValueError: output array is read-only"),
+    ],
+)
+def test_an_error_that_is_no_write_to_our_arrays_is_shown_with_no_advice(gamo, before, error):
+    assert run_mine(gamo, 2, before=before).endswith(f"mine.py, line 10: Mine.ask raised {error}\n")
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [
+        {"before": "first = parents[:, 0]; first[0] = True"},
+        {"before": "np.put(state['costs'], 0, 1)"},
+        {"before": "rng.shuffle(parents)"},
+        {"before": "self.space.level_counts.sort()"},
+        {"field": "def start(self, state, rng): self.weights = np.ones(5)", "before": "self.weights[0] = 2"},
+    ],
+)
+def test_a_write_to_our_arrays_is_shown_with_advice(gamo, parts):
+    error, advice = run_mine(gamo, 2, **parts).splitlines()[-2:]
+    assert "line 10: Mine.ask raised ValueError: " in error and error.endswith(" is read-only")
+    assert advice.startswith("It changed a read-only array in place. Expected a new one")
+
+
 def test_a_field_with_no_default_is_required(gamo):
     assert run_mine(gamo, 2, field="size: int").endswith("algorithm.size: this key is required\n")
 
@@ -371,7 +410,7 @@ def test_a_field_with_no_default_is_required(gamo):
 def test_a_schedule_warns_of_an_algorithms_own_arrays(caplog):
     schedule = {"schedule": [{"use": "sb", "until": 2}, {"use": "brg"}]}
     run(
-        algorithm=[own.OnePlusOne, own.OnePlusLambdaLambda],
+        algorithm=[examples.OnePlusOne, examples.OnePlusLambdaLambda],
         problem="onemax",
         representations=[schedule],
         evaluations=9,
@@ -383,12 +422,12 @@ def test_a_schedule_warns_of_an_algorithms_own_arrays(caplog):
 @pytest.mark.parametrize(
     ("config", "words"),
     [
-        ({"algorithm": {"class": own.Umda, "selectd": 3}}, "Did you mean 'selected'"),
-        ({"algorithm": {"class": own.Umda, "selected": "many"}}, "algorithm.selected: expected a whole number"),
-        ({"algorithm": own.Umda()}, "as the class itself"),
-        ({"algorithm": {"class": own.take}}, "expected a subclass of gamo_cli.AskTell"),
+        ({"algorithm": {"class": examples.Umda, "selectd": 3}}, "Did you mean 'selected'"),
+        ({"algorithm": {"class": examples.Umda, "selected": "many"}}, "algorithm.selected: expected a whole number"),
+        ({"algorithm": examples.Umda()}, "as the class itself"),
+        ({"algorithm": {"class": examples.take}}, "expected a subclass of gamo_cli.AskTell"),
         ({"algorithm": AskTell}, "has no method ask"),
-        ({"algorithm": own.Umda, "method": "exact"}, "no chain for Umda"),
+        ({"algorithm": examples.Umda, "method": "exact"}, "no chain for Umda"),
         (
             {"algorithm": {"name": "de", "population": 3}, "representations": "native"},
             "de needs a population of at least 4",

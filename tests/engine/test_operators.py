@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from gamo_cli.engine.draws import random_below
 from gamo_cli.engine.genomes import Layout
+from gamo_cli.engine.operators import bitstrings
 from gamo_cli.engine.operators.acceptance import SmallLosses
 from gamo_cli.engine.operators.crossover import CROSSOVERS
 from gamo_cli.engine.operators.mutation import BitFlips, SingleFlip
@@ -108,6 +109,24 @@ def test_mutation_and_crossover_reach_each_bit_with_its_chance(widths, rng):
     after_cut = np.arange(1, layout.length + 1) / (layout.length + 1)
     for name, chance in (("one-point", after_cut), ("two-point", 2 * after_cut * (1 - after_cut)), ("uniform", 0.5)):
         assert_shares(set_bits(layout, CROSSOVERS[name](Variation(layout), shape, rng)).sum(axis=1), 20_000, chance)
+
+
+@pytest.mark.parametrize("bits", [70, 700])
+def test_every_half_of_the_differing_bits_is_equally_likely(bits, rng):
+    differing = [0, 9, 63, 64, bits - 1]
+    rows = np.zeros((5000, bits), dtype=bool)
+    rows[:, differing] = True
+    masks = bitstrings.packed(rows)
+    halves = np.zeros((1, *rows.shape), dtype=bool)
+    bitstrings.put_unpacked(halves, np.arange(5000), bitstrings.random_half(masks, bitstrings.count_ones(masks), rng))
+    subsets, counts = np.unique(halves[0][:, differing], axis=0, return_counts=True)
+    assert (halves.sum(axis=2) == 2).all() and (subsets.sum(axis=1) == 2).all()
+    assert_shares(counts, 5000, [0.1] * 10)
+
+
+def test_the_lowest_costs_go_to_the_earlier_of_a_tie():
+    costs = np.array([[3, 1, 3, 3], [INF, INF, 2, INF], [4, 3, 2, 1]])
+    assert bitstrings.lowest_in_each_run(costs, 2).tolist() == [[1, 1, 0, 0], [1, 0, 1, 0], [0, 0, 1, 1]]
 
 
 WIDTHS = st.lists(st.integers(0, 32), min_size=1, max_size=12).filter(any)

@@ -4,7 +4,7 @@ import dataclasses
 import types
 import typing
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, get_args, get_origin
+from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
 
 from gamo_cli.algorithms.ask_tell.base import AskTell
 from gamo_cli.algorithms.ranges import Range
@@ -12,37 +12,139 @@ from gamo_cli.reading.fields import Kind, OrPerBit, Real, Switch, Text, Whole, i
 from gamo_cli.reading.values import typed
 from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError, brief, suggest
-from gamo_cli.user_code.advice import line_of
+from gamo_cli.user_code.locations import line_of
 
-REQUIRED = ...
+REQUIRED = ...  # the default of a field that has none, as in pydantic
 _RESERVED = ("name", "label", "space", "start", "ask", "tell")
+_NEEDED_METHODS = {"ask": "self, state, rng", "tell": "self, state, children, costs, rng"}
 
 
 @dataclass(frozen=True)
 class Field:
+    """An annotated attribute of an AskTell class that a config may set."""
+
     attribute: str  # its key is this in lower case
-    kind: Kind
+    kind: Kind  # which reads its value
     default: Any
     searched: Range | tuple[Any, ...] | None  # by gamo tune
 
 
+def fields_of(algorithm_class: Any) -> dict[str, Field]:
+    """Return the class's fields by key. Refuse what is no AskTell class, or could not run."""
+    check_is_subclass(algorithm_class)
+    name = algorithm_class.__name__
+    try:
+        _check_methods(algorithm_class)
+        return _annotated_fields(algorithm_class)
+    except InputError as error:
+        raise InputError(f"{line_of(algorithm_class)}: {name} {error}") from None
+    except (NameError, TypeError, SyntaxError) as error:
+        raise InputError(f"{line_of(algorithm_class)}: an annotation of {name} is faulty: {error}") from None
+
+
+def check_is_subclass(given: object) -> None:
+    """Check that what was given as an algorithm is a subclass of AskTell."""
+    if not (isinstance(given, type) and issubclass(given, AskTell)):
+        raise InputError(f"expected a subclass of gamo_cli.AskTell, as the class itself, got {brief(given)}")
+
+
+def _check_methods(algorithm_class: type[AskTell]) -> None:
+    """Check that the class has `ask` and `tell`, and no constructor but a dataclass's."""
+    for method, arguments in _NEEDED_METHODS.items():
+        if getattr(algorithm_class, method) is getattr(AskTell, method):
+            raise InputError(f"has no method {method}({arguments})")
+    has_init = algorithm_class.__init__ is not object.__init__ and not dataclasses.is_dataclass(algorithm_class)
+    if has_init or hasattr(algorithm_class, "__post_init__"):
+        raise InputError(
+            "has a constructor, which gamo would not call. Write each setting as a field, such as "
+            "`offspring: int = 4`, and do any other set-up in start(self, state, rng)."
+        )
+
+
+def _annotated_fields(algorithm_class: type[AskTell]) -> dict[str, Field]:
+    fields: dict[str, Field] = {}
+    for attribute, annotation in typing.get_type_hints(algorithm_class, include_extras=True).items():
+        field = _field(attribute, annotation, getattr(algorithm_class, attribute, REQUIRED))
+        if field is None:
+            continue
+        key = attribute.lower()
+        if key in fields:
+            raise InputError(f"has two fields named '{key}', since keys take any letter case")
+        fields[key] = field
+    return fields
+
+
+def _field(attribute: str, annotation: Any, default: Any) -> Field | None:
+    """Return the field for an attribute, or None for one that no config could set, such as an array or a property."""
+    kind, searched = _meaning_of(annotation)
+    if kind is None or attribute.startswith("_") or attribute == "on_levels" or isinstance(default, property):
+        return None
+    if attribute.lower() in _RESERVED:
+        raise InputError(f"has a field '{attribute}', and that name is reserved, as are {', '.join(_RESERVED)}")
+    if attribute == "population":
+        kind = Whole(1, limits.POPULATION)
+    if default is None:
+        kind = _OrNone(kind)
+    try:
+        if isinstance(searched, Range):
+            searched = Range(kind.read(searched.low), kind.read(searched.high), searched.log)
+        if default is not REQUIRED:
+            default = kind.read(default)
+    except InputError as error:
+        raise InputError(f"has a default or a range that does not suit its field '{attribute}': {error}") from None
+    return Field(attribute, kind, default, searched)
+
+
+class _AnnotationMeaning(NamedTuple):
+    kind: Kind | None  # None for a type that a config cannot give
+    searched: Range | tuple[Any, ...] | None = None
+
+
+def _meaning_of(annotation: Any) -> _AnnotationMeaning:
+    """Return how a value with this annotation is read, and what gamo tune may try for it."""
+    origin = get_origin(annotation)
+    arguments = get_args(annotation)
+    if origin is Annotated:
+        meaning = _meaning_of(arguments[0])
+        ranges = [argument for argument in arguments if isinstance(argument, Range)]
+        return _AnnotationMeaning(meaning.kind, ranges[0]) if ranges else meaning
+    if origin is Literal:
+        return _AnnotationMeaning(_OneOf(arguments), arguments)
+    if origin in (typing.Union, types.UnionType):
+        options = [argument for argument in arguments if argument is not types.NoneType]
+        meaning = _meaning_of(float if float in options else options[0])
+        if meaning.kind is not None and types.NoneType in arguments:
+            return _AnnotationMeaning(_OrNone(meaning.kind), meaning.searched)
+        return meaning
+    return _AnnotationMeaning(_KIND_OF_TYPE.get(origin or annotation))
+
+
 class _Word(Text):
+    """Text that may be swept."""
+
     scalar = True
 
 
 @dataclass(frozen=True)
 class _OneOf(Kind):
+    """One of the values of a Literal. An exact match wins over one that differs in case or punctuation."""
+
     values: tuple[Any, ...]
 
     def read(self, value: Any) -> Any:
-        for is_same in (lambda own: own == typed(value), lambda own: plain_name(own) == plain_name(value)):
-            for own in filter(is_same, self.values):
-                return own
+        for allowed in self.values:
+            if allowed == typed(value):
+                return allowed
+        for allowed in self.values:
+            if plain_name(allowed) == plain_name(value):
+                return allowed
         raise InputError(f"unknown value {brief(value)}. {suggest(str(value), map(str, self.values))}")
 
 
 @dataclass(frozen=True)
 class _OrNone(Kind):
+    """A value of another kind, or None."""
+
     kind: Kind
 
     def __post_init__(self) -> None:
@@ -54,17 +156,25 @@ class _OrNone(Kind):
 
 @dataclass(frozen=True)
 class _Items(Kind):
+    """A list or a tuple of plain values, or of more such lists. It is never swept."""
+
     container: type
     scalar = False
 
     def read(self, value: Any) -> Any:
         if not is_list(value):
             raise InputError(f"expected a list such as [1, 2], got {brief(value)}")
-        items = (self.read(own) if is_list(own) else getattr(own, "item", lambda x=own: x)() for own in typed(value))
-        return self.container(items)
+        return self.container(self._read_element(element) for element in typed(value))
+
+    def _read_element(self, element: Any) -> Any:
+        if is_list(element):
+            return self.read(element)
+        if hasattr(element, "item"):  # a numpy number
+            return element.item()
+        return element
 
 
-_KINDS: dict[Any, Kind] = {
+_KIND_OF_TYPE: dict[Any, Kind] = {
     int: Whole(-limits.INTEGER, limits.INTEGER),
     float: OrPerBit(Real()),
     bool: Switch(),
@@ -72,65 +182,3 @@ _KINDS: dict[Any, Kind] = {
     list: _Items(list),
     tuple: _Items(tuple),
 }
-
-
-def fields_of(algorithm: Any) -> dict[str, Field]:
-    """By key. It refuses what is no AskTell class, or could not run."""
-    if not (isinstance(algorithm, type) and issubclass(algorithm, AskTell)):
-        raise InputError(f"expected a subclass of gamo_cli.AskTell, as the class itself, got {brief(algorithm)}")
-    try:
-        _check_methods(algorithm)
-        fields: dict[str, Field] = {}
-        for name, annotation in typing.get_type_hints(algorithm, include_extras=True).items():
-            field = _field(algorithm, name, annotation)
-            if field and fields.setdefault(name.lower(), field) is not field:
-                raise InputError(f"has two fields named '{name.lower()}', since keys take any letter case")
-        return fields
-    except InputError as error:
-        raise InputError(f"{line_of(algorithm)}: {algorithm.__name__} {error}") from None
-    except (NameError, TypeError, SyntaxError) as error:
-        raise InputError(f"{line_of(algorithm)}: an annotation of {algorithm.__name__} is faulty: {error}") from None
-
-
-def _check_methods(algorithm: type[AskTell]) -> None:
-    for method, arguments in (("ask", "state, rng"), ("tell", "state, children, costs, rng")):
-        if getattr(algorithm, method) is getattr(AskTell, method):
-            raise InputError(f"has no method {method}(self, {arguments})")
-    has_init = algorithm.__init__ is not object.__init__ and not dataclasses.is_dataclass(algorithm)
-    if has_init or hasattr(algorithm, "__post_init__"):
-        raise InputError(
-            "has a constructor, which gamo would not call. Write each setting as a field, such as "
-            "`offspring: int = 4`, and do any other set-up in start(self, state, rng)."
-        )
-
-
-def _field(algorithm: type[AskTell], name: str, annotation: Any) -> Field | None:
-    """None for an attribute that no config could set, such as an array or a property."""
-    default = getattr(algorithm, name, REQUIRED)
-    kind, searched = _understood(annotation)
-    if kind is None or name.startswith("_") or name == "on_levels" or isinstance(default, property):
-        return None
-    if name.lower() in _RESERVED:
-        raise InputError(f"has a field '{name}', and that name is reserved, as are {', '.join(_RESERVED)}")
-    kind = Whole(1, limits.POPULATION) if name == "population" else kind
-    kind = _OrNone(kind) if default is None else kind
-    try:
-        if isinstance(searched, Range):
-            searched = Range(kind.read(searched.low), kind.read(searched.high), searched.log)
-        return Field(name, kind, default if default is REQUIRED else kind.read(default), searched)
-    except InputError as error:
-        raise InputError(f"has a default or a range that does not suit its field '{name}': {error}") from None
-
-
-def _understood(annotation: Any) -> tuple[Kind | None, Range | tuple[Any, ...] | None]:
-    origin, parts = get_origin(annotation), get_args(annotation)
-    if origin is Annotated:
-        kind, searched = _understood(parts[0])
-        return kind, next((part for part in parts if isinstance(part, Range)), searched)
-    if origin is Literal:
-        return _OneOf(parts), parts
-    if origin in (typing.Union, types.UnionType):
-        others = [part for part in parts if part is not type(None)]
-        kind, searched = _understood(float if float in others else others[0])
-        return (_OrNone(kind) if kind and len(others) < len(parts) else kind), searched
-    return _KINDS.get(origin or annotation), None

@@ -2,182 +2,282 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
 from gamo_cli.algorithms.ask_tell.base import AskTell, Space, State
 from gamo_cli.algorithms.ask_tell.calls import Calls
 from gamo_cli.engine.budget import UnevenBudget
-from gamo_cli.engine.draws import generator_state, restore_generator
-from gamo_cli.engine.evaluator import Evaluator
+from gamo_cli.engine.evaluator import Evaluator, Stages
+from gamo_cli.engine.pausing import Compartment, PausedState, generator_state, restore_generator
 from gamo_cli.engine.recording.uneven import UnevenRecord
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
 from gamo_cli.user_code.time_limit import time_limit
 
+_NOT_STARTED = -1  # as a count of asks, in which the random start is number 0
+_SECONDS_BETWEEN_LOOKS = 1.0  # at whether a call is overdue
+
+_ALGORITHM_STATE = Compartment("state")
+
 
 class AskTellSearch:
+    """The loop of ask, evaluate and tell. To whoever runs the block, it looks like the engine's `Search`.
+
+    The algorithm sees booleans or levels with runs on the first axis, and the evaluator sees packed genomes. A run that
+    has ended is dropped from the algorithm's state.
+    """
+
     def __init__(
         self,
-        algorithm: Callable[[Space], AskTell],
-        evaluators: Iterator[tuple[Evaluator, float]],
+        make_algorithm: Callable[[Space], AskTell],
+        stages: Stages,
         budget: UnevenBudget,
         runs: int,
         rng: np.random.Generator,
         trace: bool = False,
         usual_seconds: float = 0.0,
     ) -> None:
-        self._evaluators, self._budget, self.runs, self._rng = evaluators, budget, runs, rng
-        self.evaluator, self._last_in_evaluator = next(evaluators)
-        self._algorithm = algorithm(_space_of(self.evaluator, budget))
-        self.calls = Calls(self._algorithm, usual_seconds)
+        self._stages = stages
+        self.evaluator, self._last_in_stage = next(stages)
+        self.runs = runs
+        self._budget = budget
+        self._rng = rng
         self.record = UnevenRecord(self.evaluator, budget, runs, trace)
-        self.population, self.widest_ask = self._algorithm.population, 1
-        self._asks = -1  # the random start is number 0
-        self._active = np.arange(runs)  # the runs that have not ended, which are those in the algorithm's state
-        self._idle = np.zeros(runs, dtype=np.int64)  # for each of those, the asks since it last wanted a child
-        self._most_idle = max(limits.IDLE_ASKS, self.evaluator.layout.length)
-        self._beginning: State = {}
+
+        algorithm = make_algorithm(_space_of(self.evaluator, budget))
+        self.calls = Calls(algorithm, usual_seconds)
+        self.population = algorithm.population  # at the start
+        self.widest_ask = 1
+        self._on_levels = algorithm.on_levels
+
+        self._asks = _NOT_STARTED
+        self._active_runs = np.arange(runs)  # those that have not ended, in the order of the algorithm's state
+        self._idle_asks = np.zeros(runs, dtype=np.int64)  # for each of those, since it last wanted a child
+        self._most_idle_asks = max(limits.IDLE_ASKS, self.evaluator.layout.length)
         self._deadline = math.inf
+
+        # What `start` was called with, so that it can be called again after a pause.
+        self.first_costs: Array = np.empty((0, self.population))
+        self._first_rng = generator_state(rng)
 
     @property
     def is_finished(self) -> bool:
-        return not self._active.size
+        return not self._active_runs.size
 
     @property
     def final_costs(self) -> Array:
-        return self.record.costs_now
-
-    def run_for(self, seconds: float, paused: State | None) -> None:
-        """As Search.run_for. To carry on, `start` is called again as it first was, to put back what it left on self."""
-        self._deadline = time.monotonic() + seconds
-        if paused:
-            genomes, self._asks = self._random_genomes(), 0
-            self.record.evaluations[:] = genomes.shape[1]
-            restore_generator(self._rng, paused["first rng"])
-            self._start(genomes, paused["first costs"])
-            self._asks, self._active, self._idle = int(paused["asks"]), paused["active"], paused["idle"]
-            self.calls.restore({key[6:]: np.array(paused[key]) for key in paused if key.startswith("state ")})
-            self.calls.longest_seconds = float(paused["longest"])
-            restore_generator(self._rng, paused["rng"])
-            self.record.restore(paused)
-
-    def state(self) -> State:
-        place = {"generation": self.record.progress(self._asks), "asks": self._asks, "active": self._active}
-        place |= {"idle": self._idle, "longest": self.calls.longest_seconds, "rng": generator_state(self._rng)}
-        own = {f"state {name}": array for name, array in self.calls.state.items()}
-        return {name: np.array(value) for name, value in place.items()} | own | self._beginning | self.record.state()
+        """The cost of the best member of each run's population, (runs)."""
+        return self.record.leader_costs
 
     def advance(self, most_steps: float = math.inf) -> None:
-        with time_limit(1.0, self.calls.progress):
-            while not self.is_finished and most_steps > 0:
+        """Make steps until every run has ended, the time of `run_for` is up, or so many are made."""
+        steps = 0
+        with time_limit(_SECONDS_BETWEEN_LOOKS, self.calls.progress):
+            while not self.is_finished and steps < most_steps:
                 self._step()
-                most_steps = 0 if time.monotonic() > self._deadline else most_steps - 1
+                steps += 1
+                if time.monotonic() > self._deadline:
+                    break
         if self.is_finished:
             self.record.take_statistics()
-            self._check_costs()
+            self._check_final_costs()
 
-    def _check_costs(self) -> None:
-        now, best = self.record.costs_now, self.record.best_costs
-        if (is_false := np.isnan(now) | ((now < best) & ~np.isclose(now, best, 1e-6, 0))).any():
-            what = f"left a cost of {now[is_false][0]:g} in a run whose best child cost {best[is_false][0]:g}"
-            raise self.calls.fault("tell", f"{what}. Expected the true cost of each genome, never a rank.")
+    # A step
 
     def _step(self) -> None:
-        record, budget = self.record, self._budget
-        if self._asks < 0:
-            children = self._random_genomes()
-            wanted: Array = np.ones(children.shape[:2], dtype=bool)
-        else:
-            if self._asks >= self._last_in_evaluator:
-                self._follow_schedule()
-            children, wanted = self.calls.ask(self._counts(), self._rng)
-            self.widest_ask = max(self.widest_ask, wanted.shape[1])
+        children, wanted = self._ask()
         self._asks += 1
-        costs, is_cut = self._evaluate(children, wanted)
-        if is_cut.any():  # these end with no tell, which could not know that most of its children are missing
-            children, costs = children[~is_cut], costs[~is_cut]
-            self._drop(is_cut)
-        if self._active.size:
-            if self._asks:
-                self.calls.tell(children, costs, self._counts(), self._rng)
-            else:
-                self._start(children, costs)
-            self._note_leaders()
-        record.end_ask(self._asks, self._active)
-        is_spent = record.evaluations[self._active] >= budget.evaluations
-        is_over = is_spent if budget.asks is None else np.full(len(is_spent), self._asks == budget.asks)
-        if (is_stalled := (self._idle >= self._most_idle) & ~is_over).any():
-            record.end_early(self._asks, self._active[is_stalled])
-        if (is_over := is_over | is_stalled).any():
-            self._drop(is_over)
+        costs, is_cut_short = self._evaluate(children, wanted)
+        if is_cut_short is not None:  # these end with no tell, which could not know that children are missing
+            children = children[~is_cut_short]
+            costs = costs[~is_cut_short]
+            self._drop_runs(is_cut_short)
+        if self._active_runs.size:
+            self._tell(children, costs)
+        self.record.end_ask(self._asks, self._active_runs)
+        self._drop_ended_runs()
+
+    def _ask(self) -> tuple[Array, Array]:
+        """Return the next children and which of them are wanted. The first are the random start."""
+        if self._asks == _NOT_STARTED:
+            return self._random_genomes(), np.ones((self.runs, self.population), dtype=bool)
+        if self._asks >= self._last_in_stage:
+            self._begin_stage()
+        children, wanted = self.calls.ask(self._counts(), self._rng)
+        self.widest_ask = max(self.widest_ask, wanted.shape[1])
+        return children, wanted
+
+    def _evaluate(self, children: Array, wanted: Array) -> tuple[Array, Array | None]:
+        """Evaluate each run's wanted children in order, until its budget is spent.
+
+        Return the costs, which are infinite for the other children, and which runs wanted more, if any did.
+        """
+        counts = wanted.sum(axis=1)
+        self._idle_asks = (self._idle_asks + 1) * (counts == 0)
+        is_cut_short = None
+        if self._budget.asks is None:
+            evaluations_left = self._budget.evaluations - self.record.evaluations[self._active_runs]
+            wants_more = counts > evaluations_left
+            if np.count_nonzero(wants_more):
+                is_cut_short = wants_more
+                wanted = wanted & (wanted.cumsum(axis=1) <= evaluations_left[:, None])
+                counts = np.minimum(counts, evaluations_left)
+
+        costs = np.full(wanted.shape, np.inf)
+        places = wanted.ravel().nonzero()[0]
+        if places.size:
+            rows = children.reshape(-1, children.shape[2])
+            if places.size < len(rows):
+                rows = rows.take(places, axis=0)
+            genomes = self.packed(rows)
+            costs.put(places, self.evaluator.costs(genomes, self._rng, self._active_runs.repeat(counts)))
+            self.record.add_children(self._active_runs, counts, places, genomes, costs, self.evaluator)
+        return costs, is_cut_short
+
+    def _tell(self, children: Array, costs: Array) -> None:
+        """Give the algorithm its children's costs, and record the best member that it then has in each run."""
+        if self._asks == 0:
+            self._start(children, costs)
+        else:
+            self.calls.tell(children, costs, self._counts(), self._rng)
+
+        member_costs = self.calls.state["costs"]
+        self.record.leader_costs[self._active_runs] = member_costs.min(axis=1)
+        if self.record.curves.needs_genomes:
+            leaders = self.calls.state["genomes"][np.arange(len(member_costs)), member_costs.argmin(axis=1)]
+            shares = self.evaluator.solved_share(self.packed(leaders), self._active_runs)
+            self.record.leader_solved[self._active_runs] = shares
 
     def _start(self, genomes: Array, costs: Array) -> None:
-        self._beginning = {"first costs": costs.copy(), "first rng": generator_state(self._rng)}
+        self.first_costs = costs.copy()
+        self._first_rng = generator_state(self._rng)
         self.calls.start(genomes, costs.copy(), self._counts(), self._rng)
 
     def _counts(self) -> State:
+        """Return the entries that gamo adds to the state for a call."""
         return {
-            "evaluations": self.record.evaluations[self._active],
-            "generation": np.full(self._active.size, self._asks),
+            "evaluations": self.record.evaluations[self._active_runs],
+            "generation": np.full(self._active_runs.size, self._asks),
         }
 
-    def _drop(self, is_over: Array) -> None:
-        self._active, self._idle = self._active[~is_over], self._idle[~is_over]
-        if self.calls.state:
-            self.calls.keep_runs(~is_over)
+    def _drop_ended_runs(self) -> None:
+        """Drop the runs that have spent their budget, and those that have wanted no child for too long."""
+        budget = self._budget
+        if budget.asks is None:
+            is_spent = self.record.evaluations[self._active_runs] >= budget.evaluations
+        else:
+            is_spent = np.full(self._active_runs.size, self._asks == budget.asks)
+        has_ended = is_spent | (self._idle_asks >= self._most_idle_asks)
+        if not np.count_nonzero(has_ended):
+            return
+        stalled_runs = self._active_runs[has_ended & ~is_spent]
+        if stalled_runs.size:
+            self.record.end_early(self._asks, stalled_runs)
+        self._drop_runs(has_ended)
 
-    def _evaluate(self, children: Array, wanted: Array) -> tuple[Array, Array]:
-        """In order, until a run's budget is spent. Returns the costs, and the runs that wanted more."""
-        counts = wanted.sum(axis=1)
-        self._idle = (self._idle + 1) * (counts == 0)
-        left = self._budget.evaluations - self.record.evaluations[self._active]
-        is_cut = (counts > left) & (self._budget.asks is None)
-        if is_cut.any():
-            wanted, counts = wanted & (wanted.cumsum(axis=1) <= left[:, None]), np.minimum(counts, left)
-        costs = np.full(wanted.shape, np.inf)
-        if (places := np.flatnonzero(wanted)).size:
-            rows = children.reshape(-1, children.shape[2])
-            genomes = self.packed(rows if places.size == len(rows) else rows.take(places, axis=0))
-            costs.put(places, self.evaluator.costs(genomes, self._rng, self._active.repeat(counts)))
-            self.record.add_children(self._active, counts, places, genomes, costs, self.evaluator)
-        return costs, is_cut
+    def _drop_runs(self, has_ended: Array) -> None:
+        goes_on = ~has_ended
+        self._active_runs = self._active_runs[goes_on]
+        self._idle_asks = self._idle_asks[goes_on]
+        if self.calls.state:  # it has none if the budget ends within the random start
+            self.calls.keep_runs(goes_on)
 
-    def _note_leaders(self) -> None:
-        genomes, costs = self.calls.state["genomes"], self.calls.state["costs"]
-        self.record.costs_now[self._active] = costs.min(axis=1)
-        if self.record.curves.needs_genomes:
-            leaders = self.packed(genomes[np.arange(len(costs)), costs.argmin(axis=1)])
-            self.record.solved_now[self._active] = self.evaluator.solved_share(leaders, self._active)
-
-    def _follow_schedule(self) -> None:
+    def _begin_stage(self) -> None:
+        """Switch to the schedule's next code, and re-encode the genomes so that each keeps its phenotypes."""
         self.record.take_statistics()
-        old, genomes = self.evaluator, self.calls.state["genomes"]
-        self.evaluator, self._last_in_evaluator = next(self._evaluators)
-        self.record.best_genomes = old.recoded(self.record.best_genomes, self.evaluator)
-        rows = self.packed(genomes.reshape(-1, genomes.shape[2]))
-        rows = old.recoded(rows, self.evaluator, self._active.repeat(genomes.shape[1]))
-        self.calls.restore(self.calls.state | {"genomes": self._unpacked(rows).reshape(genomes.shape)})
+        previous = self.evaluator
+        self.evaluator, self._last_in_stage = next(self._stages)
+        self.record.best_genomes = previous.recoded(self.record.best_genomes, self.evaluator)
 
-    def _random_genomes(self) -> Array:
-        shape = self.runs, self.population
-        return self._unpacked(self.evaluator.variation.random((math.prod(shape),), self._rng)).reshape(*shape, -1)
+        genomes = self.calls.state["genomes"]
+        _, size, length = genomes.shape
+        members = self.packed(genomes.reshape(-1, length))
+        members = previous.recoded(members, self.evaluator, self._active_runs.repeat(size))
+        self.calls.set_state(self.calls.state | {"genomes": self._unpacked(members).reshape(genomes.shape)})
+
+    def _check_final_costs(self) -> None:
+        """Check that no run's fitness is better than every child it had, which only a false cost could be."""
+        claimed = self.record.leader_costs
+        best = self.record.best_costs
+        is_false = np.isnan(claimed) | ((claimed < best) & ~np.isclose(claimed, best, rtol=1e-6, atol=0))
+        if is_false.any():
+            raise self.calls.fault(
+                "tell",
+                f"left a cost of {claimed[is_false][0]:g} in a run whose best child cost {best[is_false][0]:g}. "
+                "Expected the true cost of each genome, never a rank.",
+            )
+
+    # Between the algorithm's genomes and the engine's
 
     def packed(self, rows: Array) -> Array:
-        """From the algorithm's (n, bits) or (n, variables) to the engine's (words, n)."""
-        layout = self.evaluator.layout
-        return layout.pack(rows.T.astype(np.int64, order="C")) if self._algorithm.on_levels else layout.from_bits(rows)
+        """Return the algorithm's genomes, (n, bits) or (n, variables), as the engine's, (words, n)."""
+        if self._on_levels:
+            return self.evaluator.layout.pack(rows.T.astype(np.int64, order="C"))
+        return self.evaluator.layout.from_bits(rows)
 
     def _unpacked(self, genomes: Array) -> Array:
+        """Return the engine's genomes as the algorithm's."""
         layout = self.evaluator.layout
-        return np.ascontiguousarray((layout.genes if self._algorithm.on_levels else layout.bits)(genomes).T)
+        columns = layout.genes(genomes) if self._on_levels else layout.bits(genomes)
+        return np.ascontiguousarray(columns.T)
+
+    def _random_genomes(self) -> Array:
+        genomes = self.evaluator.variation.random((self.runs * self.population,), self._rng)
+        return self._unpacked(genomes).reshape(self.runs, self.population, -1)
+
+    # Pausing
+
+    def run_for(self, seconds: float, paused: PausedState | None) -> None:
+        """Make `advance` end early after so long, and start from an earlier `state` if there is one."""
+        self._deadline = time.monotonic() + seconds
+        if paused:
+            self._start_again(paused)
+            self._restore(paused)
+
+    def state(self) -> PausedState:
+        """Return all that `run_for` needs to carry on from here."""
+        return {
+            "generation": np.array(self.record.progress(self._asks)),
+            "asks": np.array(self._asks),
+            "active": self._active_runs,
+            "idle": self._idle_asks,
+            "longest": np.array(self.calls.longest_seconds),
+            "rng": generator_state(self._rng),
+            **_ALGORITHM_STATE.pack(self.calls.state),
+            "first costs": self.first_costs,
+            "first rng": self._first_rng,
+            **self.record.state(),
+        }
+
+    def _start_again(self, state: PausedState) -> None:
+        """Call `start` just as it first was, to put back what it left on self."""
+        genomes = self._random_genomes()
+        self._asks = 0
+        self.record.evaluations[:] = self.population
+        restore_generator(self._rng, state["first rng"])
+        self._start(genomes, state["first costs"])
+
+    def _restore(self, state: PausedState) -> None:
+        self._asks = int(state["asks"])
+        self._active_runs = state["active"]
+        self._idle_asks = state["idle"]
+        self.calls.longest_seconds = float(state["longest"])
+        restore_generator(self._rng, state["rng"])
+        self.calls.set_state({name: np.array(array) for name, array in _ALGORITHM_STATE.unpack(state).items()})
+        self.record.restore(state)
 
 
 def _space_of(evaluator: Evaluator, budget: UnevenBudget) -> Space:
-    problem, layout = evaluator.problem, evaluator.layout
-    is_choice = np.isin(np.arange(layout.variables), list(problem.choices))
-    arrays = np.diff(layout.gene_starts, append=layout.length), np.array(problem.level_counts), is_choice
-    for array in arrays:
+    """Return what the algorithm is told of the problem, in read-only arrays."""
+    layout = evaluator.layout
+    space = Space(
+        widths=np.diff(layout.gene_starts, append=layout.length),
+        level_counts=np.array(evaluator.problem.level_counts),
+        is_choice=np.isin(np.arange(layout.variables), list(evaluator.problem.choices)),
+        budget=budget.evaluations,
+    )
+    for array in (space.widths, space.level_counts, space.is_choice):
         array.setflags(write=False)
-    return Space(*arrays, budget.evaluations)
+    return space

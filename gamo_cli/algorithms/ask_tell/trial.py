@@ -4,33 +4,44 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from pydantic import SkipValidation
 
-from gamo_cli.algorithms.ask_tell.base import AskTell, Space, State
-from gamo_cli.algorithms.ask_tell.calls import READ_ONLY
+from gamo_cli.algorithms.ask_tell.base import AskTell, Space
+from gamo_cli.algorithms.ask_tell.calls import is_built_in
+from gamo_cli.algorithms.ask_tell.read_only import READ_ONLY
 from gamo_cli.algorithms.ask_tell.search import AskTellSearch
 from gamo_cli.engine.budget import UnevenBudget
 from gamo_cli.engine.encoding import Alignments
-from gamo_cli.engine.evaluator import Evaluator
+from gamo_cli.engine.evaluator import Evaluator, EvaluatorStage
+from gamo_cli.engine.pausing import PausedState
 from gamo_cli.problems import Problem
 from gamo_cli.representations import Representation
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.hashing import digest
-from gamo_cli.user_code.advice import line_of, source_lines
+from gamo_cli.user_code.locations import line_of, source_lines
 
-_STEPS, _STEPS_TO_A_PAUSE = 30, 10
+_STEPS = 30
+_STEPS_OF_A_BUILT_IN = 2  # the start and one ask, which show its sizes
+_STEPS_TO_A_PAUSE = 10
+_LONG_GENOME = 1000  # bits. From here on, the trial makes fewer runs
+
+# In the user's source: a call such as np.random.rand() or random.random(), and the making of a generator.
 _GLOBAL_DRAW = re.compile(r"(\b(np|numpy)\.|(?<![\w.]))random\.(?!default_rng)[a-z]\w*\(")
+_GLOBAL_DRAW_OR_NEW_GENERATOR = re.compile(rf"{_GLOBAL_DRAW.pattern}|(default_rng|Random\w*)\(")
 
 
 @dataclass(frozen=True)
 class AlgorithmTrial:
+    """What a trial found out about an algorithm."""
+
     population: int
-    widest_ask: int
+    widest_ask: int  # the most children in one ask of a run
     seconds: float  # of its longest call, for each run
-    own_arrays: list[str]
+    extra_arrays: list[str]  # the names in its state, other than the genomes and their costs
     outcome: str  # a digest, which changes with the algorithm's behaviour wherever its code lies
     warnings: list[str]
 
@@ -59,79 +70,132 @@ class _StandIn(Problem):
 
 
 def try_out(
-    kind: type[AskTell],
-    algorithm: Callable[[Space], AskTell],
+    algorithm_class: type[AskTell],
+    make_algorithm: Callable[[Space], AskTell],
     problem: Problem,
     representation: Representation,
     evaluations: int,
 ) -> AlgorithmTrial:
+    """Run the algorithm for a few steps on a stand-in for the problem. Raise InputError for a sure mistake."""
+    begin_search = partial(_begin_search, make_algorithm, _stand_in_evaluator(problem, representation), evaluations)
+    search = begin_search(None)
+    warnings: list[str] = []
+    if is_built_in(algorithm_class):
+        _advance_with_checks(search, _STEPS_OF_A_BUILT_IN)
+    else:
+        _advance_with_checks(search, _STEPS)
+        repeats = _outcome(_search_with_pauses(begin_search)) == _outcome(search)
+        warnings += _warnings_on_randomness(algorithm_class, repeats)
+        warnings += _warnings_on_tell(algorithm_class, search)
+    return AlgorithmTrial(
+        population=search.population,
+        widest_ask=search.widest_ask,
+        seconds=search.calls.longest_seconds / search.runs,
+        extra_arrays=[name for name in search.calls.state if name not in READ_ONLY],
+        outcome=_outcome(search),
+        warnings=warnings,
+    )
+
+
+def _stand_in_evaluator(problem: Problem, representation: Representation) -> Evaluator:
+    """Return the evaluator of a stand-in, under the representation's first code and with every genome feasible."""
     stand_in = _StandIn(real=problem, bits=problem.bits)
-    code = next(representation.phases())[0].model_copy(update={"spare": "scale"})
-    evaluator = Evaluator(stand_in, code, stand_in.values, Alignments(), may_tabulate=False)
+    first_code, _ = next(representation.phases())
+    code = first_code.model_copy(update={"spare": "scale"})
+    return Evaluator(stand_in, code, stand_in.values, Alignments(), may_tabulate=False)
+
+
+def _begin_search(
+    make_algorithm: Callable[[Space], AskTell], evaluator: Evaluator, evaluations: int, paused: PausedState | None
+) -> AskTellSearch:
+    """Return a search that always has the same seed, from its start or from a pause."""
     # A count of runs that no other axis is likely to have, so that a mix-up of axes shows.
-    counts = (13, 17, 19) if evaluator.layout.length < 1000 else (3, 5)
-    runs = next(count for count in counts if count not in (evaluator.layout.length, evaluator.layout.variables))
+    layout = evaluator.layout
+    run_counts = (13, 17, 19) if layout.length < _LONG_GENOME else (3, 5)
+    runs = next(count for count in run_counts if count not in (layout.length, layout.variables))
 
-    def begin(paused: State | None = None) -> AskTellSearch:
-        rng, budget = np.random.Generator(np.random.SFC64(0)), UnevenBudget(evaluations, 1, 2)
-        search = AskTellSearch(algorithm, iter([(evaluator, math.inf)]), budget, runs, rng)
-        search.run_for(math.inf, paused)
-        return search
+    budget = UnevenBudget(evaluations, batch=1, curve_points=2)
+    rng = np.random.Generator(np.random.SFC64(0))
+    search = AskTellSearch(make_algorithm, iter([EvaluatorStage(evaluator, math.inf)]), budget, runs, rng)
+    search.run_for(math.inf, paused)
+    return search
 
-    is_built_in = kind.__module__.startswith("gamo_cli.")
-    search, warnings = begin(), []
-    for step in range(2 if is_built_in else _STEPS):
+
+def _advance_with_checks(search: AskTellSearch, steps: int) -> None:
+    for step in range(steps):
         search.advance(1)
         if not search.is_finished:
-            _check_costs(search, "tell" if step else "start")
-    if not is_built_in:
-        again = begin()
-        for _ in range(_STEPS // _STEPS_TO_A_PAUSE):
-            again.advance(_STEPS_TO_A_PAUSE)
-            again = again if again.is_finished else begin(again.state())
-        warnings = [*_on_randomness(kind, _outcome(again) == _outcome(search)), *_on_tell(kind, search)]
-    own_arrays = [name for name in search.calls.state if name not in READ_ONLY]
-    seconds = search.calls.longest_seconds / runs
-    return AlgorithmTrial(search.population, search.widest_ask, seconds, own_arrays, _outcome(search), warnings)
+            _check_true_costs(search, "start" if step == 0 else "tell")
+
+
+def _search_with_pauses(begin_search: Callable[[PausedState | None], AskTellSearch]) -> AskTellSearch:
+    """Return a search that has made the trial's steps, with a new instance of the algorithm after each pause."""
+    search = begin_search(None)
+    for _ in range(_STEPS // _STEPS_TO_A_PAUSE):
+        search.advance(_STEPS_TO_A_PAUSE)
+        if not search.is_finished:
+            search = begin_search(search.state())
+    return search
 
 
 def _outcome(search: AskTellSearch) -> str:
+    """Return a digest of what the runs have evaluated so far."""
     search.record.take_statistics()
     return digest([search.record.evaluations.tolist(), np.round(search.record.online_costs(), 9).tolist()])
 
 
-def _check_costs(search: AskTellSearch, method: str) -> None:
-    genomes, costs = search.calls.state["genomes"], search.calls.state["costs"]
-    is_known = costs != np.inf
+def _check_true_costs(search: AskTellSearch, method: str) -> None:
+    """Check that each finite cost in the state is that of its genome, and that every run has one."""
+    is_known = search.calls.state["costs"] != np.inf
     if not is_known.any(axis=1).all():
         raise search.calls.fault(
             method, "left a run with infinite costs alone. Expected a run that wanted no child to keep its parents."
         )
-    true = search.evaluator.costs(search.packed(genomes[is_known]), np.random.default_rng(0))
-    if (is_false := ~np.isclose(costs[is_known], true)).any():
+    genomes = search.packed(search.calls.state["genomes"][is_known])
+    true_costs = search.evaluator.costs(genomes, np.random.default_rng(0))
+    claimed_costs = search.calls.state["costs"][is_known]
+    is_false = ~np.isclose(claimed_costs, true_costs)
+    if is_false.any():
         raise search.calls.fault(
             method,
-            f"left a cost of {costs[is_known][is_false][0]:g} for a genome that costs {true[is_false][0]:g}, in a "
+            f"left a cost of {claimed_costs[is_false][0]:g} for a genome that costs {true_costs[is_false][0]:g}, in a "
             "trial on a stand-in problem. Expected state['costs'] to hold the true cost of each of state['genomes'], "
             "in the same order. Keep ranks or scaled costs under a name of their own.",
         )
 
 
-def _on_randomness(kind: type[AskTell], repeats: bool) -> Iterator[str]:
-    pattern = _GLOBAL_DRAW if repeats else re.compile(rf"{_GLOBAL_DRAW.pattern}|(default_rng|Random\w*)\(")
-    found = next((place for place, line in source_lines(kind) if pattern.search(line.split("#")[0])), None)
-    if found or not repeats:
-        fault = "draws random numbers that are not from `rng`" + ", or remembers something outside `state`" * (
-            not found
-        )
-        yield f"{found or line_of(kind)}: {kind.__name__} {fault}. So the same seed will not give the same results."
+def _warnings_on_randomness(algorithm_class: type[AskTell], repeats: bool) -> Iterator[str]:
+    """Warn if the same seed may not give the same results. `repeats` says whether it did in the trial."""
+    # A generator that the class makes for itself may have a fixed seed, so it is blamed only if the runs differed.
+    line = _first_line_matching(algorithm_class, _GLOBAL_DRAW if repeats else _GLOBAL_DRAW_OR_NEW_GENERATOR)
+    if line is None and repeats:
+        return
+    fault = "draws random numbers that are not from `rng`"
+    if line is None:
+        line = line_of(algorithm_class)
+        fault += ", or remembers something outside `state`"
+    yield f"{line}: {algorithm_class.__name__} {fault}. So the same seed will not give the same results."
 
 
-def _on_tell(kind: type[AskTell], search: AskTellSearch) -> Iterator[str]:
-    has_gained = search.record.best_costs < search.record.costs_now
-    first_costs = search.state().get("first costs")
-    if has_gained.any() and first_costs is not None and (first_costs.min(axis=1) == search.record.costs_now).all():
+def _first_line_matching(algorithm_class: type[AskTell], pattern: re.Pattern[str]) -> str | None:
+    """Return the place of the first line of the class's methods that matches, comments aside."""
+    for place, text in source_lines(algorithm_class):
+        code = text.split("#")[0]
+        if pattern.search(code):
+            return place
+    return None
+
+
+def _warnings_on_tell(algorithm_class: type[AskTell], search: AskTellSearch) -> Iterator[str]:
+    """Warn if there were better children, and yet every run ended with the fitness that it began with."""
+    record = search.record
+    if not search.first_costs.size:  # the budget ended within the random start
+        return
+    had_better_child = (record.best_costs < record.leader_costs).any()
+    is_flat = (search.first_costs.min(axis=1) == record.leader_costs).all()
+    if had_better_child and is_flat:
         yield (
-            f"{line_of(kind.tell)}: {kind.__name__}.tell kept no better child in a trial, so its fitness will stay "
-            "flat. Expected it to return the new genomes and costs, of which the lower are the better."
+            f"{line_of(algorithm_class.tell)}: {algorithm_class.__name__}.tell kept no better child in a trial, so its "
+            "fitness will stay flat. Expected it to return the new genomes and costs, of which the lower are the "
+            "better."
         )

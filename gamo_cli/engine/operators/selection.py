@@ -11,39 +11,46 @@ import numpy as np
 
 from gamo_cli.support.arrays import FEW, Array
 
+_LEAST_SAFE_TOTAL = 1e-300  # below this, a spin times the total would lose digits
+_RUNS_FOR_A_LOOP = 256
+
 
 def roulette(costs: Array, spins: Array) -> Array:
     """Choose a member for each spin, from 0 to 1, in proportion to how much better than the worst it is."""
     size, runs = costs.shape
-    depth = max((size - 1).bit_length(), 1)
-    edges = np.empty((2**depth, runs))
+    # Where each member's share of the wheel ends. The binary search needs a count of rows that is a power of 2.
+    edges = np.empty((2 ** max((size - 1).bit_length(), 1), runs))
     edges[size:] = np.inf
     with np.errstate(invalid="ignore", over="ignore"):
         np.subtract(costs.max(axis=0), costs, out=edges[:size])
         _accumulate_rows(edges[:size])
-    totals = edges[size - 1]
-    unusual = (~((totals > 1e-300) & (totals < np.inf))).nonzero()[0]
-    if unusual.size:
-        edges[:size, unusual] = _guarded_weights(costs[:, unusual]).cumsum(axis=0)
+
+    totals = edges[size - 1]  # a view, so it follows the mending below
+    is_usual = (totals > _LEAST_SAFE_TOTAL) & (totals < np.inf)
+    unusual_runs = (~is_usual).nonzero()[0]
+    if unusual_runs.size:
+        edges[:size, unusual_runs] = _guarded_weights(costs[:, unusual_runs]).cumsum(axis=0)
     return _first_above(edges, spins * totals)
 
 
 def _first_above(edges: Array, spins: Array) -> Array:
-    """A binary search down each column of edges, in every run at once. Their count is a power of 2."""
+    """Return the flat index of the first edge above each spin, by a binary search down every run's column at once."""
     size, runs = edges.shape
     if runs == 1:
         return edges.ravel().searchsorted(spins, side="right")
-    index = np.min_scalar_type(edges.size).type if spins.size > FEW else np.intp
-    chosen = np.arange(runs, dtype=index)
-    for stride in (2**level for level in reversed(range(size.bit_length() - 1))):
-        passed = edges[stride - 1 :].take(chosen) <= spins
-        chosen = chosen + passed.view(np.uint8) * index(stride * runs)
+    index_type = np.min_scalar_type(edges.size).type if spins.size > FEW else np.intp  # narrow is quicker for many
+    chosen = np.arange(runs, dtype=index_type)
+    stride = size // 2
+    while stride:
+        is_beyond = edges[stride - 1 :].take(chosen) <= spins
+        chosen = chosen + is_beyond.view(np.uint8) * index_type(stride * runs)
+        stride //= 2
     return chosen
 
 
 def _accumulate_rows(values: Array) -> None:
-    """A running sum down each column, in place. The same additions as cumsum, which is slow across long rows."""
-    if values.shape[1] < 256:
+    """Take a running sum down each column, in place. The additions are cumsum's, which is slow across long rows."""
+    if values.shape[1] < _RUNS_FOR_A_LOOP:
         np.add.accumulate(values, out=values)
         return
     for previous, row in itertools.pairwise(values):
@@ -51,16 +58,18 @@ def _accumulate_rows(values: Array) -> None:
 
 
 def _guarded_weights(costs: Array) -> Array:
-    """For runs with all costs equal, infeasible members, or weights that overflow or underflow.
+    """Return the weights of runs with all costs equal, infeasible members, or weights that overflow or underflow.
 
     An infeasible member has no weight. With no weight anywhere, the feasible members share it, or all do.
     """
-    feasible = costs < np.inf
-    largest = np.where(feasible, np.abs(costs), 0).max(axis=0)
-    scaled = np.ldexp(costs.astype(float), -np.frexp(largest.astype(float))[1])  # a power of 2 scales exactly
-    worst = np.where(feasible, scaled, -1).max(axis=0)
-    weights = np.where(feasible, worst - scaled, 0)
-    return np.where(weights.any(axis=0), weights, feasible | ~feasible.any(axis=0))
+    is_feasible = costs < np.inf
+    largest = np.where(is_feasible, np.abs(costs), 0).max(axis=0)
+    _, exponents = np.frexp(largest.astype(float))
+    scaled = np.ldexp(costs.astype(float), -exponents)  # to within -1 and 1. A power of 2 scales exactly
+    worst = np.where(is_feasible, scaled, -1).max(axis=0)
+    weights = np.where(is_feasible, worst - scaled, 0)
+    equal_weights = is_feasible | ~is_feasible.any(axis=0)
+    return np.where(weights.any(axis=0), weights, equal_weights)
 
 
 def tournament(costs: Array, candidates: Iterable[Array]) -> Array:
@@ -70,20 +79,23 @@ def tournament(costs: Array, candidates: Iterable[Array]) -> Array:
     turns = (rows.astype(np.intp) * runs + columns for rows in candidates)
     winners = next(turns)
     for rivals in turns:
-        winners += (rivals - winners) * (costs.take(rivals) < costs.take(winners))
+        winners += (rivals - winners) * (costs.take(rivals) < costs.take(winners))  # quicker than np.where
     return winners
 
 
 def elite(costs: Array, count: int) -> Array:
     """Choose the best `count` members of each run. A tie goes to the earlier one."""
-    ranked = best_members(costs)[None] if count == 1 else costs.argsort(axis=0, kind="stable")[:count]
-    return ranked * costs.shape[1] + np.arange(costs.shape[1])
+    runs = costs.shape[1]
+    rows = best_members(costs)[None] if count == 1 else costs.argsort(axis=0, kind="stable")[:count]
+    return rows * runs + np.arange(runs)
 
 
 def best_members(costs: Array) -> Array:
-    """The row of each run's best member, as costs.argmin(axis=0), which is slow for many: it first transposes."""
+    """Return the row of each run's first best member, (runs)."""
     if costs.size <= FEW:
         return costs.argmin(axis=0)
+    # argmin is slow for many, since it first transposes. Of the best, the first has the highest count down.
     size = len(costs)
     countdown = np.arange(size, 0, -1, dtype=np.min_scalar_type(size))[:, None]
-    return size - ((costs == costs.min(axis=0)) * countdown).max(axis=0).astype(np.intp)
+    is_best = costs == costs.min(axis=0)
+    return size - (is_best * countdown).max(axis=0).astype(np.intp)

@@ -1,200 +1,181 @@
-"""The record of runs that each have their own count of evaluations, as those of an AskTell algorithm do.
+"""The record of runs that differ in their counts of evaluations, as those of an AskTell algorithm do.
 
-A run's clock is its count of evaluations, or under a budget of generations, 1 more than its count of asks.
+A run's leader is the best member of its population, and its cost is the run's fitness. Within an ask, a child that
+beats the leader takes its place. uneven_curves.py says what a run's clock is.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from gamo_cli.engine.budget import UnevenBudget
 from gamo_cli.engine.evaluator import Evaluator
-from gamo_cli.engine.recording.base import BaseRecord, Resumable
-from gamo_cli.engine.recording.buffers import Buffer, State
-from gamo_cli.engine.recording.moments import merge, share_moments
+from gamo_cli.engine.pausing import Resumable
+from gamo_cli.engine.recording.base import BaseRecord
+from gamo_cli.engine.recording.buffers import Buffer
+from gamo_cli.engine.recording.uneven_curves import UnevenCurves
 from gamo_cli.support.arrays import Array
 
 _MOST_WAITING = 2**15  # when statistics are taken changes their last digits, so it must not depend on a pause
+_MOST_POINTS_AT_ONCE = 2**20
 
 
-class UnevenCurves:
-    def __init__(self, evaluator: Evaluator, budget: UnevenBudget, runs: int) -> None:
-        self._evaluator, self._runs = evaluator, runs
-        self.needs_genomes = evaluator.has_subproblems and evaluator.layout.variables > 1
-        self.kept = budget.kept_generations() + 1  # the clocks that have a row
-        self._costs, self._solved = np.zeros((2, len(self.kept), 3))
-        self._sums = np.zeros((2, len(self.kept)))  # of the runs at the optimum, and of the other clock
-        self._points = Buffer("points")
+class _PointsOfAnAsk(NamedTuple):
+    """A point of the curves for each child of an ask. They wait for the tell, which decides each run's last point."""
 
-    def state(self) -> State:
-        return {"costs": self._costs, "solved": self._solved, "sums": self._sums} | self._points.state()
-
-    def restore(self, state: State) -> None:
-        self._costs, self._solved, self._sums = (state[name].copy() for name in ("costs", "solved", "sums"))
-        self._points.restore(state)
-
-    def add(self, clocks: Array | int, costs: Array, solved: Array | float, other_clocks: Array | int) -> None:
-        points = np.empty((4, len(costs)))
-        points[0], points[1], points[2], points[3] = clocks, costs, solved, other_clocks
-        self._points.append(points[..., None])
-
-    def take_statistics(self) -> None:
-        if not self._points:
-            return
-        points = self._points.joined()[..., 0]
-        self._points.clear()
-        clocks = points[0].astype(np.int64)
-        rows = clocks - 1
-        if len(self.kept) < self.kept[-1]:
-            first, last = clocks.min(), clocks.max()
-            within = np.arange(*self.kept.searchsorted([first, last + 1]))
-            row_at = np.full(last + 1 - first, -1)
-            row_at[self.kept[within] - first] = within
-            rows = row_at.take(clocks - first)
-            is_kept = np.flatnonzero(rows >= 0)
-            rows, points = rows.take(is_kept), points.take(is_kept, axis=1)
-        self.add_to_rows(rows, *points[1:])
-
-    def add_to_rows(self, rows: Array, costs: Array, solved: Array, others: Array) -> None:
-        is_feasible = costs < np.inf
-        _merge_into(self._costs, rows[is_feasible], costs[is_feasible])
-        if self.needs_genomes:
-            _merge_into(self._solved, rows, solved)
-        if self._evaluator.optimal_cost is not None:
-            np.add.at(self._sums[0], rows[costs <= self._evaluator.optimal_cost], 1.0)
-        np.add.at(self._sums[1], rows, others.astype(float, copy=False))
-
-    def moments(self) -> dict[str, Array]:
-        """As Curves.moments, and the mean of the other clock."""
-        evaluator, runs = self._evaluator, self._runs
-        at_optimum = share_moments(self._sums[0], runs * (evaluator.optimal_cost is not None))
-        solved = at_optimum if evaluator.has_subproblems and not self.needs_genomes else self._solved
-        feasible = {"feasible": share_moments(self._costs[:, 0], runs)} if evaluator.may_be_infeasible else {}
-        other = np.stack(np.broadcast_arrays(runs, self._sums[1] / runs, 0), axis=-1)
-        return {"cost": self._costs, "at_optimum": at_optimum, "solved_share": solved, "other_clock": other} | feasible
-
-
-def _merge_into(table: Array, rows: Array, values: Array) -> None:
-    """Measured from one of each row's values, so that equal values give exactly their value and no spread."""
-    if not rows.size:
-        return
-    first = rows.min()
-    rows = rows - first
-    counts = np.bincount(rows)
-    origins = np.full(len(counts), np.inf)
-    np.minimum.at(origins, rows, values)
-    with np.errstate(over="ignore", invalid="ignore"):  # a penalty such as 1e300 has no finite square
-        deviations = values - origins.take(rows)
-        offsets = np.bincount(rows, deviations) / np.maximum(counts, 1)
-        squares = np.bincount(rows, np.square(deviations - offsets.take(rows)))
-    met = np.flatnonzero(counts)
-    table[first + met] = merge(table[first + met], np.column_stack([counts, origins + offsets, squares])[met])
+    evaluations: Array  # for each child, its run's count once it was evaluated
+    costs: Array  # of the run's leader by then
+    solved: Array
+    last_children: Array  # for each run that had a child, the place of its last among those
+    runs: Array
 
 
 class UnevenRecord(BaseRecord):
-    """As Record. What is added waits in buffers until there is enough to be worth a numpy call."""
+    """The record of an `AskTellSearch`. What is added waits in buffers until there is enough for a numpy call.
 
-    _saved = (*BaseRecord._saved, "costs_now", "solved_now", "ended_early", "_waiting")
+    For each ask, call `add_children`, then set `leader_costs` and `leader_solved`, and then call `end_ask`.
+    """
+
+    _SAVED = (*BaseRecord._SAVED, "leader_costs", "leader_solved", "ended_early", "_waiting")
 
     def __init__(self, evaluator: Evaluator, budget: UnevenBudget, runs: int, trace: bool) -> None:
-        self._optimal_cost, self._budget, self._trace = evaluator.optimal_cost, budget, trace
+        super().__init__(evaluator, runs, trace)
         self.curves = UnevenCurves(evaluator, budget, runs)
-        self.evaluations, self.first_hits, self._infeasible = np.zeros((3, runs), dtype=np.int64)
-        self.costs_now, self.best_costs = np.full((2, runs), np.inf)  # of each run's leader, and of its best child
-        self.solved_now, self._totals = np.zeros((2, runs))
-        self.best_genomes = np.zeros((evaluator.layout.words, runs), dtype=evaluator.layout.dtype)
+        self.evaluations = np.zeros(runs, dtype=np.int64)
+        self.leader_costs = np.full(runs, np.inf)
+        self.leader_solved = np.zeros(runs)  # the share of subproblems that each leader solves
         self.ended_early = np.zeros(runs, dtype=bool)
-        self.late_losses = np.zeros(2)
-        self.improvements = Buffer("improvements")
-        self._children, self._genomes = Buffer("children"), Buffer("genomes of children")
-        self._waiting = 0
-        self._this_ask: tuple[Array, ...] = ()
 
-    def _parts(self) -> tuple[Resumable, ...]:
+        self._counts_asks = budget.asks is not None  # on the runs' clocks
+        self._children = Buffer("children")  # each is (3, n, 1): the children's runs, evaluations and costs
+        self._genomes = Buffer("genomes of children")  # each is (words, n, 1)
+        self._waiting = 0  # children and points
+        self._points_of_ask: _PointsOfAnAsk | None = None
+
+    def _resumable_parts(self) -> tuple[Resumable, ...]:
         return self.curves, self.improvements, self._children, self._genomes
 
-    def restore(self, state: State) -> None:
-        super().restore(state)
-        self._waiting = int(state["_waiting"])
-
     def progress(self, asks: int) -> int:
-        return max(int(self.evaluations.mean()) - 1, 0) if self._budget.asks is None else asks
+        """Return how many of its budget's `generations` the average run has made."""
+        if self._counts_asks:
+            return asks
+        return max(int(self.evaluations.mean()) - 1, 0)
 
     def add_children(
         self, runs: Array, counts: Array, places: Array, genomes: Array, costs: Array, evaluator: Evaluator
     ) -> None:
-        """`costs` is (runs, n), of which those at the flat `places` were evaluated: `counts` in each run."""
-        owners, ends = runs.repeat(counts), counts.cumsum()
+        """Add the children of an ask that were evaluated: `counts` of them in each of these runs.
+
+        `costs` is (runs, n), and is infinite but at the flat `places` of those children. `genomes` is (words, places).
+        """
+        run_of_child = runs.repeat(counts)
+        run_ends = counts.cumsum()  # among the children
         self.evaluations[runs] += counts
-        numbers = (self.evaluations[runs] - ends).repeat(counts) + np.arange(1, len(places) + 1)
-        self._children.append(np.array([owners, numbers, costs.take(places)])[..., None])
+        evaluations = (self.evaluations[runs] - run_ends).repeat(counts) + np.arange(1, len(places) + 1)
+        self._children.append(np.array([run_of_child, evaluations, costs.take(places)])[..., None])
         self._genomes.append(genomes[..., None])
         self._waiting += len(places)
 
-        # Within an ask, a run's fitness is the better of its last one and that of its children so far.
-        before = self.costs_now[runs, None]
-        leading = np.minimum(before, costs if costs.shape[1] == 1 else np.minimum.accumulate(costs, axis=1))
-        solved = np.zeros(len(places))
+        # The cost of each run's leader after each of its children, (runs, n).
+        best_so_far = costs if costs.shape[1] == 1 else np.minimum.accumulate(costs, axis=1)
+        leading_costs = np.minimum(self.leader_costs[runs, None], best_so_far)
         if self.curves.needs_genomes:
-            shares = np.zeros(costs.shape)
-            shares.put(places, evaluator.solved_share(genomes, owners))
-            takes_lead = costs < np.hstack([before, leading[:, :-1]])
-            leaders = np.maximum.accumulate(takes_lead * np.arange(1, costs.shape[1] + 1), axis=1)
-            shares = np.take_along_axis(np.hstack([self.solved_now[runs, None], shares]), leaders, axis=1)
-            solved, self.solved_now[runs] = shares.take(places), shares[:, -1]
-        self.costs_now[runs] = leading[:, -1]
-        self._this_ask = numbers, leading.take(places), solved, ends[counts > 0] - 1, runs[counts > 0]
+            child_shares = np.zeros(costs.shape)
+            child_shares.put(places, evaluator.solved_share(genomes, run_of_child))
+            leading_shares = self._leading_shares(runs, costs, leading_costs, child_shares)
+            self.leader_solved[runs] = leading_shares[:, -1]
+            solved = leading_shares.take(places)
+        else:
+            solved = np.zeros(len(places))
+        self.leader_costs[runs] = leading_costs[:, -1]
+
+        has_children = counts > 0
+        self._points_of_ask = _PointsOfAnAsk(
+            evaluations, leading_costs.take(places), solved, run_ends[has_children] - 1, runs[has_children]
+        )
+
+    def _leading_shares(self, runs: Array, costs: Array, leading_costs: Array, child_shares: Array) -> Array:
+        """Return the solved share of each run's leader after each of its children. All but `runs` are (runs, n)."""
+        takes_lead = costs < np.hstack([self.leader_costs[runs, None], leading_costs[:, :-1]])
+        # The children are numbered from 1, and 0 is the leader from before the ask.
+        leaders = np.maximum.accumulate(takes_lead * np.arange(1, costs.shape[1] + 1), axis=1)
+        shares = np.hstack([self.leader_solved[runs, None], child_shares])
+        return np.take_along_axis(shares, leaders, axis=1)
 
     def end_ask(self, asks: int, runs: Array) -> None:
-        """Once `costs_now` and `solved_now` are those after the tell."""
-        if self._budget.asks is not None:
-            self.curves.add(asks + 1, self.costs_now[runs], self.solved_now[runs], self.evaluations[runs])
+        """Add the ask's points to the curves, once `leader_costs` and `leader_solved` are those after the tell."""
+        points = self._points_of_ask
+        if self._counts_asks:
+            self.curves.add(asks + 1, self.leader_costs[runs], self.leader_solved[runs], self.evaluations[runs])
             self._waiting += len(runs)
-        elif self._this_ask:
-            numbers, costs, solved, lasts, owners = self._this_ask
-            costs[lasts], solved[lasts] = self.costs_now[owners], self.solved_now[owners]
-            self.curves.add(numbers, costs, solved, asks)
-        self._this_ask = ()
+        elif points is not None:
+            points.costs[points.last_children] = self.leader_costs[points.runs]
+            points.solved[points.last_children] = self.leader_solved[points.runs]
+            self.curves.add(points.evaluations, points.costs, points.solved, asks)
+        self._points_of_ask = None
         if asks == 0 or self._waiting > _MOST_WAITING:
             self.take_statistics()
 
     def end_early(self, asks: int, runs: Array) -> None:
-        """Their curves stay where they are to the end."""
+        """Record that these runs end before their budget does. Their curves stay where they are to the end."""
         self.ended_early[runs] = True
-        for some in np.array_split(runs, 1 + len(runs) * len(self.curves.kept) // 2**20):
-            clocks = self.evaluations[some], np.full(len(some), asks)
-            now, other = clocks if self._budget.asks is None else (clocks[1] + 1, clocks[0])
-            which, rows = (self.curves.kept > now[:, None]).nonzero()
-            self.curves.add_to_rows(rows, self.costs_now[some][which], self.solved_now[some][which], other[which])
+        kept_clocks = self.curves.kept_clocks
+        for group in np.array_split(runs, 1 + len(runs) * len(kept_clocks) // _MOST_POINTS_AT_ONCE):
+            if self._counts_asks:
+                clocks = np.full(len(group), asks + 1)
+                other_clocks = self.evaluations[group]
+            else:
+                clocks = self.evaluations[group]
+                other_clocks = np.full(len(group), asks)
+            in_group, rows = (kept_clocks > clocks[:, None]).nonzero()
+            run_of_point = group[in_group]
+            self.curves.add_to_rows(
+                rows, self.leader_costs[run_of_point], self.leader_solved[run_of_point], other_clocks[in_group]
+            )
 
     def take_statistics(self) -> None:
+        """Bring the record up to date with all that waits."""
         self.curves.take_statistics()
         self._waiting = 0
         if not self._children:
             return
-        (runs, numbers, costs), genomes = self._children.joined()[..., 0], self._genomes.joined()[..., 0]
-        runs, is_infeasible = runs.astype(np.int64), costs == np.inf
+        runs, evaluations, costs = self._children.joined()[..., 0]
+        runs = runs.astype(np.int64)
+        genomes = self._genomes.joined()[..., 0]
         self._children.clear()
         self._genomes.clear()
+
+        is_infeasible = costs == np.inf
         np.add.at(self._infeasible, runs[is_infeasible], 1)
         with np.errstate(over="ignore", invalid="ignore"):
             self._totals += np.bincount(runs, np.where(is_infeasible, 0, costs), len(self._totals))
-        better = np.flatnonzero((costs < self.best_costs.take(runs)) | (numbers == 1))
-        self._add_improvements(runs[better], numbers[better], costs[better], genomes[:, better])
 
-    def _add_improvements(self, runs: Array, numbers: Array, costs: Array, genomes: Array) -> None:
-        """Children that beat their run's best as it was when statistics were last taken, in the order made."""
+        better = np.flatnonzero((costs < self.best_costs.take(runs)) | (evaluations == 1))
+        self._add_improvements(runs[better], evaluations[better], costs[better], genomes[:, better])
 
-        def firsts(is_wanted: Array) -> Array:
-            return np.flatnonzero(is_wanted)[np.unique(runs[is_wanted], return_index=True)[1]]
-
+    def _add_improvements(self, runs: Array, evaluations: Array, costs: Array, genomes: Array) -> None:
+        """Add the children, in the order made, that beat their run's best as it was when statistics were last taken."""
         np.minimum.at(self.best_costs, runs, costs)
-        best = firsts(costs == self.best_costs[runs])
+        best = _first_in_each_run(costs == self.best_costs[runs], runs)
         self.best_genomes[:, runs[best]] = genomes[:, best]
         if self._optimal_cost is not None:
-            hits = firsts((costs <= self._optimal_cost) & (self.first_hits[runs] == 0))
-            self.first_hits[runs[hits]] = numbers[hits]
+            hits = _first_in_each_run((costs <= self._optimal_cost) & (self.first_hits[runs] == 0), runs)
+            self.first_hits[runs[hits]] = evaluations[hits]
         if self._trace and runs.size:
-            # Each run's ranks lie below all of the run before, so one running minimum serves them all.
-            order = np.argsort(runs, kind="stable")
-            ranks = (np.unique(costs, return_inverse=True)[1] - runs * len(runs))[order]
-            is_lowest = np.concatenate([[True], ranks[1:] < np.minimum.accumulate(ranks)[:-1]])
-            self.improvements.append(np.column_stack([runs, numbers, costs])[order[is_lowest]])
+            self.improvements.append(np.column_stack([runs, evaluations, costs])[_new_lows(costs, runs)])
+
+
+def _first_in_each_run(is_wanted: Array, runs: Array) -> Array:
+    """Return the place of the first wanted child of each run that has one."""
+    _, firsts = np.unique(runs[is_wanted], return_index=True)
+    return np.flatnonzero(is_wanted)[firsts]
+
+
+def _new_lows(costs: Array, runs: Array) -> Array:
+    """Return the places of the costs that are lower than all before them in their run, one run after another."""
+    by_run = np.argsort(runs, kind="stable")
+    _, ranks = np.unique(costs, return_inverse=True)
+    # Put each run's ranks below all those of the run before, so that one running minimum serves them all.
+    ranks = (ranks - runs * len(runs))[by_run]
+    is_new_low = np.concatenate([[True], ranks[1:] < np.minimum.accumulate(ranks)[:-1]])
+    return by_run[is_new_low]
