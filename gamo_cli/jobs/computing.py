@@ -8,15 +8,15 @@ from functools import partial
 from gamo_cli.jobs.checkpoints import Checkpoints
 from gamo_cli.jobs.pieces import Piece
 from gamo_cli.jobs.planning import Workload, time_estimate, workloads
-from gamo_cli.jobs.rechecks import WrongValuesError, advice_on_workers, champion, recheck, runners_up
 from gamo_cli.jobs.results import Paused, PieceResult
-from gamo_cli.jobs.slow_functions import NotSlowError, SlowSearches
-from gamo_cli.jobs.watching import watching
-from gamo_cli.objective.calling import FunctionError
-from gamo_cli.objective.history import Sample
-from gamo_cli.objective.meaning import ADVICE_ON_OVERFLOW
-from gamo_cli.objective.probes import first_points
+from gamo_cli.objective.calling.caller import FunctionError
+from gamo_cli.objective.checks.meaning import ADVICE_ON_OVERFLOW
+from gamo_cli.objective.checks.probes import first_points
+from gamo_cli.objective.memory.history import Sample
 from gamo_cli.objective.problem import UserFunction
+from gamo_cli.objective.rechecks import WrongValuesError, advice_on_workers, champion, recheck, runners_up
+from gamo_cli.objective.slow.searches import NotSlowError, SlowSearches
+from gamo_cli.objective.watching import watching
 from gamo_cli.problems.failures import Failures
 from gamo_cli.support.notices import Level, Notice, Topic, note, say, tell, warn
 from gamo_cli.support.words import counted

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from gamo_cli.jobs.pieces import Piece
-from gamo_cli.jobs.slow_functions import is_cached, is_slow
 from gamo_cli.objective.problem import UserFunction
+from gamo_cli.objective.slow.searches import is_cached, is_slow
 
 _SECONDS_WORTH_SENDING = 0.002
 _SECONDS_TO_LOOK_UP = 0.002  # a generation of a slow function, even if every value is known

@@ -11,13 +11,13 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import PrivateAttr, ValidationInfo, model_validator
 
-from gamo_cli.objective.arguments import ArgumentError, Arguments
-from gamo_cli.objective.calling import Noise, Objective
+from gamo_cli.objective.calling.arguments import ArgumentError, Arguments
+from gamo_cli.objective.calling.caller import Noise, Objective
+from gamo_cli.objective.calling.returns import FaultError
+from gamo_cli.objective.checks.probes import RANDOM_POINTS, first_points, probes_of
+from gamo_cli.objective.checks.trial import FunctionTrial, try_out
 from gamo_cli.objective.constants import Constants, as_plain_data
-from gamo_cli.objective.history import FunctionEvidence, History, Sample
-from gamo_cli.objective.probes import RANDOM_POINTS, first_points, probes_of
-from gamo_cli.objective.returns import FaultError
-from gamo_cli.objective.trial import FunctionTrial, try_out
+from gamo_cli.objective.memory.history import FunctionEvidence, History, Sample
 from gamo_cli.problems.base import Evaluate
 from gamo_cli.problems.failures import Failures
 from gamo_cli.problems.named import NamedVariables

@@ -6,12 +6,12 @@ import math
 import numpy as np
 
 from gamo_cli.jobs.results import Finished, PieceResult
-from gamo_cli.objective.calling import Caller, FunctionError
-from gamo_cli.objective.checking import while_quick
-from gamo_cli.objective.history import Sample, value_with_retries
-from gamo_cli.objective.meaning import Correction
+from gamo_cli.objective.calling.caller import Caller, FunctionError
+from gamo_cli.objective.calling.returns import FaultError
+from gamo_cli.objective.checks.effort import while_quick
+from gamo_cli.objective.checks.meaning import Correction
+from gamo_cli.objective.memory.history import Sample, value_with_retries
 from gamo_cli.objective.problem import UserFunction
-from gamo_cli.objective.returns import FaultError
 from gamo_cli.support.errors import InputError
 from gamo_cli.support.interrupts import CARRY_ON
 from gamo_cli.workers.dispatch import Workers

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gamo_cli.objective.calling import Caller, Objective
-from gamo_cli.objective.checking import agree, quietly, spread_of, while_quick
-from gamo_cli.objective.returns import FaultError
-from gamo_cli.objective.trial import SECONDS_FOR_A_CHECK, FunctionTrial
-from gamo_cli.objective.ways import Way
+from gamo_cli.objective.calling.caller import Caller, Objective
+from gamo_cli.objective.calling.returns import FaultError
+from gamo_cli.objective.calling.ways import Way
+from gamo_cli.objective.checks.effort import agree, quietly, spread_of, while_quick
+from gamo_cli.objective.checks.trial import SECONDS_FOR_A_CHECK, FunctionTrial
 from gamo_cli.support.hashing import digest
 from gamo_cli.support.paths import relative_path
 from gamo_cli.support.version import __version__

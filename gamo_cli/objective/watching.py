@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Iterator
 
-from gamo_cli.objective.in_flight import CallInFlight, calls_in
+from gamo_cli.objective.calling.in_flight import CallInFlight, calls_in
 from gamo_cli.objective.problem import UserFunction
 from gamo_cli.support.notices import Topic, warn
 from gamo_cli.workers.backend import WorkerDiedError

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from gamo_cli.objective.ways import Way
+from gamo_cli.objective.calling.ways import Way
 from gamo_cli.problems.variables import Variable, places_of, shown_value
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, first_few, suggest

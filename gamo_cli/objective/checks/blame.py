@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gamo_cli.objective.calling import Caller
-from gamo_cli.objective.returns import FaultError
+from gamo_cli.objective.calling.caller import Caller
+from gamo_cli.objective.calling.returns import FaultError
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError
 

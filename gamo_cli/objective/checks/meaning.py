@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gamo_cli.objective.calling import Caller
-from gamo_cli.objective.checking import agree, quietly, while_quick
-from gamo_cli.objective.returns import FaultError
-from gamo_cli.objective.ways import AddedFlagsError, IntegerOverflowError, Way
+from gamo_cli.objective.calling.caller import Caller
+from gamo_cli.objective.calling.returns import FaultError
+from gamo_cli.objective.calling.ways import AddedFlagsError, IntegerOverflowError, Way
+from gamo_cli.objective.checks.effort import agree, quietly, while_quick
 from gamo_cli.problems.variables import Variable
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gamo_cli.objective.blame import Attempt, RowsDependError, blame, explained
-from gamo_cli.objective.calling import Caller, Objective
-from gamo_cli.objective.checking import agree, quietly, spread_of, while_quick
-from gamo_cli.objective.meaning import Correction, Examiner
-from gamo_cli.objective.probes import RANDOM_POINTS, Probes
-from gamo_cli.objective.returns import FaultError
-from gamo_cli.objective.ways import Way
+from gamo_cli.objective.calling.caller import Caller, Objective
+from gamo_cli.objective.calling.returns import FaultError
+from gamo_cli.objective.calling.ways import Way
+from gamo_cli.objective.checks.blame import Attempt, RowsDependError, blame, explained
+from gamo_cli.objective.checks.effort import agree, quietly, spread_of, while_quick
+from gamo_cli.objective.checks.meaning import Correction, Examiner
+from gamo_cli.objective.checks.probes import RANDOM_POINTS, Probes
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.notices import Topic, note
 

@@ -18,10 +18,10 @@ from typing import Any
 
 import numpy as np
 
-from gamo_cli.objective.arguments import Arguments
-from gamo_cli.objective.in_flight import Slot, open_slot
-from gamo_cli.objective.returns import FaultError, as_values
-from gamo_cli.objective.ways import Way
+from gamo_cli.objective.calling.arguments import Arguments
+from gamo_cli.objective.calling.in_flight import Slot, open_slot
+from gamo_cli.objective.calling.returns import FaultError, as_values
+from gamo_cli.objective.calling.ways import Way
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError
 from gamo_cli.support.interrupts import HardExit, raise_if_interrupted

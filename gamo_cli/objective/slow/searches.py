@@ -23,11 +23,11 @@ import numpy as np
 from gamo_cli.jobs.checkpoints import Checkpoints
 from gamo_cli.jobs.pieces import Piece
 from gamo_cli.jobs.results import PieceResult
-from gamo_cli.jobs.value_log import Outcome, ValueLog, open_log
-from gamo_cli.objective.history import Sample
-from gamo_cli.objective.probes import first_points
+from gamo_cli.objective.checks.probes import first_points
+from gamo_cli.objective.memory.history import Sample
 from gamo_cli.objective.problem import UserFunction
 from gamo_cli.objective.slow import planning
+from gamo_cli.objective.slow.value_log import Outcome, ValueLog, open_log
 from gamo_cli.problems.failures import Failures
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import GamoError
