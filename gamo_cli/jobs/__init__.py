@@ -1,1 +1,10 @@
-"""How any long work is done: in pieces that are saved, so that it can be shared out and carried on."""
+"""How any long work is done: in pieces that are saved, so that it can be shared out and carried on.
+
+- pieces.py: `Piece`, the unit of work. **To add a kind of job**, subclass it, and pass a list to `compute_pieces`.
+- results.py: what computing a piece gives, `Finished` or `Paused`.
+- checkpoints.py: `Checkpoints`, those results on disk until the job is over.
+- computing.py: `compute_pieces`, which computes the pieces that have no checkpoint.
+- workload.py: `Workload`, some pieces with a guess of how long they will take.
+- planning.py: making those guesses, and wording them.
+- supervision.py: `Supervisor`, the one interface through which a job knows the user's function.
+"""

@@ -12,11 +12,15 @@ from gamo_cli.problems.failures import Failures
 
 _SECONDS_TO_A_PAUSE = 2.0
 _SECONDS_FOR_A_BYTE_OF_STATE = 2e-7  # so that saving a large state stays a small part of the work
+_BYTES_OF_A_LARGE_ARRAY = 2**24
 
 
 @dataclass(frozen=True)
 class Piece:
-    """Its result is a pure function of its fingerprint and its number."""
+    """A part of a job, whose result is a pure function of its fingerprint and its number.
+
+    A subclass defines all but `compute`.
+    """
 
     number: int
     paused: Paused | None = field(default=None, kw_only=True)  # how far it has got
@@ -27,31 +31,41 @@ class Piece:
 
     @property
     def fingerprint(self) -> str:
-        """A digest of all else that it depends on."""
+        """A digest of all that its result depends on, besides its number."""
         raise NotImplementedError
 
     @property
     def points(self) -> int:
-        """How many it evaluates."""
+        """How many points it evaluates in all."""
         raise NotImplementedError
 
     @property
     def points_at_once(self) -> int:
+        """How many points it evaluates in one batch."""
         raise NotImplementedError
 
     def estimated_seconds(self) -> float:
-        """Of what is left."""
+        """Return roughly how long the rest of it will take."""
         raise NotImplementedError
 
     def compute_with(self, evaluate: Evaluate, seconds: float = math.inf) -> PieceResult:
+        """Carry on from `paused` for about so many seconds, getting all of the problem's values from `evaluate`."""
         raise NotImplementedError
 
     def compute(self) -> PieceResult:
-        """Its result; or after a few seconds, the state to carry on from. Where it pauses changes no result."""
-        # Once glibc has freed one large array, it stops handing each temporary one back to the system.
-        np.empty(2**24, dtype=np.uint8)
-        state_bytes = sum(array.nbytes for array in self.paused.state.values()) if self.paused else 0
-        failures = replace(self.paused.failures) if self.paused else Failures()
+        """Return its result; or after a few seconds, the state to carry on from. Where it pauses changes no result."""
+        _keep_freed_memory()
+        failures = Failures()
+        seconds = _SECONDS_TO_A_PAUSE
+        if self.paused:
+            failures = replace(self.paused.failures)  # a copy, which is added to
+            state_bytes = sum(array.nbytes for array in self.paused.state.values())
+            seconds += state_bytes * _SECONDS_FOR_A_BYTE_OF_STATE
         with self.problem.evaluator(failures) as evaluate:
-            result = self.compute_with(evaluate, _SECONDS_TO_A_PAUSE + state_bytes * _SECONDS_FOR_A_BYTE_OF_STATE)
+            result = self.compute_with(evaluate, seconds)
         return replace(result, failures=failures)
+
+
+def _keep_freed_memory() -> None:
+    """Make and free one large array. After that, glibc stops handing each temporary one back to the system."""
+    np.empty(_BYTES_OF_A_LARGE_ARRAY, dtype=np.uint8)

@@ -1,1 +1,23 @@
-"""Loading, checking and calling the user's own objective function."""
+"""The user's own function: calling it, checking it, and what is remembered of it.
+
+A function's life has three stages. As a config is loaded it has a **trial**: gamo finds a **way** to call it, checks
+that this way does not change what it means, and times it. During a job it is watched, and some of its values are kept
+as **evidence**, so that a stopped job can tell whether it has changed. After the job its best points are **rechecked**.
+
+In reading order:
+
+- problem.py: `UserFunction`, the function as a problem in a config. The rest of gamo sees little else.
+- constants.py: the `args` key of that problem.
+- loading.py: the step of loading a config that tries the function, or finds a stopped job's trial of it.
+- calling/: handing points to the function, and reading what it returns or raises.
+- agreement.py: the one rule for when two of its values are the same.
+- findings.py: the records in which checks say what they found.
+- checks/: the trial. **To add a check**, see checks/__init__.py.
+- memory/: what is saved of the function, and telling whether it has changed since.
+- supervisor.py: all that a job does for the function. It implements `jobs.supervision.Supervisor`, with the next three.
+- watching.py: naming the point at which a call hangs, or a worker dies.
+- rechecks.py: evaluating the best points again after the work.
+- slow/: the route for a slow function, whose points are shared out, cached and logged one by one.
+
+Here points have shape (n, variables), as the function gets them. `Problem.values` takes the transpose.
+"""

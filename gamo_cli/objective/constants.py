@@ -10,11 +10,13 @@ from gamo_cli.reading.places import Place, placed_copy
 from gamo_cli.reading.values import check_spelling, typed
 from gamo_cli.support.errors import InputError, brief
 
-_OBJECT = "<a Python"
-_PLAIN = (str, int, float, bool)
+_PLACEHOLDER_PREFIX = "<a Python"  # in a saved config, as in "<a Python ndarray>"
+_PLAIN_TYPES = (str, int, float, bool)
 
 
 class Constants(Kind):
+    """A config value that maps names to constants of any type."""
+
     scalar = False
 
     def read(self, value: Any) -> dict[str, Any]:
@@ -22,7 +24,7 @@ class Constants(Kind):
             raise InputError(f"expected names with values, such as {{demand: 300}}, got {brief(value)}")
         constants = placed_copy(value)
         for name, constant in value.items():
-            if isinstance(constant, str) and constant.startswith(_OBJECT):
+            if isinstance(constant, str) and constant.startswith(_PLACEHOLDER_PREFIX):
                 raise InputError(f"'{name}' was given to the Python API, and YAML cannot hold it")
             constants[name] = typed(constant)
         return constants
@@ -38,10 +40,20 @@ class Constants(Kind):
 
 
 def as_plain_data(value: Any) -> Any:
-    """An object that YAML cannot hold is known by its type, and through the function's values."""
-    if isinstance(value, dict) and all(key is None or type(key) in _PLAIN for key in value):
-        return {key: as_plain_data(item) for key, item in value.items()}
+    """Return the value as YAML can hold it, with a placeholder for any other object.
+
+    Such an object is then known only by its type, and through the function's values.
+    """
+    if isinstance(value, dict) and all(map(_is_plain, value)):
+        return {key: as_plain_data(member) for key, member in value.items()}
     if isinstance(value, list | tuple):
-        return list(map(as_plain_data, value))
-    value = value.item() if isinstance(value, np.generic) else value
-    return value if value is None or type(value) in _PLAIN else f"{_OBJECT} {type(value).__name__}>"
+        return [as_plain_data(member) for member in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    if _is_plain(value):
+        return value
+    return f"{_PLACEHOLDER_PREFIX} {type(value).__name__}>"
+
+
+def _is_plain(value: object) -> bool:
+    return value is None or type(value) in _PLAIN_TYPES

@@ -11,33 +11,39 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import PrivateAttr, ValidationInfo, model_validator
 
-from gamo_cli.objective.calling.arguments import ArgumentError, Arguments
-from gamo_cli.objective.calling.caller import Noise, Objective
-from gamo_cli.objective.calling.returns import FaultError
-from gamo_cli.objective.checks.probes import RANDOM_POINTS, first_points, probes_of
-from gamo_cli.objective.checks.trial import FunctionTrial, try_out
+from gamo_cli.jobs.supervision import Supervised, Supervisor
+from gamo_cli.objective.calling.arguments import Arguments
+from gamo_cli.objective.calling.caller import Noise, Objective, fixed_noise
+from gamo_cli.objective.calling.faults import FaultError
+from gamo_cli.objective.calling.signatures import RNG
+from gamo_cli.objective.checks.probes import RANDOM_POINTS, first_points, random_probes
+from gamo_cli.objective.checks.trial import FunctionTrial
 from gamo_cli.objective.constants import Constants, as_plain_data
-from gamo_cli.objective.memory.history import FunctionEvidence, History, Sample
+from gamo_cli.objective.memory.evidence import FunctionEvidence, Sample
+from gamo_cli.objective.memory.history import History
 from gamo_cli.problems.base import Evaluate
 from gamo_cli.problems.failures import Failures
 from gamo_cli.problems.named import NamedVariables
 from gamo_cli.reading.fields import Bits, Choice, Flag, Real
 from gamo_cli.reading.places import Place
 from gamo_cli.support.arrays import Array
-from gamo_cli.support.errors import InputError, ParameterError
 from gamo_cli.support.hashing import digest, digest_of_object
-from gamo_cli.support.notices import Level, Notice, Topic, note
+from gamo_cli.support.notices import Level, Notice, Topic
 from gamo_cli.user_code.sources import SourceField
 
-HISTORIES = "histories"  # in Place.found: the folder where a stopped job may have left its functions' histories
-UNTRIED = "untried"  # in Place.found: only the variables are wanted, so the function is neither imported nor called
 _MOST_SAMPLES_OF_NOISE = 8  # each costs a call
+_MOST_POINTS_IN_BATCHES = 4096  # in one generation of a block
+_MOST_POINTS_ONE_BY_ONE = 256
+_KEYS_THAT_CHANGE_NO_VALUE = ("cache", "on_error")
 
 _GOAL = Choice("min", "max", minimise="min", minimize="min", maximise="max", maximize="max")
 
 
-class UserFunction(NamedVariables):
+class UserFunction(NamedVariables, Supervised):
     """Your own function, as my_model.py:cost. gamo runs that file."""
+
+    # Validating one runs none of the user's code, and gives only its variables and settings. It can be evaluated or
+    # fingerprinted once `loading.FunctionLoader` has given it a trial.
 
     name = "function"
     keyed = True
@@ -54,84 +60,125 @@ class UserFunction(NamedVariables):
     cache: Flag = True
     on_error: Annotated[str, Choice("stop", "infeasible")] = "stop"
 
-    _folder: Path = PrivateAttr()  # of its config
+    _config_folder: Path = PrivateAttr()
     _history: History = PrivateAttr()
-    _trial_key: str = PrivateAttr()
+
+    # What the config says
 
     @model_validator(mode="after")
     def _check_names(self, info: ValidationInfo) -> "UserFunction":
-        for section, names in (("variables", self.named), ("args", self.args or {})):
-            for name in names:
-                if name == "rng" or (section == "args" and name in self.named):
-                    taken_by = "the random generator" if name == "rng" else "a variable"
-                    raise self._place_of(info.context, section, name).error(f"this name is taken by {taken_by}")
+        place = info.context or Place()
+        if RNG in self.named:
+            raise self.place_of(place, "variables", RNG).error("this name is taken by the random generator")
+        for name in self.args or {}:
+            if name == RNG:
+                raise self.place_of(place, "args", name).error("this name is taken by the random generator")
+            if name in self.named:
+                raise self.place_of(place, "args", name).error("this name is taken by a variable")
         return self
-
-    def _place_of(self, place: Place | None, section: str, name: str) -> Place:
-        return (place or Place()).inside(None, section).inside(getattr(self, section), name)
 
     @model_validator(mode="after")
-    def _try_it(self, info: ValidationInfo) -> "UserFunction":
-        place: Place = info.context or Place()
-        self._folder = place.folder.absolute()
-        if UNTRIED in place.found:
-            return self
-        asked = self.vectorized if "vectorized" in self.model_fields_set else None
-        self._trial_key = digest([self.cache_name, self.level_counts, digest(first_points(self).tobytes()), asked])
-        try:
-            self._history = place.once(self.cache_name, lambda: self._earlier_history(place.found.get(HISTORIES)))
-            if self._trial_key not in self._history.evidence:
-                self._first_trial(asked)
-        except InputError as error:
-            if isinstance(error, ArgumentError) and error.key:
-                raise self._place_of(place, *error.key).error(str(error)) from None
-            raise ParameterError("function", str(error)) from error
-        self.settle("vectorized", self.trial.vectorized)
+    def _keep_config_folder(self, info: ValidationInfo) -> "UserFunction":
+        self._config_folder = (info.context or Place()).folder.absolute()
         return self
 
-    def _earlier_history(self, folder: Path | None) -> History:
-        earlier = History.read(folder / f"{self.cache_name}.json") if folder else None
-        if earlier and (change := earlier.change(self._untried(), self._folder)):
-            note(
-                Topic.SAVED_WORK,
-                f"'{self.function.name}' {change}. So what a stopped job saved of it is not used.",
-                self.function.name,
-            )
-            return History()
-        if earlier and not all(own.trial.repeats for own in earlier.evidence.values()):
-            note(
-                Topic.SAVED_WORK,
-                f"'{self.function.name}' has noise that does not come from rng, which would hide a small change in its "
-                f"data. If that has changed since the job stopped, delete {folder and folder.parent}.",
-                self.function.name,
-            )
-        return earlier or History()
+    def place_of(self, entry_place: Place, section: str, name: str) -> Place:
+        """Return where a name was written in the entry's `section`, which is "variables" or "args"."""
+        return entry_place.inside(None, section).inside(getattr(self, section), name)
 
-    def _first_trial(self, asked: bool | None) -> None:
-        probes = probes_of(self)
-        trial = try_out(self._untried(), probes, asked)
-        self._history.evidence[self._trial_key] = FunctionEvidence(trial, probes.first.tolist())
-        best = int(np.nanargmin([*(self.sign * np.array(trial.values)), np.inf])) % len(trial.values)
-        is_as_tried = trial.way == trial.first_way
-        self.remember(
-            Sample(probes.first[best].tolist(), trial.values[best]), is_repeatable=is_as_tried and not self.noisy
-        )
-        self.note_modules()
+    @property
+    def config_folder(self) -> Path:
+        return self._config_folder
 
-    def remember(self, sample: Sample, is_repeatable: bool) -> None:
-        """A value that is saved, by which to tell later whether the function has changed."""
-        evidence = self.evidence
-        if not is_repeatable:  # then it is evaluated again, with a fixed noise
-            is_known = any(own.point == sample.point for own in evidence.samples)
-            if is_known or evidence.offered >= _MOST_SAMPLES_OF_NOISE or not self.trial.repeats:
-                return
-            with contextlib.suppress(FaultError), self.objective.loaded() as call:
-                evidence.offer(sample._replace(value=call.alone(np.array(sample.point))), self.sign)
-        elif not math.isnan(sample.value):
-            evidence.offer(sample, self.sign)
+    @property
+    def vectorized_as_written(self) -> bool | None:
+        """What the config says of batches, or None if it leaves that to the trial."""
+        return self.vectorized if "vectorized" in self.model_fields_set else None
 
-    def note_modules(self) -> None:
-        self._history.note_modules(self.function.other_files(), self._folder)
+    @property
+    def maximise(self) -> bool:
+        return self.goal == "max"
+
+    @property
+    def survives_failures(self) -> bool:
+        return self.on_error == "infeasible"
+
+    @property
+    def arguments(self) -> Arguments:
+        return Arguments(self.named, dict(self.args or {}))
+
+    @property
+    def untried_objective(self) -> Objective:
+        """The function, with no knowledge of how to call it."""
+        return Objective(self.function, self.arguments, self.maximise, self.survives_failures)
+
+    def default_title(self) -> str:
+        return self.function.name
+
+    def best_value(self, gene_bits: int) -> float | None:
+        return self.optimum
+
+    def parameters(self) -> dict[str, Any]:
+        parameters = super().parameters()
+        if self.named:
+            parameters["variables"] = {name: variable.as_config() for name, variable in self.named.items()}
+        if self.args:
+            parameters["args"] = as_plain_data(self.args)
+        return parameters
+
+    def as_config(self, folder: Path) -> dict[str, Any]:
+        config = super().as_config(folder) | {"function": self.function.reference(folder)}
+        if self.vectorized_as_written is None:  # written out, it would turn off the checks of its batches
+            del config["vectorized"]
+        return config
+
+    # The names under which it is known, from the broadest to the narrowest
+
+    @cached_property
+    def history_name(self) -> str:
+        """A digest that is the same for problems that differ only in their grids, or in what counts as a hit."""
+        code = self.function.fingerprint(strict=True)
+        reference = self.function.reference(self._config_folder)
+        meanings = [
+            [name, bool(variable.integer), repr(variable.choice), variable.count]
+            for name, variable in self.named.items()
+        ]
+        args: object = self.args
+        if self.args:
+            args = [digest_of_object(dict(self.args)), repr(as_plain_data(self.args))]
+        return digest([code, reference, self.goal, meanings, args])
+
+    @property
+    def saved_name(self) -> str:
+        """What its saved values are filed under. It changes when they are shown to be stale or wrong."""
+        return f"{self.history_name}-{self._history.stamp}"
+
+    @cached_property
+    def trial_key(self) -> str:
+        """A digest of all that its trial depends on."""
+        points = digest(first_points(self).tobytes())
+        return digest([self.history_name, self.level_counts, points, self.vectorized_as_written])
+
+    def identity(self) -> dict[str, Any]:
+        identity = _as_it_affects_values(super().identity())
+        identity["function"] = self.function.name
+        if self.named:
+            identity["order of variables"] = list(self.named)
+        return identity
+
+    def fingerprint(self, strict: bool = False) -> dict[str, Any]:
+        # Its values stand for the data files that it reads. Rounded, since another processor may give other digits.
+        values = [f"{value:.9e}" for value in self.trial.values] if self.trial.repeats else None
+        code = self.saved_name if strict else self.function.fingerprint()
+        fingerprint = _as_it_affects_values(super().fingerprint(strict))
+        return fingerprint | {"function's code": code, "function's values": digest(values)}
+
+    # What its trial found
+
+    def adopt_history(self, history: History) -> None:
+        """Take the history that holds this problem's trial, which makes it ready to be evaluated."""
+        self._history = history
+        self.settle("vectorized", self.trial.vectorized)
 
     @property
     def history(self) -> History:
@@ -139,52 +186,35 @@ class UserFunction(NamedVariables):
 
     @cached_property
     def evidence(self) -> FunctionEvidence:
-        return self._history.evidence[self._trial_key]
-
-    @cached_property
-    def rechecked(self) -> set[str]:
-        """The samples that have held. Each round of a tuning would pay for them again."""
-        return set()
+        return self._history.evidence[self.trial_key]
 
     @property
     def trial(self) -> FunctionTrial:
         return self.evidence.trial
 
     @property
-    def trial_key(self) -> str:
-        """A digest of all that the trial depends on."""
-        return self._trial_key
-
-    @cached_property
-    def cache_name(self) -> str:
-        """The same for problems that differ only in where they call the function, or in what counts as a hit."""
-        meanings = [[name, bool(own.integer), repr(own.choice), own.count] for name, own in self.named.items()]
-        function = [self.function.fingerprint(strict=True), self.function.reference(self._folder)]
-        args = self.args and [digest_of_object(dict(self.args)), repr(as_plain_data(self.args))]
-        return digest([*function, self.goal, meanings, args])
-
-    @property
-    def saved_name(self) -> str:
-        """What its saved values are filed under. It changes when they are shown to be stale or wrong."""
-        return f"{self.cache_name}-{self._history.stamp}"
-
-    @property
-    def survives_failures(self) -> bool:
-        return self.on_error == "infeasible"
-
-    def _untried(self) -> Objective:
-        return Objective(
-            self.function, Arguments(self.named, dict(self.args or {})), self.maximise, self.survives_failures
-        )
-
-    @property
     def objective(self) -> Objective:
-        return replace(self._untried(), way=self.trial.way, slots=self.evidence.slots)
+        """The function, and the way to call it."""
+        return replace(self.untried_objective, way=self.trial.way, slots_folder=self.evidence.slots_folder)
+
+    @property
+    def way_of_calling(self) -> tuple[object, ...]:
+        return self.trial.way.as_plain_data()
+
+    @property
+    def noisy(self) -> bool:
+        return self.trial.noisy
+
+    def batch_limit(self) -> int:
+        return _MOST_POINTS_IN_BATCHES if self.vectorized else _MOST_POINTS_ONE_BY_ONE
+
+    def seconds_for(self, points: float) -> float:
+        return self.trial.seconds_for(points)
 
     def notes(self) -> Iterator[Notice]:
         name = self.function.name
-        for reason in self.trial.notes:
-            yield Notice(Level.NOTE, Topic.CALLING, f"'{name}' {reason}", name)
+        for finding in self.trial.notes:
+            yield Notice(Level.NOTE, Topic.CALLING, f"'{name}' {finding}", name)
 
     def caveats(self, generations: int) -> Iterator[Notice]:
         yield from super().caveats(generations)
@@ -199,92 +229,84 @@ class UserFunction(NamedVariables):
         return np.array(self.trial.values + self.trial.random_values)
 
     def values_for_spread(self) -> Array:
-        """They are kept with the trial, so that a stopped job need not find them again."""
+        """Return its values at the random probes. The trial keeps them, so a stopped job need not find them again."""
         if len(self.trial.random_values) < RANDOM_POINTS:
-            points = self.random_points(RANDOM_POINTS, seed=1)
-            self.trial.random_values = self.values(points, np.random.default_rng(0)).tolist()
+            self.trial.random_values = self.values(random_probes(self).T, fixed_noise()).tolist()
         return np.array(self.trial.random_values)
 
-    @property
-    def maximise(self) -> bool:
-        return self.goal == "max"
-
-    @property
-    def noisy(self) -> bool:
-        return self.trial.noisy
-
-    @property
-    def way_of_calling(self) -> tuple[object, ...]:
-        return tuple(self.trial.way)
-
-    def default_title(self) -> str:
-        return self.function.name
-
-    def noise_for(self, count: int, rng: np.random.Generator) -> Noise:
-        if not self.trial.takes_rng:
-            return None
-        return rng if self.trial.way.in_batches else rng.bit_generator.random_raw(count)
-
-    @contextlib.contextmanager
-    def evaluator(self, failures: Failures | None = None) -> Iterator[Evaluate]:
-        takes_rng = self.trial.takes_rng
-
-        def evaluate(points: Array, rng: np.random.Generator) -> Array:
-            values, faults = call.outcomes(points.T, self.noise_for(points.shape[1], rng) if takes_rng else None)
-            if faults:
-                whats = [call.survived(faults[row]) for row in sorted(faults)]
-                self.count_failures(values, points.T, whats[0], failures or Failures())
-            return values
-
-        with self.objective.loaded() as call:
-            yield evaluate
-
-    def count_failures(self, values: Array, points: Array, first: str, failures: Failures) -> None:
-        """Makes each NaN infeasible. `first` is what went wrong at the first of them."""
-        has_failed = np.isnan(values)
-        where = "" if failures.count else self.objective.arguments.shown(points[has_failed.argmax()])
-        failures.add(int(has_failed.sum()), f"At {where}, it {first}")
-        values[has_failed] = self.sign * np.inf
+    # Evaluating it
 
     def values(self, points: Array, rng: np.random.Generator) -> Array:
         with self.evaluator() as evaluate:
             return evaluate(points, rng)
 
-    def best_value(self, gene_bits: int) -> float | None:
-        return self.optimum
+    @contextlib.contextmanager
+    def evaluator(self, failures: Failures | None = None) -> Iterator[Evaluate]:
+        takes_rng = self.trial.takes_rng
+        with self.objective.loaded() as caller:
 
-    def batch_limit(self) -> int:
-        return 4096 if self.vectorized else 256
+            def evaluate(points: Array, rng: np.random.Generator) -> Array:
+                noise = self.noise_for(points.shape[1], rng) if takes_rng else None
+                values, faults = caller.outcomes(points.T, noise)
+                if faults:
+                    excuses = [caller.excuse(faults[row]) for row in sorted(faults)]  # any may end the job
+                    self.count_failures(values, points.T, excuses[0], failures or Failures())
+                return values
 
-    def seconds_for(self, points: float) -> float:
-        return self.trial.seconds_for(points)
+            yield evaluate
 
-    def parameters(self) -> dict[str, Any]:
-        plain = {
-            "variables": {name: own.as_config() for name, own in self.named.items()},
-            "args": as_plain_data(self.args),
-        }
-        return super().parameters() | {key: value for key, value in plain.items() if value}
+    def noise_for(self, count: int, rng: np.random.Generator) -> Noise:
+        """Return the noise for so many points: the generator itself for a batch, and otherwise a seed for each."""
+        if not self.trial.takes_rng:
+            return None
+        if self.trial.way.in_batches:
+            return rng
+        return rng.bit_generator.random_raw(count)
 
-    def identity(self) -> dict[str, Any]:
-        identity = _as_it_affects_values(super().identity()) | {"function": self.function.name}
-        return identity | ({"order of variables": list(self.named)} if self.named else {})
+    def count_failures(self, values: Array, points: Array, first_excuse: str, failures: Failures) -> None:
+        """Make each NaN infeasible, and count it. `first_excuse` says what went wrong at the first of them."""
+        has_failed = np.isnan(values)
+        first_failure = ""
+        if not failures.count:  # only the very first is kept, and wording a point is slow
+            first_failure = f"At {self.arguments.shown(points[has_failed.argmax()])}, it {first_excuse}"
+        failures.add(int(has_failed.sum()), first_failure)
+        values[has_failed] = self.sign * np.inf
 
-    def fingerprint(self, strict: bool = False) -> dict[str, Any]:
-        # Its values stand for the data files that it reads. Rounded, since another processor may give other digits.
-        values = digest([f"{value:.9e}" for value in self.trial.values] if self.trial.repeats else None)
-        code = self.saved_name if strict else self.function.fingerprint()
-        return _as_it_affects_values(super().fingerprint(strict)) | {
-            "function's code": code,
-            "function's values": values,
-        }
+    # During a job
 
-    def as_config(self, folder: Path) -> dict[str, Any]:
-        config = super().as_config(folder) | {"function": self.function.reference(folder)}
-        if "vectorized" not in self.model_fields_set:  # written out, it would turn off the checks of its batches
-            del config["vectorized"]
-        return config
+    def supervisor(self) -> Supervisor:
+        from gamo_cli.objective.supervisor import FunctionSupervisor  # which imports this module
+
+        return FunctionSupervisor()
+
+    def remember(self, sample: Sample, is_repeatable: bool) -> None:
+        """Keep a value that is being saved, by which to tell later whether the function has changed.
+
+        If the same call would not give it again, the point is evaluated with a fixed noise, and that value is kept.
+        """
+        if not is_repeatable:
+            self._remember_with_fixed_noise(sample)
+        elif not math.isnan(sample.value):
+            self.evidence.offer(sample, self.sign)
+
+    def _remember_with_fixed_noise(self, sample: Sample) -> None:
+        evidence = self.evidence
+        is_known = any(kept.point == sample.point for kept in evidence.samples)
+        if is_known or evidence.offered >= _MOST_SAMPLES_OF_NOISE or not self.trial.repeats:
+            return
+        with contextlib.suppress(FaultError), self.objective.loaded() as caller:
+            value = caller.value_at(np.array(sample.point))
+            evidence.offer(sample._replace(value=value), self.sign)
+
+    def note_modules(self) -> None:
+        """Record in its history the user's files that it has imported so far."""
+        self._history.note_modules(self.function.other_files(), self._config_folder)
+
+    @cached_property
+    def rechecked(self) -> set[str]:
+        """The keys of the samples that have passed a recheck. Each round of a tuning would pay for them again."""
+        return set()
 
 
 def _as_it_affects_values(parameters: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in parameters.items() if key not in ("cache", "on_error")}
+    return {key: value for key, value in parameters.items() if key not in _KEYS_THAT_CHANGE_NO_VALUE}

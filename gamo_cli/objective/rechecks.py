@@ -1,90 +1,148 @@
-"""Evaluating the best points again after the work, to catch a function that was called in a way that misled."""
+"""Evaluating the best points again after the work, to catch a function that was called in a way that misled.
 
-import contextlib
+A search finds the points at which such a way flatters the function, where a trial at fixed points may not.
+"""
+
 import math
 
 import numpy as np
 
+from gamo_cli.jobs.checkpoints import Checkpoints
+from gamo_cli.jobs.pieces import Piece
 from gamo_cli.jobs.results import Finished, PieceResult
-from gamo_cli.objective.calling.caller import Caller, FunctionError
-from gamo_cli.objective.calling.returns import FaultError
+from gamo_cli.objective.agreement import ANOTHER_BATCH, ANOTHER_PROCESS, agree
+from gamo_cli.objective.calling.caller import Caller
+from gamo_cli.objective.calling.faults import FaultError
 from gamo_cli.objective.checks.effort import while_quick
-from gamo_cli.objective.checks.meaning import Correction
-from gamo_cli.objective.memory.history import Sample, value_with_retries
+from gamo_cli.objective.checks.examiner import Examiner
+from gamo_cli.objective.checks.meaning import correction_at
+from gamo_cli.objective.checks.overflow import ADVICE_ON_OVERFLOW
+from gamo_cli.objective.checks.probes import first_points
+from gamo_cli.objective.findings import Correction
+from gamo_cli.objective.memory.changes import value_with_retries
+from gamo_cli.objective.memory.evidence import Sample
 from gamo_cli.objective.problem import UserFunction
 from gamo_cli.support.errors import InputError
 from gamo_cli.support.interrupts import CARRY_ON
-from gamo_cli.workers.dispatch import Workers
+from gamo_cli.support.notices import Topic, note, warn
 
 _SECONDS_FOR_MORE_POINTS = 5.0
-_MORE_POINTS = 8
-_RUNS_OF_A_BLOCK = 16
+_MOST_REMEMBERED_SAMPLES = 8
+_MOST_RUNNERS_UP = 16  # of one block
 _SECONDS_OF_A_QUICK_CALL = 1e-4
+_NEAR_INT64_LIMIT = 2**61
+_INT64_LIMIT = 2**63
 
 
 class WrongValuesError(InputError):
-    pass
+    """The function does not give again what it gave during the work."""
 
 
-def champion(problem: UserFunction, result: PieceResult) -> Sample:
-    return Sample(result.champion.point.tolist(), problem.sign * result.champion.cost)
+def champion_of(function: UserFunction, result: PieceResult) -> Sample:
+    return Sample(result.champion.point.tolist(), function.sign * result.champion.cost)
 
 
-def runners_up(problem: UserFunction, result: Finished) -> list[Sample]:
-    """The best points of some of a block's runs, if it costs next to nothing to check them."""
-    if "run_best_x" not in result.arrays or problem.seconds_for(1) > _SECONDS_OF_A_QUICK_CALL:
-        return []
-    points, costs = (result.arrays[name][:_RUNS_OF_A_BLOCK].tolist() for name in ("run_best_x", "run_best_cost"))
-    return [Sample(point, problem.sign * cost) for point, cost in zip(points, costs, strict=True)]
+def results_stand(function: UserFunction, pieces: list[Piece], checkpoints: Checkpoints) -> bool:
+    """Recheck a function's finished pieces. Return False if it must be called in another way, which it then is."""
+    champions: dict[str, Sample] = {}  # by the pieces' fingerprint, so one for each cell
+    runners_up: list[Sample] = []
+    for piece in pieces:
+        result = checkpoints.load(piece)
+        best_so_far = champions.get(piece.fingerprint)
+        if best_so_far is None or result.champion.cost < function.sign * best_so_far.value:
+            champions[piece.fingerprint] = champion_of(function, result)
+        if piece.number == 0:
+            runners_up += _runners_up(function, result)
+    try:
+        correction = recheck(function, list(champions.values()), runners_up)
+    except WrongValuesError:
+        checkpoints.drop(pieces, function.history_name)  # or the next run would carry on from the wrong values
+        raise
+    if correction:
+        _adopt(correction, function)
+        return False
+    _warn_if_near_overflow(function, list(champions.values()))
+    return True
 
 
-def recheck(problem: UserFunction, best: list[Sample], others: list[Sample]) -> Correction | None:
-    """Returns the way that it should have been called, if it was not. All but the best are checked as time allows."""
-    best, saved = (
-        list({repr(own): own for own in samples if math.isfinite(own.value)}.values())
-        for samples in (best, [*best, *problem.evidence.others[:_MORE_POINTS]])
-    )
-    with problem.objective.loaded() as call:
-        examiner = problem.trial.examiner(call)
-        for index, sample in enumerate(while_quick([*saved, *others], _SECONDS_FOR_MORE_POINTS, len(best))):
-            point, value = np.array(sample.point), None if problem.noisy else sample.value
-            if (key := repr([sample, call.way])) in problem.rechecked:
+def recheck(function: UserFunction, champions: list[Sample], runners_up: list[Sample]) -> Correction | None:
+    """Return the way that the function should have been called, if it was not. Raise an error if a value has changed.
+
+    Every champion is checked. Then, as time allows, so are some remembered samples, and last the runners-up, for
+    which only the way is checked.
+    """
+    champions = _distinct_and_finite(champions)
+    to_evaluate_again = _distinct_and_finite([*champions, *function.evidence.others[:_MOST_REMEMBERED_SAMPLES]])
+    samples = while_quick([*to_evaluate_again, *runners_up], _SECONDS_FOR_MORE_POINTS, at_least=len(champions))
+    with function.objective.loaded() as caller:
+        examiner = Examiner(caller, function.trial)
+        for index, sample in enumerate(samples):
+            key = repr([sample, caller.way])
+            if key in function.rechecked or not math.isfinite(sample.value):
                 continue
-            if math.isfinite(sample.value) and (correction := examiner.correction_at(point, value)):
+            known_value = None if function.noisy else sample.value
+            correction = correction_at(examiner, np.array(sample.point), known_value)
+            if correction:
                 return correction
-            if value is not None and index < len(saved):
-                _check_again(problem, call, sample)
-                problem.rechecked.add(key)
+            if not function.noisy and index < len(to_evaluate_again):
+                _check_value_again(function, caller, sample)
+                function.rechecked.add(key)
     return None
 
 
-def _check_again(problem: UserFunction, call: Caller, sample: Sample) -> None:
-    point, value = np.array(sample.point), sample.value
+def _runners_up(function: UserFunction, result: Finished) -> list[Sample]:
+    """Return the best points of some of a block's runs, if it costs next to nothing to check them."""
+    if "run_best_x" not in result.arrays or function.seconds_for(1) > _SECONDS_OF_A_QUICK_CALL:
+        return []
+    points = result.arrays["run_best_x"][:_MOST_RUNNERS_UP].tolist()
+    costs = result.arrays["run_best_cost"][:_MOST_RUNNERS_UP].tolist()
+    return [Sample(point, function.sign * cost) for point, cost in zip(points, costs, strict=True)]
+
+
+def _distinct_and_finite(samples: list[Sample]) -> list[Sample]:
+    by_text = {repr(sample): sample for sample in samples if math.isfinite(sample.value)}  # a list cannot be hashed
+    return list(by_text.values())
+
+
+def _check_value_again(function: UserFunction, caller: Caller, sample: Sample) -> None:
+    """Check that the function gives a sample's value once more."""
     try:
-        again = value_with_retries(call, sample)
+        value = value_with_retries(caller, sample)
     except FaultError as fault:
-        raise call.explain(fault, f"It gave {value:.10g} there during the run. {CARRY_ON}") from None
-    if not problem.trial.agree(value, again):
-        raise WrongValuesError(
-            f"'{problem.function.name}' gave {value:.10g} at {problem.objective.arguments.shown(point)} "
-            f"during the run, and gives {again:.10g} there now. The results would be wrong, so none are written.\n"
-            "The likely causes:\n"
-            "  Workers share files that the function writes. Give each call its own, or run with --jobs 1.\n"
-            "  It keeps state between calls, which --jobs 1 does not cure.\n"
-            + "  A row's value depends on the other rows of its batch.\n" * call.way.in_batches
-            + "  It is noisy. Give it an argument named rng, and draw its noise from that."
-        )
+        raise caller.explain(fault, f"It gave {sample.value:.10g} there during the run. {CARRY_ON}") from None
+    allowance = ANOTHER_BATCH if caller.way.in_batches else ANOTHER_PROCESS
+    if agree(sample.value, value, allowance, function.trial.spread):
+        return
+    lines = [
+        f"'{function.function.name}' gave {sample.value:.10g} at {caller.arguments.shown(np.array(sample.point))} "
+        f"during the run, and gives {value:.10g} there now. The results would be wrong, so none are written.",
+        "The likely causes:",
+        "  Workers share files that the function writes. Give each call its own, or run with --jobs 1.",
+        "  It keeps state between calls, which --jobs 1 does not cure.",
+    ]
+    if caller.way.in_batches:
+        lines.append("  A row's value depends on the other rows of its batch.")
+    lines.append("  It is noisy. Give it an argument named rng, and draw its noise from that.")
+    raise WrongValuesError("\n".join(lines))
 
 
-def advice_on_workers(error: FunctionError, problems: list[UserFunction], workers: Workers) -> FunctionError:
-    """Adds to the error if the function failed on a worker, and works here."""
-    problem = next((problem for problem in problems if problem.function.name == error.name), None)
-    if problem is None or problem.noisy or not workers.close_early():
-        return error
-    with contextlib.suppress(FaultError), problem.objective.loaded() as call:
-        call.alone(error.point)
-        return FunctionError(
-            f"{error}\nIt works at that input here, alone. Workers may share files that it writes, or lack files that "
-            "it reads. Give each call its own, or run with --jobs 1."
-        )
-    return error
+def _adopt(correction: Correction, function: UserFunction) -> None:
+    """Call the function in the corrected way from here on. Checkpoints are named after the way, so none is found."""
+    name = function.function.name
+    note(Topic.CALLING, f"the work is done again, since '{name}' {correction.describe(function.arguments)}", name)
+    with function.objective.loaded() as caller:
+        function.trial.correct(correction, caller, first_points(function))
+    function.evidence.forget_samples()
+
+
+def _warn_if_near_overflow(function: UserFunction, champions: list[Sample]) -> None:
+    """Warn of a best value that is so good that it looks like an integer that has wrapped around."""
+    name = function.function.name
+    for champion in champions:
+        if _NEAR_INT64_LIMIT <= -function.sign * champion.value < _INT64_LIMIT:
+            text = (
+                f"a best value of '{name}' is {champion.value:.4g}. That is near the limit of 64-bit "
+                f"integers, so it may come of an overflow.\n{ADVICE_ON_OVERFLOW}"
+            )
+            warn(Topic.OVERFLOW, text, name)
+            return

@@ -2,74 +2,113 @@
 
 import contextlib
 import itertools
+import math
 import os
 import tempfile
 import threading
 import time
 from collections.abc import Iterator
+from dataclasses import dataclass
 
-from gamo_cli.objective.calling.in_flight import CallInFlight, calls_in
+from gamo_cli.objective.calling.in_flight import CallInFlight, calls_in_flight
 from gamo_cli.objective.problem import UserFunction
 from gamo_cli.support.notices import Topic, warn
 from gamo_cli.workers.backend import WorkerDiedError
 from gamo_cli.workers.pool import naming_dead_workers
 
-_LEAST_SECONDS = 5.0
+_LEAST_SECONDS = 5.0  # for which a call is waited for in silence
 _SECONDS_FOR_A_FIRST_CALL = 20.0  # it may import or compile
 _TIMES_THE_USUAL = 20
+_LOOKS_IN_THE_LEAST_SECONDS = 10
 _MOST_SHOWN = 8
+
+
+@dataclass(frozen=True)
+class _WatchedCall:
+    function: UserFunction
+    call: CallInFlight
+
+    @property
+    def key(self) -> tuple[str, int]:
+        """What tells it from other calls, from one look to the next."""
+        return self.call.slot_name, self.call.number
+
+    @property
+    def seconds_allowed(self) -> float:
+        least = _SECONDS_FOR_A_FIRST_CALL if self.call.number == 1 else _LEAST_SECONDS
+        return max(least, _TIMES_THE_USUAL * self.function.seconds_for(self.call.rows))
+
+    def describe(self) -> str:
+        text = f"'{self.function.function.name}' at {self.function.arguments.shown(self.call.first_point)}"
+        if self.call.rows > 1:
+            text += f" (the first of a batch of {self.call.rows:,})"
+        return text
 
 
 @contextlib.contextmanager
 def watching(functions: list[UserFunction]) -> Iterator[None]:
-    if not functions:
-        yield
-        return
-    with tempfile.TemporaryDirectory(prefix="gamo-calls-", ignore_cleanup_errors=True) as folder:
-        slots = {function.trial_key: os.path.join(folder, str(n)) for n, function in enumerate(functions)}
-        for function in functions:
-            os.mkdir(slots[function.trial_key])
-            function.evidence.slots = slots[function.trial_key]
-
-        def in_flight() -> list[tuple[UserFunction, CallInFlight]]:
-            return [(function, call) for function in functions for call in calls_in(slots[function.trial_key])]
-
-        def warn_of_stalls() -> None:
-            for function, call, seconds in itertools.islice(stalls(), _MOST_SHOWN):
-                warn(
-                    Topic.SLOW_CALL,
-                    f"a call has taken {seconds:.0f} s so far, far longer than the others: {_shown(function, call)}",
-                    function.function.name,
-                )
-
-        def stalls() -> Iterator[tuple[UserFunction, CallInFlight, float]]:
-            since: dict[tuple[str, int], float] = {}
-            while not is_over.wait(_LEAST_SECONDS / 10):
-                calls, now = in_flight(), time.monotonic()
-                since = {call[:2]: since.get(call[:2], now) for _, call in calls}
-                for function, call in calls:
-                    least = _SECONDS_FOR_A_FIRST_CALL if call.number == 1 else _LEAST_SECONDS
-                    if (taken := now - since[call[:2]]) > max(
-                        least, _TIMES_THE_USUAL * function.seconds_for(call.rows)
-                    ):
-                        since[call[:2]] = float("inf")  # it is told of once
-                        yield function, call, taken
-
-        is_over = threading.Event()
-        threading.Thread(target=warn_of_stalls, daemon=True).start()
+    """Within the block, warn of calls that stall, and add the calls in flight to the error for a dead worker."""
+    with _recording_calls(functions), _warning_of_stalls(functions):
         try:
             with naming_dead_workers():
                 yield
         except WorkerDiedError as error:
-            if calls := [f"  {_shown(*pair)}" for pair in in_flight()[:_MOST_SHOWN]]:
-                raise WorkerDiedError("\n".join([f"{error}\nThese calls were in flight:", *calls])) from error
-            raise
+            calls = _calls_of(functions)[:_MOST_SHOWN]
+            if not calls:
+                raise
+            lines = [f"{error}", "These calls were in flight:", *(f"  {call.describe()}" for call in calls)]
+            raise WorkerDiedError("\n".join(lines)) from error
+
+
+@contextlib.contextmanager
+def _recording_calls(functions: list[UserFunction]) -> Iterator[None]:
+    """Give each function a folder in which whoever calls it records the call."""
+    with tempfile.TemporaryDirectory(prefix="gamo-calls-", ignore_cleanup_errors=True) as parent:
+        try:
+            for number, function in enumerate(functions):
+                folder = os.path.join(parent, str(number))
+                os.mkdir(folder)
+                function.evidence.slots_folder = folder
+            yield
         finally:
-            is_over.set()
             for function in functions:
-                function.evidence.slots = None
+                function.evidence.slots_folder = None
 
 
-def _shown(function: UserFunction, call: CallInFlight) -> str:
-    batch = f" (the first of a batch of {call.rows:,})" * (call.rows > 1)
-    return f"'{function.function.name}' at {function.objective.arguments.shown(call.point)}{batch}"
+def _calls_of(functions: list[UserFunction]) -> list[_WatchedCall]:
+    calls = []
+    for function in functions:
+        folder = function.evidence.slots_folder
+        if folder is not None:
+            calls += [_WatchedCall(function, call) for call in calls_in_flight(folder)]
+    return calls
+
+
+@contextlib.contextmanager
+def _warning_of_stalls(functions: list[UserFunction]) -> Iterator[None]:
+    is_over = threading.Event()
+
+    def warn_of_stalls() -> None:
+        for call, seconds in itertools.islice(_stalls(functions, is_over), _MOST_SHOWN):
+            text = f"a call has taken {seconds:.0f} s so far, far longer than the others: {call.describe()}"
+            warn(Topic.SLOW_CALL, text, call.function.function.name)
+
+    threading.Thread(target=warn_of_stalls, daemon=True).start()
+    try:
+        yield
+    finally:
+        is_over.set()
+
+
+def _stalls(functions: list[UserFunction], is_over: threading.Event) -> Iterator[tuple[_WatchedCall, float]]:
+    """Yield each call as it passes its allowed time, with the seconds that it has taken."""
+    first_seen: dict[tuple[str, int], float] = {}
+    while not is_over.wait(_LEAST_SECONDS / _LOOKS_IN_THE_LEAST_SECONDS):
+        calls = _calls_of(functions)
+        now = time.monotonic()
+        first_seen = {call.key: first_seen.get(call.key, now) for call in calls}
+        for call in calls:
+            seconds = now - first_seen[call.key]
+            if seconds > call.seconds_allowed:
+                first_seen[call.key] = math.inf  # so that it is told of only once
+                yield call, seconds

@@ -14,7 +14,6 @@ from helpers import GAMO, table_bytes, wait_until, write_config
 
 from gamo_cli.jobs import pieces
 from gamo_cli.workers import dispatch
-from gamo_cli.workers.pool import usable_cores
 
 BLOCKS = Path("out/.gamo-work/blocks")
 # A file named "hold" stops a process once a block is kept, so that a test can act in mid-job without timing.
@@ -180,17 +179,6 @@ def test_a_stopped_block_carries_on_from_its_pause(gamo, computed, monkeypatch, 
 def test_a_small_job_starts_no_pool(gamo, monkeypatch):
     monkeypatch.setattr(dispatch, "process_pool", lambda jobs: pytest.fail("a pool was started"))
     assert "brg" in gamo("run", write_config(), "--no-plots", "--jobs", 4).stdout
-
-
-@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="no CPU affinity here")
-def test_default_jobs_respect_affinity():
-    allowed = os.sched_getaffinity(0)
-    try:
-        os.sched_setaffinity(0, {min(allowed)})
-        assert usable_cores() == 1
-    finally:
-        os.sched_setaffinity(0, allowed)
-    assert usable_cores() == len(allowed)
 
 
 @posix_only

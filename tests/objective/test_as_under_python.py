@@ -91,10 +91,10 @@ def test_the_process_is_left_as_it_was(name, monkeypatch):
         "import os, pathlib, random, sys\nassert sys.argv[1:] == []\nsys.path.append('nowhere')\nos.chdir('lib')\n"
         "def cost(x):\n    return int(pathlib.Path('data.txt').read_text()) + 0 * x[:, 0]\n"
     )
-    monkeypatch.setitem(sys.modules, "f", mine := object())
+    monkeypatch.setitem(sys.modules, "f", module_of_ours := object())
     before = list(sys.argv), list(sys.path), os.getcwd(), sys.modules["random"]
     assert cell(algorithm="es", problem=PROBLEM | {"function": f"{name}:cost"}, generations=1)["fitness"] == 4
-    assert (sys.argv, sys.path, os.getcwd(), sys.modules["random"]) == before and sys.modules["f"] is mine
+    assert (sys.argv, sys.path, os.getcwd(), sys.modules["random"]) == before and sys.modules["f"] is module_of_ours
 
 
 def test_a_copy_of_the_file_finds_its_data_and_is_never_named(gamo):

@@ -249,7 +249,7 @@ TERMS = {
 @settings(max_examples=30)
 @given(st.data(), CHOICES, st.lists(FLAGS, min_size=1, max_size=3), st.integers(1, 6), st.sampled_from(["min", "max"]))
 def test_any_mix_of_variables_agrees_with_brute_force(data, choices, flags, most, goal):
-    kinds = {"c": choices, "n": list(range(most + 1)), **{f"f{n}": own for n, own in enumerate(flags)}}
+    kinds = {"c": choices, "n": list(range(most + 1)), **{f"f{n}": flag for n, flag in enumerate(flags)}}
     order, used = data.draw(st.permutations(list(kinds))), data.draw(st.sets(st.sampled_from(list(TERMS)), min_size=1))
 
     def cost(c, n, **on):

@@ -11,10 +11,10 @@ import psutil
 import pytest
 from helpers import GAMO, table_bytes, wait_until, write_config
 
-from gamo_cli.jobs import computing, slow_functions, watching
-from gamo_cli.jobs.value_log import sqlite_uri
+from gamo_cli.objective import rechecks, watching
+from gamo_cli.objective.slow import chunks, planning, searches
+from gamo_cli.objective.slow.value_log import sqlite_uri
 from gamo_cli.workers import progress
-from gamo_cli.workers.pool import usable_cores
 
 # A test steers it through the file "extra.txt", whose text runs at each call, and which is no part of its code.
 MODEL = """
@@ -42,8 +42,8 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals"
 def project(in_empty_folder, monkeypatch):
     Path("project/lib").mkdir(parents=True)
     monkeypatch.chdir("project")
-    monkeypatch.setattr(slow_functions, "_SLOW_SECONDS", 0)
-    monkeypatch.setattr(slow_functions, "_CHUNK_SECONDS", 0.001)
+    monkeypatch.setattr(planning, "SLOW_SECONDS", 0)
+    monkeypatch.setattr(chunks, "_CHUNK_SECONDS", 0.001)
     files = {"m.py": MODEL.format(rng="", noise=""), "lib/far_helper.py": HELPER, "data.txt": "300", "extra.txt": ""}
     for name, text in files.items():
         Path(name).write_text(text)
@@ -81,7 +81,7 @@ def assert_carries_on(calls_of, before, *flags):
     ("file", "old", "new"), [("data.txt", "300", "600"), ("lib/far_helper.py", "== 3", "in (3, 4)")]
 )
 def test_a_change_that_the_trial_cannot_see_is_found(calls_of, monkeypatch, is_slow, noise, file, old, new):
-    monkeypatch.setattr(slow_functions, "_SLOW_SECONDS", 0 if is_slow else 1e9)
+    monkeypatch.setattr(planning, "SLOW_SECONDS", 0 if is_slow else 1e9)
     Path("m.py").write_text(MODEL.format(rng=", rng" * bool(noise), noise=noise))
     first, _ = calls_of(extra=STOP if is_slow else STOP.replace("1000", "2500"), exits=130)
     assert all(int(n) % 10 != 3 for n in first[:5])
@@ -129,10 +129,14 @@ def test_a_project_may_move_away_from_a_helper(calls_of, tmp_path, monkeypatch):
 
 
 def test_a_passing_fault_in_the_last_check_costs_nothing(calls_of, monkeypatch):
-    recheck = computing.recheck
+    recheck = rechecks.recheck
 
     def recheck_with(extra):
-        monkeypatch.setattr(computing, "recheck", lambda *own: Path("extra.txt").write_text(extra) * 0 or recheck(*own))
+        def steered_recheck(*arguments):
+            Path("extra.txt").write_text(extra)
+            return recheck(*arguments)
+
+        monkeypatch.setattr(rechecks, "recheck", steered_recheck)
 
     recheck_with("Path('extra.txt').write_text(''); raise OSError('busy')")
     calls_of("--out", "once")
@@ -169,7 +173,7 @@ def test_a_rerun_that_allows_failures_keeps_the_calls_made(calls_of):
 
 @pytest.mark.parametrize("is_slow", [True, False])
 def test_a_saved_failure_stops_a_job_that_allows_none(calls_of, monkeypatch, is_slow):
-    monkeypatch.setattr(slow_functions, "_SLOW_SECONDS", 0 if is_slow else 1e9)
+    monkeypatch.setattr(planning, "SLOW_SECONDS", 0 if is_slow else 1e9)
     failing = "assert n != " + calls_of("--out", "plain")[0][30]
     stop = STOP if is_slow else STOP.replace("1000", "2500")
     calls_of("--set", "problem.on_error=infeasible", extra=f"{failing}\n{stop}", exits=130)
@@ -177,9 +181,9 @@ def test_a_saved_failure_stops_a_job_that_allows_none(calls_of, monkeypatch, is_
 
 
 def test_a_function_that_only_seemed_slow_leaves_the_slow_route(gamo, monkeypatch, computed):
-    monkeypatch.setattr(slow_functions, "_SLOW_SECONDS", 2e-3)
-    monkeypatch.setattr(slow_functions, "_SECONDS_TO_A_SECOND_TIMING", 0)
-    monkeypatch.setattr(slow_functions, "_SECONDS_BETWEEN_SAVES", 0.02)
+    monkeypatch.setattr(planning, "SLOW_SECONDS", 2e-3)
+    monkeypatch.setattr(searches, "_SECONDS_TO_A_SECOND_TIMING", 0)
+    monkeypatch.setattr(searches, "_SECONDS_BETWEEN_SAVES", 0.02)
     Path("m.py").write_text(
         "import time\nbusy = iter([0.05] * 10)\ndef cost(n):\n    time.sleep(next(busy, 0))\n    return n"
     )
@@ -212,7 +216,7 @@ def start(*command):
 
 @pytest.mark.parametrize("seconds", [0, 0.01])
 def test_a_dead_workers_point_is_named(gamo, monkeypatch, seconds):
-    monkeypatch.setattr(slow_functions, "_SLOW_SECONDS", 0 if seconds else 1e9)
+    monkeypatch.setattr(planning, "SLOW_SECONDS", 0 if seconds else 1e9)
     monkeypatch.setattr("gamo_cli.workers.dispatch._SECONDS_WORTH_A_POOL", 0)
     Path("extra.txt").write_text(
         f"time.sleep({seconds})\nif n % 100 == 42 and os.getpid() != {os.getpid()}: os._exit(0)"
@@ -255,7 +259,10 @@ def test_sigterm_ends_the_functions_own_processes(jobs, call):
         "time.sleep(0.01)\nif count > 200:\n" + "".join(f"  {line}\n" for line in call.split("\n"))
     )
     with start(*GAMO, *RUN, "--jobs", jobs) as job:
-        sleepers = lambda: [own for own in psutil.Process(job.pid).children(True) if own.name() == "sleep"]  # noqa: E731
+
+        def sleepers():
+            return [child for child in psutil.Process(job.pid).children(True) if child.name() == "sleep"]
+
         wait_until(sleepers)
         waiting = sleepers()
         job.terminate()
@@ -264,7 +271,7 @@ def test_sigterm_ends_the_functions_own_processes(jobs, call):
         143,
         "\nStopped by SIGTERM. The same command carries on from the finished work.\n",
     )
-    wait_until(lambda: not any(own.is_running() and own.status() != psutil.STATUS_ZOMBIE for own in waiting))
+    wait_until(lambda: not any(child.is_running() and child.status() != psutil.STATUS_ZOMBIE for child in waiting))
 
 
 @posix_only
@@ -283,12 +290,6 @@ def test_a_batch_log_gets_plain_lines_of_progress(calls_of, monkeypatch):
     said = calls_of()[1]
     assert said.startswith("c: ") and "% after 00:0" in said and "\r" not in said and said.count("\n") < 40
     assert calls_of("--quiet")[1] == ""
-
-
-def test_the_default_jobs_follow_slurm(monkeypatch):
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
-    monkeypatch.setenv("SLURM_CPUS_PER_TASK", "3")
-    assert usable_cores() == 3
 
 
 def test_sqlite_gets_a_windows_share_with_no_host():

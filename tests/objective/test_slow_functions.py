@@ -10,7 +10,7 @@ import pytest
 from helpers import GAMO, run, table_bytes, wait_until, write_config
 
 import gamo_cli
-from gamo_cli.jobs import slow_functions
+from gamo_cli.objective.slow import planning, searches
 
 GRID = {"bounds": [0, 15], "variables": 2, "bits": 4}
 WEIGHTS = np.random.default_rng(0).normal(size=(2, 300)).astype("f4")
@@ -36,7 +36,7 @@ def calls():
 
 @pytest.fixture
 def pretend_slow(monkeypatch):
-    return lambda is_slow: monkeypatch.setattr(slow_functions, "_SLOW_SECONDS", 0 if is_slow else np.inf)
+    return lambda is_slow: monkeypatch.setattr(planning, "SLOW_SECONDS", 0 if is_slow else np.inf)
 
 
 @pytest.mark.parametrize("cache", [True, False])
@@ -77,9 +77,11 @@ def test_each_visited_point_is_evaluated_once_across_cells(pretend_slow, method)
         )
         return seen
 
-    every, cached, checks = points(False), points(True), 10 + 4 + 8
-    assert set(cached) == set(every) and len(cached) <= len(set(every)) + checks < len(every) / 2
-    assert len(every) <= len(points(True, cache=False)) <= len(every) + 8
+    uncached = points(False)
+    cached = points(True)
+    checks = 10 + 4 + 8
+    assert set(cached) == set(uncached) and len(cached) <= len(set(uncached)) + checks < len(uncached) / 2
+    assert len(uncached) <= len(points(True, cache=False)) <= len(uncached) + 8
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
@@ -129,7 +131,7 @@ def test_the_time_is_estimated_and_a_long_job_says_so(gamo, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(slow_functions.SlowSearches, "run", interrupt)
+    monkeypatch.setattr(searches.SlowSearches, "run", interrupt)
     assert "this will take about" in gamo("run", config, exits=130).stderr
 
 
@@ -140,6 +142,6 @@ def test_a_very_slow_function_is_not_tried_again_in_full(gamo, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(slow_functions.SlowSearches, "run", interrupt)
+    monkeypatch.setattr(searches.SlowSearches, "run", interrupt)
     first, second = (gamo("run", config, exits=130).stdout.count("+") for _ in range(2))
     assert first >= 7 and second == 1

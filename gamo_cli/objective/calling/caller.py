@@ -1,46 +1,42 @@
 """Calling a user's function, and explaining what went wrong when it misbehaves.
 
-Points have shape (n, variables).
+`points` have shape (n, variables). `x` is what one call gets: such a batch, or one point, (variables,).
 """
 
 import contextlib
 import copy
-import inspect
 import math
-import sys
 import time
-import traceback
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from types import FrameType
 from typing import Any
 
 import numpy as np
 
 from gamo_cli.objective.calling.arguments import Arguments
+from gamo_cli.objective.calling.faults import RETURNED_NAN, FaultError, FaultKind, FunctionError
 from gamo_cli.objective.calling.in_flight import Slot, open_slot
-from gamo_cli.objective.calling.returns import FaultError, as_values
-from gamo_cli.objective.calling.ways import Way
+from gamo_cli.objective.calling.locations import FunctionLines
+from gamo_cli.objective.calling.returns import as_values
+from gamo_cli.objective.calling.signatures import RNG, match_signature, signature_of
+from gamo_cli.objective.calling.ways import BATCHES, Way
 from gamo_cli.support.arrays import Array
-from gamo_cli.support.errors import InputError
 from gamo_cli.support.interrupts import HardExit, raise_if_interrupted
 from gamo_cli.support.threads import limited_threads
-from gamo_cli.user_code.advice import advice_on, user_line
 from gamo_cli.user_code.sources import Function, Source
 
-_LARGEST = 1e300  # a sum of larger values could overflow
+_LARGEST_VALUE = 1e300  # a sum of larger values could overflow
+_FEW_VALUES = 50  # below this, Python's hypot is quicker than numpy's max
 
 # One generator for all the points, or a seed for each, which lets a point be evaluated anywhere.
 Noise = np.random.Generator | Array | None
 Faults = dict[int, FaultError]  # by row. Of the NaNs in a batch, only the first is here
 
 
-class FunctionError(InputError):
-    """The function of this name failed at this point."""
-
-    name: str
-    point: Array
+def fixed_noise() -> np.random.Generator:
+    """Return a new generator that always draws the same, for calls whose values are to be compared."""
+    return np.random.default_rng(0)
 
 
 @dataclass(frozen=True)
@@ -51,145 +47,146 @@ class Objective:
     arguments: Arguments
     maximise: bool
     survives_failures: bool = False
-    way: Way = Way(in_batches=True)  # noqa: RUF009
-    slots: str | None = None  # where it tells of each call, so that one that hangs or crashes can be named
+    way: Way = BATCHES
+    slots_folder: str | None = None  # where it records each call, so that one that hangs or crashes can be named
 
     @property
     def infeasible(self) -> float:
+        """The worst value that there is."""
         return -np.inf if self.maximise else np.inf
 
     @contextlib.contextmanager
     def loaded(self) -> Iterator["Caller"]:
-        with self.source.loaded() as function, limited_threads(), open_slot(self.slots) as slot:
+        """Load the function, to be called within the block."""
+        with self.source.loaded() as function, limited_threads(), open_slot(self.slots_folder) as slot:
             yield Caller(self, function, slot)
-
-    def outcomes_within(
-        self, seconds: float, points: Array, seeds: Array | None
-    ) -> tuple[list[float | str], InputError | None]:
-        """For as many points as there is time for, a value or what went wrong; and any error that ends the job."""
-        outcomes: list[float | str] = []
-        try:
-            with self.loaded() as call:
-                values, faults = call.outcomes(points, seeds, time.monotonic() + seconds)
-                for row, value in enumerate(values.tolist()):
-                    outcomes.append(call.survived(faults.get(row)) if math.isnan(value) else value)
-        except InputError as error:
-            return outcomes, error
-        return outcomes, None
 
 
 class Caller:
-    def __init__(self, objective: Objective, function: Function, slot: Slot | None = None) -> None:
-        self.objective, self.function, self.way, self._slot = objective, function, objective.way, slot
-        try:
-            signature = inspect.signature(function)
-        except (TypeError, ValueError):  # compiled functions may have no signature
-            signature = None
-        self.signature = signature
-        self.takes_rng = signature is not None and "rng" in signature.parameters
-        self.in_array = objective.arguments.in_array(signature, objective.source.name, self.name_at())
-        self.gave_numpy_integers = False
-        self._bind = objective.arguments.binder(self.in_array, self.way)
+    """A loaded function, called in one way. `outcomes` and all that it calls run for every generation."""
 
-    def made(self, way: Way) -> "Caller":
-        """The same function, called in another way."""
+    def __init__(self, objective: Objective, function: Function, slot: Slot | None = None) -> None:
+        self.objective = objective
+        self.function = function
+        self.way = objective.way
+        self.lines = FunctionLines(function)
+        self.signature = signature_of(function)
+        self.takes_rng = self.signature is not None and RNG in self.signature.parameters
+        # The named variables that go together as its first argument.
+        self.in_array = match_signature(objective.arguments, self.signature, objective.source.name, self.heading())
+        self.gave_numpy_integers = False
+        self._slot = slot
+        self._bind = objective.arguments.binder(self.in_array, self.way)
+        self._takes_rows = self.way.takes_rows
+
+    @property
+    def arguments(self) -> Arguments:
+        return self.objective.arguments
+
+    def with_way(self, way: Way) -> "Caller":
+        """Return a caller of the same function that calls it in another way."""
         other = copy.copy(self)
-        other.way, other._bind = way, self.objective.arguments.binder(self.in_array, way)
+        other.way = way
+        other._bind = self.arguments.binder(self.in_array, way)
+        other._takes_rows = way.takes_rows
         return other
 
-    def attempt(self, points: Array, noise: Noise = None) -> Array:
-        """A value for each point, with no second try. Any failure is a FaultError."""
+    def outcomes(
+        self, points: Array, noise: Noise = None, deadline: float = math.inf, is_strict: bool = False
+    ) -> tuple[Array, Faults]:
+        """Return the values, with NaN where the function failed, and the faults.
+
+        The values end early at the deadline, by `time.monotonic`, or at a fault that stops the job.
+        If it `is_strict`, any fault ends them, and a batch that fails is not tried again in parts.
+        """
+        if self.way.in_batches:
+            values, faults = self._in_batches(points, noise, is_strict)
+        else:
+            values, faults = self._one_by_one(points, noise, deadline, is_strict)
+        # One test for NaNs and huge values: either measure is NaN if any value is, and is at least the largest.
+        size = math.hypot(*values.tolist()) if len(values) < _FEW_VALUES else np.abs(values).max()
+        if not size <= _LARGEST_VALUE:
+            self._settle_extremes(values, points, faults)
+        return values, faults
+
+    def values_or_fault(self, points: Array, noise: Noise = None) -> Array:
+        """Return a value for each point, with no second try. Any fault is raised as a FaultError."""
         values, faults = self.outcomes(points, noise, is_strict=True)
         if faults:
             raise faults[min(faults)]
         return values
 
-    def alone(self, point: Array, seed: int | None = None) -> float:
-        """Its value there, with the noise of this seed, or a fixed one."""
+    def value_at(self, point: Array, seed: int | None = None) -> float:
+        """Return the value at one point, with the noise of this seed or a fixed one. Else raise a FaultError."""
 
         def noise() -> np.random.Generator:
-            return np.random.default_rng(0) if seed is None else np.random.Generator(np.random.SFC64(seed))
+            return fixed_noise() if seed is None else np.random.Generator(np.random.SFC64(seed))
 
         try:
-            return float(self.attempt(point[None], noise())[0])
+            return float(self.values_or_fault(point[None], noise())[0])
         except FaultError as fault:
             if self.way.in_batches and not fault.is_bad_value:
                 with contextlib.suppress(FaultError):  # it may need two rows
-                    return float(self.attempt(np.stack([point, point]), noise())[0])
+                    return float(self.values_or_fault(np.stack([point, point]), noise())[0])
             raise
 
-    def outcomes(
-        self, points: Array, noise: Noise = None, deadline: float = math.inf, is_strict: bool = False
-    ) -> tuple[Array, Faults]:
-        """Values, with NaN where it failed. They may end early, at the deadline or at a fault that stops the job."""
-        if self.way.in_batches:
-            values, faults = self._in_batches(points, noise, is_strict)
-        else:
-            values, faults = self._one_by_one(points, noise, deadline, is_strict)
-        size = math.hypot(*values.tolist()) if len(values) < 50 else np.abs(values).max()  # not a number if any is
-        if not size <= _LARGEST:
-            self._settle_extremes(values, points, faults)
-        return values, faults
-
     def _in_batches(self, points: Array, noise: Noise, is_strict: bool) -> tuple[Array, Faults]:
-        """A batch that fails is halved, down to single points, since a point's value does not depend on its batch."""
+        """Evaluate a batch. One that fails is halved down to single points, as no value depends on its batch."""
         try:
             return self._call(points, noise), {}
         except FaultError as fault:
-            if is_strict or (len(points) == 1 and self.way.alone == "row"):
+            if is_strict:
                 return np.full(len(points), np.nan), {0: fault}
             if len(points) == 1:
-                return self.made(self.way.one_by_one())._one_by_one(points, noise, math.inf, False)
+                single_way = self.way.one_by_one()
+                if single_way.takes_rows:  # that is the call that has just failed
+                    return np.full(1, np.nan), {0: fault}
+                return self.with_way(single_way)._one_by_one(points, noise, math.inf, is_strict=False)
         half = len(points) // 2
-        values, faults = self._in_batches(points[:half], noise, False)
-        if any(map(self._stops, faults.values())):
+        values, faults = self._in_batches(points[:half], noise, is_strict=False)
+        if any(map(self._stops_the_job, faults.values())):
             return values, faults
-        rest, later = self._in_batches(points[half:], noise, False)
-        return np.concatenate([values, rest]), faults | {half + row: fault for row, fault in later.items()}
+        later_values, later_faults = self._in_batches(points[half:], noise, is_strict=False)
+        faults |= {half + row: fault for row, fault in later_faults.items()}
+        return np.concatenate([values, later_values]), faults
 
     def _one_by_one(self, points: Array, noise: Noise, deadline: float, is_strict: bool) -> tuple[Array, Faults]:
         values: list[float] = []
-        faults, seeds, as_row = {}, noise.tolist() if isinstance(noise, np.ndarray) else None, self.way.alone == "row"
+        faults: Faults = {}
+        seeds = noise.tolist() if isinstance(noise, np.ndarray) else None
+        takes_rows = self._takes_rows
+        has_deadline = deadline < math.inf
         for row, point in enumerate(points):
             rng = noise if seeds is None else np.random.Generator(np.random.SFC64(seeds[row]))
             try:
-                values.append(self._call(point[None], rng)[0] if as_row else self._call(point, rng))
+                if takes_rows:
+                    values.append(self._call(point[None], rng)[0])
+                else:
+                    values.append(self._call(point, rng))
             except FaultError as fault:
                 values.append(np.nan)
                 faults[row] = fault
-                if is_strict or self._stops(fault):
+                if is_strict or self._stops_the_job(fault):
                     break
-            if deadline < math.inf and time.monotonic() > deadline:
+            if has_deadline and time.monotonic() > deadline:
                 break
         return np.array(values, dtype=float), faults
 
-    def _stops(self, fault: FaultError) -> bool:
-        return not (fault.is_failure and self.objective.survives_failures)
-
-    def _settle_extremes(self, values: Array, points: Array, faults: Faults) -> None:
-        infeasible, is_extreme = self.objective.infeasible, np.abs(values) > _LARGEST
-        beats_all, is_nan = is_extreme & (np.sign(values) != np.sign(infeasible)), np.isnan(values)
-        is_nan[list(faults)] = False
-        for bad in (beats_all, is_nan):
-            if bad.any():
-                row = int(bad.argmax())
-                what = "NaN or a masked value" if bad is is_nan else f"{values[row]}, which would beat every solution"
-                x = points[row : row + 1] if self.way.takes_rows else points[row]
-                advice = f"Return {infeasible} for an infeasible point."
-                faults[row] = FaultError(f"returned {what}", x, advice, is_bad_value=True, is_failure=bad is is_nan)
-        values[is_extreme] = infeasible
-        values[beats_all] = np.nan
-
     def _call(self, x: Array, rng: Noise) -> Any:
-        (array, named), slot = self._bind(x), self._slot
+        """Call the function once. Return a float for one point, and an array for a batch."""
+        positional, named = self._bind(x)
+        slot = self._slot
         if slot:
             slot.begin(x)
         try:
-            result = self.function(*array, **named, rng=rng) if self.takes_rng else self.function(*array, **named)
-        except HardExit as error:  # on a worker it ends the job, so `on_error` does not cover it here either
-            raise FaultError(f"called os._exit({error})", x) from error
+            if self.takes_rng:
+                result = self.function(*positional, **named, rng=rng)
+            else:
+                result = self.function(*positional, **named)
+        except HardExit as error:
+            raise FaultError(FaultKind.EXITED, f"called os._exit({error})", x) from error
         except (Exception, SystemExit) as error:
-            raise FaultError(f"raised {type(error).__name__}: {error}", x, advice_on(error), is_failure=True) from error
+            raise FaultError.from_exception(error, x) from error
         finally:
             if slot:
                 slot.end()
@@ -199,64 +196,69 @@ class Caller:
         self.gave_numpy_integers |= isinstance(result, np.integer)
         return as_values(result, x, self.objective.infeasible)
 
-    def survived(self, fault: FaultError | None) -> str:
-        """What went wrong at a point that has no value. If the job cannot go on, this raises the error instead."""
+    def _stops_the_job(self, fault: FaultError) -> bool:
+        return not (fault.is_failure and self.objective.survives_failures)
+
+    def _settle_extremes(self, values: Array, points: Array, faults: Faults) -> None:
+        """Make huge bad values infeasible and huge good ones NaN. Add a fault for the first good one and NaN."""
+        infeasible = self.objective.infeasible
+        is_extreme = np.abs(values) > _LARGEST_VALUE
+        is_unbeatable = is_extreme & (np.sign(values) != np.sign(infeasible))
+        is_returned_nan = np.isnan(values)
+        is_returned_nan[list(faults)] = False
+        if is_unbeatable.any():
+            row = int(is_unbeatable.argmax())
+            what = f"returned {values[row]}, which would beat every solution"
+            faults[row] = self._bad_value(FaultKind.UNBEATABLE, what, points, row)
+        if is_returned_nan.any():
+            row = int(is_returned_nan.argmax())
+            faults[row] = self._bad_value(FaultKind.NAN, RETURNED_NAN, points, row)
+        values[is_extreme] = infeasible
+        values[is_unbeatable] = np.nan
+
+    def _bad_value(self, kind: FaultKind, what: str, points: Array, row: int) -> FaultError:
+        x = points[row : row + 1] if self._takes_rows else points[row]
+        return FaultError(kind, what, x, f"Return {self.objective.infeasible} for an infeasible point.")
+
+    def excuse(self, fault: FaultError | None) -> str:
+        """Return the words for what went wrong at a point that has no value. Raise the error if the job cannot go on.
+
+        The fault is None for a NaN that was not the first of its batch.
+        """
         if fault is None:
-            return "returned NaN or a masked value"
-        if self._stops(fault):
+            return RETURNED_NAN
+        if self._stops_the_job(fault):
             raise self.explain(fault) from fault.__cause__
-        line = self._line_of(fault.__cause__) if fault.__cause__ else None
-        return f"{fault}" + f" ({Path(line).name if line else ''})" * bool(line)
+        line = self.lines.line_that_raised(fault.__cause__) if fault.__cause__ else None
+        if not line:
+            return fault.what
+        return f"{fault.what} ({Path(line).name})"
 
     def explain(self, fault: FaultError, advice: str = "") -> FunctionError:
-        """With the line at fault. To find that for a bad value, it calls the function again."""
-        line = self._line_of(fault.__cause__) if fault.__cause__ else self._return_line(fault.x)
-        points = np.atleast_2d(fault.x)
-        batch = f" (the first of {len(points)} rows)" if len(points) > 1 else ""
-        lines = [f"{self.name_at(line)} {fault}", f"Input: {self.objective.arguments.shown(points[0])}{batch}"]
-        lines.append(advice or fault.advice)
-        if fault.is_failure and not (advice or self.objective.survives_failures):
-            lines.append("To count a point where it fails as infeasible, add on_error: infeasible to the problem.")
-        error = FunctionError("\n".join(filter(None, lines)))
-        error.name, error.point = self.objective.source.name, points[0]
-        return error
+        """Return the error that the user sees, with the line at fault. To find that, it may call the function again.
 
-    def name_at(self, line: str | None = None) -> str:
-        """How a message starts. The line is by default the function's first."""
-        code = self._code()
-        line = line or (code and f"{code.co_filename}, line {code.co_firstlineno}")
-        return f"{line + ': ' if line else ''}the function '{self.objective.source.name}'"
+        `advice` takes the place of the fault's.
+        """
+        if fault.__cause__:
+            line = self.lines.line_that_raised(fault.__cause__)
+        else:
+            line = self.lines.line_that_returns(lambda: self._call_again(fault.x))
+        shown_input = self.arguments.shown(fault.first_point)
+        if fault.x.ndim == 2 and len(fault.x) > 1:
+            shown_input += f" (the first of {len(fault.x)} rows)"
+        message = [f"{self.heading(line)} {fault.what}", f"Input: {shown_input}"]
+        if advice or fault.advice:
+            message.append(advice or fault.advice)
+        if fault.is_failure and not advice and not self.objective.survives_failures:
+            message.append("To count a point where it fails as infeasible, add on_error: infeasible to the problem.")
+        return FunctionError("\n".join(message), self.objective.source.name, fault.first_point)
 
-    def progress_before(self, fault: FaultError) -> float:
-        """How far into the function a call got, as a line number."""
-        if fault.__cause__ is None:
-            return np.inf
-        frames = traceback.walk_tb(fault.__cause__.__traceback__)
-        return next((line for frame, line in frames if frame.f_code is self._code()), 0)
-
-    def _code(self) -> Any:
-        function = inspect.unwrap(getattr(self.function, "func", self.function))
-        return getattr(function, "__code__", None) or getattr(type(function).__call__, "__code__", None)
-
-    @property
-    def folder(self) -> Path:
-        """Of the user's own code."""
-        return Path(getattr(self._code(), "co_filename", "")).parent
-
-    def _line_of(self, error: BaseException) -> str | None:
-        return user_line(error, self.folder) if self._code() else None
-
-    def _return_line(self, x: Array) -> str | None:
-        code, line = self._code(), None
-
-        def watch(frame: FrameType, event: str, _: object) -> None:
-            nonlocal line
-            if event == "return" and frame.f_code is code:
-                line = f"{code.co_filename}, line {frame.f_lineno}"
-
-        previous = sys.getprofile()
-        sys.setprofile(watch)
+    def _call_again(self, x: Array) -> None:
         with contextlib.suppress(FaultError):
-            self.made(self.way._replace(in_batches=x.ndim == 2))._call(x, np.random.default_rng(0))
-        sys.setprofile(previous)
-        return line
+            self.with_way(replace(self.way, in_batches=x.ndim == 2))._call(x, fixed_noise())
+
+    def heading(self, line: str | None = None) -> str:
+        """Return how a message starts: "model.py, line 7: the function 'cost'". The line is by default its first."""
+        line = line or self.lines.first_line()
+        name = f"the function '{self.objective.source.name}'"
+        return f"{line}: {name}" if line else name

@@ -1,62 +1,62 @@
-"""Reading what a user's function returned."""
+"""Turning what a user's function returned into floats."""
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from gamo_cli.objective.calling.faults import FaultError, FaultKind
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import brief
 
 
-@dataclass(eq=False)
-class FaultError(Exception):
-    """A call that went wrong. `Caller.explain` turns it into a message."""
-
-    what: str
-    x: Array  # the point or the batch that it was given
-    advice: str = ""
-    is_bad_value: bool = False  # it was called the right way, and returned NaN or the like
-    is_failure: bool = False  # an exception or NaN, which `on_error` may count as infeasible
-
-    def __str__(self) -> str:
-        return self.what
-
-
 def as_values(result: Any, x: Array, infeasible: float) -> Array:
-    """Floats, one for each point in `x`."""
+    """Return a float for each point in `x`: shape (n,) for a batch, and () for one point. Else raise a FaultError."""
     expected = x.shape[:-1]
     if type(result) is np.ndarray and result.shape == expected and result.dtype.kind == "f":
         return result.astype(float)  # a copy, since the function may use its array again
     values = _as_numbers(result)
-    if values is not None and (values.shape in (expected, (*expected, 1)) or values.size == 1 == len(x) < x.ndim):
-        return values.reshape(expected)
-    wanted = "one number for each row" if x.ndim == 2 else "one number"
+    if values is not None:
+        if values.shape in (expected, (*expected, 1)):
+            return values.reshape(expected)
+        if values.size == 1 and expected == (1,):  # for a batch of one row, one number will do in any shape
+            return values.reshape(expected)
+    raise _fault_in(result, values, x, infeasible)
+
+
+def _fault_in(result: Any, values: Array | None, x: Array, infeasible: float) -> FaultError:
+    """Return what is wrong with a result. `values` are its numbers, if it has any."""
+    is_batch = x.ndim == 2
+    wanted = "one number for each row" if is_batch else "one number"
     if isinstance(result, tuple | dict) and len(result) > 1:
         advice = (
             f"Return only the value to optimise, {wanted}. Add a penalty to it for a broken constraint, "
             f"or return {infeasible}."
         )
-        raise FaultError(f"returned a {type(result).__name__} of {len(result)} things", x, advice)
+        what = f"returned a {type(result).__name__} of {len(result)} things"
+        return FaultError(FaultKind.NOT_VALUES, what, x, advice)
     if result is None:
-        raise FaultError("returned None, not numbers", x, "Does it lack a return statement?")
+        return FaultError(FaultKind.NOT_VALUES, "returned None, not numbers", x, "Does it lack a return statement?")
     if values is None:
+        kind = FaultKind.COMPLEX if type(result) is complex else FaultKind.NOT_VALUES
         advice = "Return result.detach().cpu()." if hasattr(result, "detach") else f"Return {wanted}."
-        # Python's root of a negative number is complex, where numpy's is NaN.
-        raise FaultError(f"returned {brief(result)}, not numbers", x, advice, is_failure=type(result) is complex)
-    given = f"{len(x)} points" if x.ndim == 2 else "one point"
-    raise FaultError(f"returned shape {values.shape} for {given}, not {expected}", x, f"Return {wanted}.")
+        return FaultError(kind, f"returned {brief(result)}, not numbers", x, advice)
+    given = f"{len(x)} points" if is_batch else "one point"
+    what = f"returned shape {values.shape} for {given}, not {x.shape[:-1]}"
+    return FaultError(FaultKind.NOT_VALUES, what, x, f"Return {wanted}.")
 
 
 def _as_numbers(result: Any) -> Array | None:
+    """Return the result as floats, with NaN for a masked value; or None if it does not hold real numbers."""
     try:
         values = np.asarray(result)
         if values.dtype.kind == "O":
             return np.array([_as_float(value) for value in values.flat]).reshape(values.shape)
         if values.dtype.kind not in "fiub":
             return None
-        return np.ma.filled(result.astype(float), np.nan) if np.ma.isMA(result) else values.astype(float)
+        if np.ma.isMA(result):
+            return np.ma.filled(result.astype(float), np.nan)
+        return values.astype(float)
     except (TypeError, ValueError, RuntimeError):  # the last is torch's, for a tensor with a gradient
         return None
 

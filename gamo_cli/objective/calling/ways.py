@@ -1,91 +1,113 @@
 """The ways in which a function can be handed its points."""
 
+import enum
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
-
+from gamo_cli.objective.calling.special_arrays import PythonFlags, WatchedFlags, WatchedIntegers
 from gamo_cli.support.arrays import Array
 
-_GROWING = (np.add, np.subtract, np.multiply, np.power, np.square, np.left_shift, np.matmul)
-_STAND_INS = {"float": float, "fraction": Fraction}  # for a plain integer. numpy turns neither into an int64
+# The values of these enums are saved with a stopped job, and go into the names of its files.
 
 
-class Way(NamedTuple):
+class PointForm(enum.Enum):
+    """How the function gets a single point."""
+
+    ROW = "row"  # as a batch of one row
+    PLAIN = "point"  # as plain Python values, or one array of shape (variables,)
+    NUMBER = "number"  # as one bare number, for a function of one variable
+
+
+class IntegerForm(enum.Enum):
+    """What the function gets for whole numbers. The work uses only the first two, and the rest are for checks."""
+
+    INT64 = "int64"  # numpy's in an array, which can overflow
+    PYTHON = "object"  # Python's even in an array, which have no limit
+    FLOAT = "float"  # which cannot wrap around, but are rough
+    FRACTION = "fraction"  # which are exact, and which numpy does not turn into an int64
+    WATCHED = "watched"  # numpy's, in an array that raises an error as they overflow
+
+
+class FlagForm(enum.Enum):
+    """What comes out of an array of booleans."""
+
+    NUMPY = "numpy"  # whose True + True is True
+    PYTHON = "plain"  # whose True + True is 2
+    WATCHED = "watched"  # for a check: numpy's, in an array that raises an error as True is added to True
+
+
+@dataclass(frozen=True)
+class Way:
+    """The form in which a function gets its points."""
+
     in_batches: bool
-    # How a point is given alone: as a "point" of plain values, as a batch of one "row", or as one bare "number".
-    alone: str = "row"
-    # What an array of whole numbers holds: "int64", or Python's unbounded "object". Checks use others too.
-    integers: str = "int64"
-    # What comes out of an array of booleans: "numpy" or "plain" ones. Checks use "watched".
-    flags: str = "numpy"
+    single_point_as: PointForm = PointForm.ROW
+    integers_as: IntegerForm = IntegerForm.INT64
+    flags_as: FlagForm = FlagForm.NUMPY
 
     @property
     def takes_rows(self) -> bool:
-        return self.in_batches or self.alone == "row"
+        """Whether the function gets arrays with a row for each point, even if there is only one."""
+        return self.in_batches or self.single_point_as is PointForm.ROW
+
+    @property
+    def takes_one_number(self) -> bool:
+        return not self.in_batches and self.single_point_as is PointForm.NUMBER
 
     def one_by_one(self) -> "Way":
-        return self._replace(in_batches=False)
+        """Return the same way, but with one point in each call."""
+        return replace(self, in_batches=False)
 
-    def holding(self, values: Array) -> Array:
-        if values.dtype.kind == "b" and self.flags != "numpy":
-            return values.view(_PlainFlags if self.flags == "plain" else _WatchedFlags)
-        if self.integers == "watched" and values.dtype.kind in "ib":
-            return values.view(_Watched)
-        return values if self.integers == "int64" or values.dtype.kind != "i" else values.astype(self.integers)
+    def array_converter(self) -> Callable[[Array], Array]:
+        """Return the function that puts an array of a variable's values into this way's form."""
+        if self.integers_as is IntegerForm.INT64 and self.flags_as is FlagForm.NUMPY:
+            return _unchanged
+        flags_class = _FLAG_ARRAYS.get(self.flags_as)
+        watches_integers = self.integers_as is IntegerForm.WATCHED
+        casts_integers = self.integers_as is not IntegerForm.INT64
+        integer_dtype = self.integers_as.value
 
-    def holding_one(self, value: Any) -> Any:
-        return _STAND_INS.get(self.integers, int)(value) if type(value) is int else value
+        def convert(values: Array) -> Array:
+            kind = values.dtype.kind
+            if kind == "b" and flags_class:
+                return values.view(flags_class)
+            if kind in "ib" and watches_integers:
+                return values.view(WatchedIntegers)
+            if kind == "i" and casts_integers:
+                return values.astype(integer_dtype)
+            return values
 
+        return convert
 
-class IntegerOverflowError(OverflowError):
-    pass
+    def value_converter(self) -> Callable[[Any], Any]:
+        """Return the function that puts one plain value of a variable into this way's form."""
+        integer_class = _STAND_INS_FOR_AN_INTEGER.get(self.integers_as)
+        if integer_class is None:
+            return _unchanged
+        return lambda value: integer_class(value) if type(value) is int else value
 
+    def as_plain_data(self) -> tuple[bool, str, str, str]:
+        """Return its fields as JSON can hold them."""
+        return self.in_batches, self.single_point_as.value, self.integers_as.value, self.flags_as.value
 
-class AddedFlagsError(ArithmeticError):
-    pass
-
-
-class _Watched(np.ndarray[Any, Any]):
-    """Integers or booleans whose arithmetic is done in floats as well, to see whether it passes 64 bits."""
-
-    watches_flags = False
-
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        operation = getattr(ufunc, method)
-        plain = [np.asarray(own) if isinstance(own, _Watched) else own for own in inputs]
-        kind = np.result_type(*map(np.asarray, plain)).kind if ufunc in _GROWING and method != "at" else None
-        if kind == "i" or (kind == "b" and self.watches_flags and method == "__call__"):
-            own = {key: value for key, value in options.items() if key not in ("out", "dtype")}
-            floats = [np.asarray(plain[0], dtype=float), *plain[1:]]
-            sizes = np.abs(np.ldexp(*floats) if ufunc is np.left_shift else operation(*floats, **own))
-            if (sizes > (2.0**63 if kind == "i" else 1)).any():
-                raise IntegerOverflowError if kind == "i" else AddedFlagsError
-        if "out" in options:
-            options["out"] = tuple(map(np.asarray, options["out"]))
-        return self._like_this(operation(*plain, **options))
-
-    def __getitem__(self, where: Any) -> Any:
-        return self._like_this(super().__getitem__(where))
-
-    def _like_this(self, result: Any) -> Any:
-        """One number becomes an array, which not all code can take. So a watched call's value is never used."""
-        is_watched = isinstance(result, np.ndarray | np.generic) and result.dtype.kind in "ib"
-        return np.asarray(result).view(type(self)) if is_watched else result
+    @classmethod
+    def from_plain_data(cls, fields: Sequence[Any]) -> "Way":
+        in_batches, single_point_as, integers_as, flags_as = fields
+        return cls(in_batches, PointForm(single_point_as), IntegerForm(integers_as), FlagForm(flags_as))
 
 
-class _WatchedFlags(_Watched):
-    """These also see whether True is added to True."""
+BATCHES = Way(in_batches=True)
+PLAIN_POINTS = Way(in_batches=False, single_point_as=PointForm.PLAIN)
+BARE_NUMBERS = Way(in_batches=False, single_point_as=PointForm.NUMBER)
 
-    watches_flags = True
+_FLAG_ARRAYS: dict[FlagForm, type[Array]] = {FlagForm.PYTHON: PythonFlags, FlagForm.WATCHED: WatchedFlags}
+_STAND_INS_FOR_AN_INTEGER: dict[IntegerForm, Callable[[int], Any]] = {
+    IntegerForm.FLOAT: float,
+    IntegerForm.FRACTION: Fraction,
+}
 
 
-class _PlainFlags(np.ndarray[Any, Any]):
-    """An ordinary array of booleans, but one taken out of it is Python's, whose True + True is 2."""
-
-    def __getitem__(self, where: Any) -> Any:
-        found = super().__getitem__(where)
-        return bool(found) if isinstance(found, np.bool_) else found
-
-    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
-        return np.asarray(array)[()]
+def _unchanged(value: Any) -> Any:
+    return value

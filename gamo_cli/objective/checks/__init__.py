@@ -1,0 +1,23 @@
+"""The trial of a function, before any work: how to call it, whether to trust it, and how slow it is.
+
+- steps.py: `try_out`, and `TRIAL_STEPS`, the list of checks that follow once a way to call the function is found.
+- trial.py: `FunctionTrial`, the record of what was found, and the timing of calls.
+- probes.py: the points at which the function is tried.
+- effort.py: keeping checks short and silent.
+- first_calls.py: finding the first way that works.
+- batches.py: the checks of a function that takes batches, above all that no row depends on the others.
+- blame.py: choosing what to tell the user if no way works.
+- noise.py: the check that the rows of a batch do not share their noise.
+- meaning.py: `POINT_CHECKS`, the list of checks that the way does not change the function's value at a point.
+- examiner.py: the tools that those checks share.
+- plain_values.py, overflow.py, flags.py: one such check each.
+
+To add a check:
+
+1. Write a record for what it finds, beside it: a subclass of `Finding`, `Doubt` or `Correction` (../findings.py).
+   To refuse the function instead, raise an InputError.
+2. If it looks at the function as a whole, write it like `check_unset_parameters`, and list it in `TRIAL_STEPS`.
+   If it asks whether gamo's integers, booleans or batches mislead at one point, write it like `check_added_flags`, and
+   list it in `POINT_CHECKS`. It then also runs at the best points, after the work.
+3. Compare values with `agree` (../agreement.py). A call may take minutes, so loop over points with `while_quick`.
+"""

@@ -1,70 +1,110 @@
 """Choosing what to tell the user when their function works in no way that gamo tried."""
 
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
 import numpy as np
 
-from gamo_cli.objective.calling.caller import Caller
-from gamo_cli.objective.calling.returns import FaultError
+from gamo_cli.objective.calling.caller import Caller, fixed_noise
+from gamo_cli.objective.calling.faults import FaultError, FaultKind
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError
 
-Attempt = tuple[Caller, FaultError]
+
+@dataclass(frozen=True)
+class FailedWay:
+    """A way of calling the function that was tried, and how it failed."""
+
+    caller: Caller
+    fault: FaultError
+
+    @property
+    def line_reached(self) -> float:
+        """How far into the function the call got, as a line number. It is infinite if the call returned."""
+        if self.fault.__cause__ is None:
+            return math.inf
+        return self.caller.lines.line_number_reached(self.fault.__cause__)
 
 
-class RowsDependError(FaultError):
-    def __init__(self, point: Array, together: float, apart: float) -> None:
-        super().__init__(
-            f"gives a row a value that depends on the other rows: {together:.10g} in one batch, and {apart:.10g} "
-            "in another",
-            point[None],
-            "Look for a sum, mean, max or norm that lacks axis=1.",
-        )
+class _Likelihood(NamedTuple):
+    """The signs that a function was written for a way. They compare as a tuple, so the strongest comes first."""
+
+    has_worked: bool
+    line_reached: float
+    has_plain_values: bool
 
 
-def blame(attempts: list[Attempt], first_point: Array) -> InputError:
-    """The way that it was written for is likely the one in which it gets furthest. Plain values win a tie."""
-
-    def merit(attempt: Attempt) -> tuple[bool, float, bool]:
-        call, fault = attempt
-        has_worked = fault.is_bad_value or (fault.x.ndim == 1 and not np.array_equal(fault.x, first_point))
-        is_plain = not call.way.in_batches and not call.in_array and bool(call.objective.arguments.variables)
-        return has_worked, call.progress_before(fault), is_plain
-
-    call, fault = max(attempts, key=merit)
-    has_worked, progress, is_plain = merit((call, fault))
-    if has_worked or fault.__cause__ is None:
-        return explained(call, fault)
-    if advice := _on_signature(call, fault):
-        return explained(call, fault, advice)
-    for other, own in attempts[:2]:
-        is_unclear = other.progress_before(own) == progress and type(own.__cause__) is not type(fault.__cause__)
-        if is_unclear and not is_plain:
-            way = "a batch of rows" if other.way.in_batches else "one point"
-            fault.advice = f"Given {way}, it {own}\n{fault.advice or own.advice}".rstrip()
-    return explained(call, fault)
+def blame(failed: list[FailedWay], first_point: Array) -> InputError:
+    """Return the error of the way that the function was most likely written for."""
+    likeliest = max(failed, key=lambda way: _likelihood(way, first_point))
+    likelihood = _likelihood(likeliest, first_point)
+    if likelihood.has_worked or likeliest.fault.__cause__ is None:
+        return explain_failure(likeliest)
+    advice = _advice_on_signature(likeliest)
+    if advice:
+        return explain_failure(likeliest, advice)
+    if not likelihood.has_plain_values:
+        for rival in failed[:2]:
+            _mention_if_as_likely(rival, likeliest)
+    return explain_failure(likeliest)
 
 
-def _on_signature(call: Caller, fault: FaultError) -> str:
-    """For a function that takes its one argument for a dict, a tuple, or the trial object of another library."""
-    arguments, name = call.objective.arguments, call.objective.source.name
-    if call.in_array and isinstance(fault.__cause__, AttributeError | LookupError | TypeError):
+def _likelihood(failed: FailedWay, first_point: Array) -> _Likelihood:
+    caller, fault = failed.caller, failed.fault
+    passed_first_point = fault.x.ndim == 1 and not np.array_equal(fault.x, first_point)
+    return _Likelihood(
+        has_worked=fault.is_bad_value or passed_first_point,
+        line_reached=failed.line_reached,
+        has_plain_values=not caller.way.in_batches and not caller.in_array and bool(caller.arguments.variables),
+    )
+
+
+def _mention_if_as_likely(rival: FailedWay, likeliest: FailedWay) -> None:
+    """Add a rival's fault to the advice, if it is another kind of exception at the same line."""
+    fault = likeliest.fault
+    if rival.line_reached == likeliest.line_reached and not _have_like_causes(rival.fault, fault):
+        given = "a batch of rows" if rival.caller.way.in_batches else "one point"
+        fault.advice = f"Given {given}, it {rival.fault.what}\n{fault.advice or rival.fault.advice}".rstrip()
+
+
+def _have_like_causes(first: FaultError, second: FaultError) -> bool:
+    return type(first.__cause__) is type(second.__cause__)
+
+
+def _advice_on_signature(failed: FailedWay) -> str | None:
+    """Return advice if the function seems to take its one argument for a dict, a tuple, or another library's trial."""
+    arguments = failed.caller.arguments
+    name = failed.caller.objective.source.name
+    cause = failed.fault.__cause__
+    if failed.caller.in_array and isinstance(cause, AttributeError | LookupError | TypeError):
         return (
             "No argument is named after a variable, so it gets their values together, as one numpy array. "
             f"To get each by its name, write: {arguments.signature_to_write(name)}"
         )
-    if not arguments.variables and isinstance(fault.__cause__, AttributeError | IndexError):
+    if not arguments.variables and isinstance(cause, AttributeError | IndexError):
         return (
             "It gets a numpy array of reals. To get each variable by its name, name them in the config, as "
             f"variables: {{depth: {{integer: [1, 10]}}, ...}}, and write: def {name}(depth, ...):"
         )
-    return ""
+    return None
 
 
-def explained(call: Caller, fault: FaultError, advice: str = "") -> InputError:
-    if isinstance(fault, RowsDependError):
-        return InputError(
-            f"{call.name_at()} {fault}\nInput: {call.objective.arguments.shown(fault.x[0])}\n{advice or fault.advice}"
-        )
-    if fault.__cause__ and fault.x.ndim == 2:  # one row may show it
-        narrowed = call.outcomes(fault.x, np.random.default_rng(0))[1].values()
-        fault.x = next((own.x for own in narrowed if type(own.__cause__) is type(fault.__cause__)), fault.x)
-    return call.explain(fault, advice)
+def explain_failure(failed: FailedWay, advice: str = "") -> InputError:
+    """Return the error that the user sees for one way. `advice` takes the place of its fault's."""
+    caller, fault = failed.caller, failed.fault
+    if fault.kind is FaultKind.ROWS_DEPEND:  # no one call or line is at fault
+        shown_input = caller.arguments.shown(fault.first_point)
+        return InputError(f"{caller.heading()} {fault.what}\nInput: {shown_input}\n{advice or fault.advice}")
+    if fault.__cause__ and fault.x.ndim == 2:
+        fault.x = _narrowest_input(caller, fault)
+    return caller.explain(fault, advice)
+
+
+def _narrowest_input(caller: Caller, fault: FaultError) -> Array:
+    """Return a row of the batch that raises the same kind of exception alone, or else the whole batch."""
+    _, faults_of_rows = caller.outcomes(fault.x, fixed_noise())
+    for fault_of_row in faults_of_rows.values():
+        if _have_like_causes(fault_of_row, fault):
+            return fault_of_row.x
+    return fault.x

@@ -1,20 +1,21 @@
-"""Running pieces whose function is slow: the searches stay here, and only new points go to the workers.
+"""Running pieces whose function is slow.
 
-Each search runs in a thread, and waits there for the values that it asks for. The calling thread does all else.
+Each search runs in a thread, and waits there for the values that it asks for. The calling thread does all else: it
+looks values up, sends the rest to the workers in chunks, and logs what comes back. Other threads reach it only by
+putting a task in its inbox, so nothing needs a lock.
+
 A search is a pure function of its seed and those values, so after a kill it replays from the log of values.
 """
 
 import contextlib
-import dataclasses
-import hashlib
 import itertools
 import math
 import queue
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -23,264 +24,282 @@ import numpy as np
 from gamo_cli.jobs.checkpoints import Checkpoints
 from gamo_cli.jobs.pieces import Piece
 from gamo_cli.jobs.results import PieceResult
+from gamo_cli.jobs.supervision import Keep
 from gamo_cli.objective.checks.probes import first_points
-from gamo_cli.objective.memory.history import Sample
+from gamo_cli.objective.memory.evidence import Sample
+from gamo_cli.objective.memory.files import save_history, value_log_path
 from gamo_cli.objective.problem import UserFunction
-from gamo_cli.objective.slow import planning
-from gamo_cli.objective.slow.value_log import Outcome, ValueLog, open_log
+from gamo_cli.objective.slow.chunks import (
+    ChunkResult,
+    PointChunk,
+    ValueRequest,
+    cut_into_chunks,
+    evaluate_chunk,
+    keys_of,
+    most_seconds_for_a_chunk,
+)
+from gamo_cli.objective.slow.planning import function_of, is_slow
+from gamo_cli.objective.slow.value_log import KnownValues, ValueLog, open_log
 from gamo_cli.problems.failures import Failures
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import GamoError
-from gamo_cli.support.hashing import digest
 from gamo_cli.support.notices import Topic, say
 from gamo_cli.workers.backend import HERE, Backend, WorkerDiedError
 from gamo_cli.workers.pickling import PickledFunction, call_kept, pack
 
-_SLOW_SECONDS: float | None = None  # overrides planning.SLOW_SECONDS
-_CHUNK_SECONDS = 0.25
 _MOST_SEARCHES = 256
+_SECONDS_BETWEEN_LOOKS = 0.5  # at anything else, while a thread waits
 _SECONDS_BETWEEN_SAVES = 0.5  # saving waits for the disk
 _SECONDS_TO_A_SECOND_TIMING = 2.0
-
-
-def is_slow(piece: Piece) -> bool:
-    """Whether it goes this way. That follows measured time, so it is allowed only where it changes no value."""
-    problem = piece.problem
-    if not isinstance(problem, UserFunction) or not problem.trial.divisible:
-        return False
-    least = planning.SLOW_SECONDS if _SLOW_SECONDS is None else _SLOW_SECONDS
-    return problem.seconds_for(piece.points_at_once) / piece.points_at_once >= least
-
-
-def is_cached(problem: UserFunction) -> bool:
-    return not problem.noisy and problem.cache
-
-
-@dataclass
-class _Request:
-    """A generation's points, (n, variables), for which a search waits."""
-
-    problem: UserFunction
-    points: Array
-    seeds: Array | None
-    keys: list[bytes]
-    values: dict[bytes, Outcome] = field(default_factory=dict)
-    missing: int = 0
-    step: float = 0  # the evaluations that each missing value stands for
-    answered: threading.Event = field(default_factory=threading.Event)
-
-
-@dataclass(frozen=True)
-class _Chunk:
-    request: _Request
-    rows: list[int]
+_TIMES_FASTER_THAN_EXPECTED = 4
 
 
 class NotSlowError(Exception):
-    """The function has proved to be quick after all, and its trial now says so."""
+    """The function has proved to be quick after all, and its trial says so."""
 
 
 class _AbandonedError(Exception):
     """Ends a search's thread when the job has failed."""
 
 
+@dataclass(frozen=True)
+class _OpenLog:
+    function: UserFunction
+    log: ValueLog
+
+
 class SlowSearches:
+    """Runs slow pieces to their ends. `keep` gets each result, and `advance` each count of evaluations done."""
+
     def __init__(
-        self,
-        checkpoints: Checkpoints,
-        backend: Backend,
-        on_result: Callable[[Piece, PieceResult], object],
-        advance: Callable[[float], object],
+        self, checkpoints: Checkpoints, backend: Backend, keep: Keep, advance: Callable[[float], object]
     ) -> None:
-        self._checkpoints, self._backend, self._on_result, self._advance = checkpoints, backend, on_result, advance
+        self._checkpoints = checkpoints
+        self._backend = backend
+        self._keep = keep
+        self._advance = advance
         self._inbox: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()  # what other threads ask of this one
-        self._unsent: deque[_Chunk] = deque()
-        self._in_flight: dict[Any, _Chunk] = {}
-        self._logs: dict[str, tuple[UserFunction, ValueLog]] = {}  # by the function's name
-        self._wanted_by: dict[bytes, list[_Request]] = {}
+        self._logs: dict[str, _OpenLog] = {}  # by the function's saved name
         self._pickled: dict[tuple[str, bool], PickledFunction] = {}
-        self._searches = self._thinking = self._computed = 0  # of the searches, those not waiting are thinking
+        self._unsent: deque[PointChunk] = deque()
+        self._in_flight: dict[Any, PointChunk] = {}  # by future
+        self._waiting_for: dict[bytes, list[ValueRequest]] = {}  # for each key that is unsent or in flight
+        self._searches = 0  # that have begun and not ended
+        self._busy_searches = 0  # those of them that are not waiting for values
         self._is_over = False
-        self._saved = self._timed = time.monotonic()
+        self._last_save = time.monotonic()
+        self._last_timing = time.monotonic()
+        self._values_since_timing = 0
 
     def run(self, pieces: list[Piece]) -> None:
         with contextlib.ExitStack() as stack:
-            for problem in (piece.problem for piece in pieces):
-                assert isinstance(problem, UserFunction)
-                if problem.saved_name not in self._logs:
-                    log = stack.enter_context(open_log(self._checkpoints.value_log(problem)))
-                    self._logs[problem.saved_name] = problem, log
-            if saved := sum(log.count() for _, log in self._logs.values()):
-                say(Topic.RESUMING, f"Carrying on: {saved:,} values are already known.", values=saved)
+            for function in map(function_of, pieces):
+                if function.saved_name not in self._logs:
+                    log = stack.enter_context(open_log(value_log_path(self._checkpoints, function.saved_name)))
+                    self._logs[function.saved_name] = _OpenLog(function, log)
+            known = sum(opened.log.count() for opened in self._logs.values())
+            if known:
+                say(Topic.RESUMING, f"Carrying on: {known:,} values are already known.", values=known)
             try:
-                self._serve(deque(pieces))
+                self._serve(pieces)
             except GamoError:
-                self._gather_the_rest()
+                self._log_chunks_in_flight()
                 raise
             finally:
                 self._is_over = True
                 self._save()
 
-    def _serve(self, waiting: deque[Piece]) -> None:
-        first = waiting[0]
-        while waiting or self._searches:
+    def _serve(self, pieces: list[Piece]) -> None:
+        """Send chunks, start searches and work through the inbox, until every search has ended."""
+        unstarted = deque(pieces)
+        while unstarted or self._searches:
             has_room = len(self._in_flight) < self._backend.room()
             if has_room and self._unsent:
                 self._send(self._unsent.popleft())
                 continue
-            if has_room and waiting and not self._thinking and self._searches < _MOST_SEARCHES:
-                self._searches, self._thinking = self._searches + 1, 1
-                threading.Thread(target=self._search, args=(waiting.popleft(),), daemon=True).start()
+            # Another search is needed only if workers have room, and no search is about to ask for more.
+            if has_room and unstarted and not self._busy_searches and self._searches < _MOST_SEARCHES:
+                self._start_search(unstarted.popleft())
             with contextlib.suppress(queue.Empty):
-                self._inbox.get(timeout=0.5)()
-            if time.monotonic() - self._saved > _SECONDS_BETWEEN_SAVES:
+                task = self._inbox.get(timeout=_SECONDS_BETWEEN_LOOKS)
+                task()
+            if time.monotonic() - self._last_save > _SECONDS_BETWEEN_SAVES:
                 self._save()
-                self._time_again(first)
+                self._check_still_slow(pieces[0])
 
-    def _save(self) -> None:
-        for problem, log in self._logs.values():
-            if log.has_news:
-                problem.note_modules()
-                self._checkpoints.save_history(problem)  # first, since the values are checked by it
-                log.save()
-        self._saved = time.monotonic()
+    # The searches
 
-    def _time_again(self, piece: Piece) -> None:
-        """A busy machine may have made it look slow. If values come far faster than expected, it is timed anew."""
-        problem, seconds = piece.problem, time.monotonic() - self._timed
-        assert isinstance(problem, UserFunction)
-        if seconds > _SECONDS_TO_A_SECOND_TIMING:
-            if self._computed * problem.trial.row_seconds > 4 * seconds * self._backend.count_workers():
-                with problem.objective.loaded() as call:
-                    problem.trial.time(call, first_points(problem))
-                if not is_slow(piece):
-                    raise NotSlowError
-            self._timed, self._computed = time.monotonic(), 0
-
-    def _gather_the_rest(self) -> None:
-        """After an error: the calls that other workers are making are worth waiting for, if not for ever."""
-        for future, chunk in self._in_flight.items():
-            with contextlib.suppress(Exception):
-                seconds = 1 + 4 * chunk.request.problem.seconds_for(len(chunk.rows))
-                self._log_outcomes(chunk, future.result(seconds)[0])
+    def _start_search(self, piece: Piece) -> None:
+        self._searches += 1
+        self._busy_searches += 1
+        threading.Thread(target=self._search, args=(piece,), daemon=True).start()
 
     def _search(self, piece: Piece) -> None:
-        problem, calls, failures = piece.problem, itertools.count(), Failures()
-        assert isinstance(problem, UserFunction)
+        """Compute a piece, in a thread of its own."""
+        function = function_of(piece)
+        generations = itertools.count()
+        failures = Failures()
 
         def evaluate(columns: Array, rng: np.random.Generator) -> Array:
             points = np.ascontiguousarray(columns.T)
-            seeds = problem.noise_for(len(points), rng)
-            assert not isinstance(seeds, np.random.Generator)
-            if is_cached(problem):
-                keys = _keys(f"{problem.cache_name} {problem.trial.way}", (point.tobytes() for point in points))
-            else:  # each evaluation is its own, and is known by its place in the search
-                place = digest([piece.fingerprint, problem.trial.way, piece.number, next(calls)])
-                keys = _keys(place, (b"%d " % row + point.tobytes() for row, point in enumerate(points)))
-            request = _Request(problem, points, seeds, keys)
-            self._inbox.put(partial(self._take, request))
-            while not request.answered.wait(0.5):
-                if self._is_over:
-                    raise _AbandonedError
-            outcomes = [request.values[key] for key in keys]
-            values = np.array([np.nan if isinstance(own, str) else own for own in outcomes], dtype=float)
-            if first := next((own for own in outcomes if isinstance(own, str)), None):
-                problem.count_failures(values, points, first, failures)
+            seeds = function.noise_for(len(points), rng)
+            assert not isinstance(seeds, np.random.Generator)  # a batch that shares one is not divisible
+            keys = keys_of(piece, next(generations), points)
+            known = self._wait_for_values(ValueRequest(function, points, seeds, keys))
+            values = np.array([known.values[key] for key in keys], dtype=float)
+            if known.excuses:
+                first_excuse = next(known.excuses[key] for key in keys if key in known.excuses)
+                function.count_failures(values, points, first_excuse, failures)
             return values
 
         try:
-            result = dataclasses.replace(piece.compute_with(evaluate), failures=failures)
-            self._inbox.put(partial(self._finish, piece, result))
+            result = replace(piece.compute_with(evaluate), failures=failures)
+            self._inbox.put(partial(self._end_search, piece, result))
         except BaseException as error:
             self._inbox.put(partial(_raise, error))
 
-    def _finish(self, piece: Piece, result: PieceResult) -> None:
-        self._searches, self._thinking = self._searches - 1, self._thinking - 1
-        self._on_result(piece, result)
+    def _wait_for_values(self, request: ValueRequest) -> KnownValues:
+        """Hand a request to the calling thread, from a search's, and return its values once all are known."""
+        self._inbox.put(partial(self._take_request, request))
+        while not request.answered.wait(_SECONDS_BETWEEN_LOOKS):
+            if self._is_over:
+                raise _AbandonedError
+        return request.known
 
-    def _take(self, request: _Request) -> None:
-        self._thinking -= 1
+    def _end_search(self, piece: Piece, result: PieceResult) -> None:
+        self._searches -= 1
+        self._busy_searches -= 1
+        self._keep(piece, result)
+
+    # Their requests
+
+    def _take_request(self, request: ValueRequest) -> None:
+        """Look a request's points up, and queue those that are new and that no other search has asked for."""
+        self._busy_searches -= 1
         row_of = {key: row for row, key in enumerate(request.keys)}
-        request.values = self._log_of(request).look_up(list(row_of), request.problem.survives_failures)
-        missing = [key for key in row_of if key not in request.values]
-        request.missing, request.step = len(missing), len(request.keys) / max(len(missing), 1)
+        request.known = self._log_of(request).look_up(list(row_of), request.function.survives_failures)
+        missing = [key for key in row_of if key not in request.known.values]
         if not missing:
-            self._advance(request.step)
+            self._advance(len(request.keys))
             self._answer(request)
-        rows = [row_of[key] for key in missing if key not in self._wanted_by]
-        for key in missing:
-            self._wanted_by.setdefault(key, []).append(request)
-        self._unsent.extend(_Chunk(request, part) for part in self._cut(rows, request.problem))
-
-    def _answer(self, request: _Request) -> None:
-        self._thinking += 1
-        request.answered.set()
-
-    def _cut(self, rows: list[int], problem: UserFunction) -> Iterator[list[int]]:
-        """Evenly among the workers, in chunks short enough to lose. A vectorised function also pays for each call."""
-        trial, workers = problem.trial, max(self._backend.count_workers(), 1)
-        most = math.ceil(max(_CHUNK_SECONDS, 10 * trial.call_seconds) / max(trial.row_seconds, 1e-9))
-        count = min(workers * math.ceil(len(rows) / (workers * most)), len(rows))
-        return (rows[index * len(rows) // count : (index + 1) * len(rows) // count] for index in range(count))
-
-    def _send(self, chunk: _Chunk, with_function: bool = False) -> None:
-        request, problem = chunk.request, chunk.request.problem
-        name = problem.trial_key, problem.survives_failures
-        arguments = request.points[chunk.rows], None if request.seeds is None else request.seeds[chunk.rows]
-        evaluate = partial(problem.objective.outcomes_within, 4 * _CHUNK_SECONDS)
-        if self._backend is HERE:
-            future = HERE.submit(evaluate, *arguments)
-        else:
-            if name not in self._pickled:
-                self._pickled[name] = pack(evaluate)
-            pickled = self._pickled[name]
-            future = self._backend.submit(call_kept, pickled.name, pickled if with_function else None, *arguments)
-        self._in_flight[future] = chunk
-        future.add_done_callback(lambda _: self._inbox.put(partial(self._receive, chunk, future)))
-
-    def _receive(self, chunk: _Chunk, future: Any) -> None:
-        del self._in_flight[future]
-        try:
-            answer = future.result()
-        except WorkerDiedError as error:  # on a cluster, where its calls cannot be seen
-            shown = [
-                chunk.request.problem.objective.arguments.shown(point) for point in chunk.request.points[chunk.rows]
-            ]
-            raise WorkerDiedError("\n  ".join([f"{error}\nThe task had these points:", *shown])) from error
-        if answer is None:
-            self._send(chunk, with_function=True)
             return
-        outcomes, fault = answer
-        found = self._log_outcomes(chunk, outcomes)
-        if fault:
-            raise fault
-        self._unsent.extendleft(_Chunk(chunk.request, [row]) for row in chunk.rows[len(found) :])
-        for key, outcome in found:
-            for request in self._wanted_by.pop(key):
-                request.values[key] = outcome
+        request.missing = len(missing)
+        request.progress_of_a_value = len(request.keys) / len(missing)
+        new_rows = [row_of[key] for key in missing if key not in self._waiting_for]
+        for key in missing:
+            self._waiting_for.setdefault(key, []).append(request)
+        self._unsent.extend(cut_into_chunks(request, new_rows, max(self._backend.count_workers(), 1)))
+
+    def _hand_out(self, new: KnownValues) -> None:
+        """Give new values to the requests that wait for them, and answer those that then lack none."""
+        for key, value in new.values.items():
+            for request in self._waiting_for.pop(key):
+                request.known.values[key] = value
+                if key in new.excuses:
+                    request.known.excuses[key] = new.excuses[key]
                 request.missing -= 1
-                self._advance(request.step)
+                self._advance(request.progress_of_a_value)
                 if request.missing == 0:
                     self._answer(request)
 
-    def _log_of(self, request: _Request) -> ValueLog:
-        return self._logs[request.problem.saved_name][1]
+    def _answer(self, request: ValueRequest) -> None:
+        self._busy_searches += 1
+        request.answered.set()
 
-    def _log_outcomes(self, chunk: _Chunk, outcomes: list[Outcome]) -> list[tuple[bytes, Outcome]]:
-        request, pairs = chunk.request, list(zip(chunk.rows, outcomes, strict=False))
-        if values := [(request.problem.sign * own, row) for row, own in pairs if not isinstance(own, str)]:
-            cost, row = min(values)
-            seed = None if request.seeds is None else int(request.seeds[row])
-            request.problem.remember(Sample(request.points[row].tolist(), request.problem.sign * cost, seed), True)
-        found = [(request.keys[row], outcome) for row, outcome in pairs]
-        self._log_of(request).add(found)
-        self._computed += len(found)
-        return found
+    # The workers
+
+    def _send(self, chunk: PointChunk, with_function: bool = False) -> None:
+        """Submit a chunk. A worker keeps the function, which may carry much data, so at first only its name is sent."""
+        function = chunk.request.function
+        evaluate = partial(evaluate_chunk, function.objective, most_seconds_for_a_chunk())
+        if self._backend is HERE:
+            future = HERE.submit(evaluate, chunk.points, chunk.seeds)
+        else:
+            key = (function.trial_key, function.survives_failures)
+            if key not in self._pickled:
+                self._pickled[key] = pack(evaluate)
+            pickled = self._pickled[key]
+            sent = pickled if with_function else None
+            future = self._backend.submit(call_kept, pickled.name, sent, chunk.points, chunk.seeds)
+        self._in_flight[future] = chunk
+        future.add_done_callback(lambda _: self._inbox.put(partial(self._receive, future)))
+
+    def _receive(self, future: Any) -> None:
+        chunk = self._in_flight.pop(future)
+        try:
+            result: ChunkResult | None = future.result()
+        except WorkerDiedError as error:  # on a cluster, where its calls cannot be seen
+            points = map(chunk.request.function.arguments.shown, chunk.points)
+            raise WorkerDiedError("\n  ".join([f"{error}\nThe task had these points:", *points])) from error
+        if result is None:  # the worker lacks the function
+            self._send(chunk, with_function=True)
+            return
+        new = self._log_result(chunk, result)
+        if result.error:
+            raise result.error
+        # Points that the worker had no time for are slower than expected, so they go again one by one.
+        self._unsent.extendleft(PointChunk(chunk.request, [row]) for row in chunk.rows[len(result.values) :])
+        self._hand_out(new)
+
+    def _log_chunks_in_flight(self) -> None:
+        """After an error, wait a while for the calls that other workers are making, so that they are not lost."""
+        for future, chunk in self._in_flight.items():
+            with contextlib.suppress(Exception):
+                self._log_result(chunk, future.result(chunk.seconds_worth_waiting))
+
+    def _check_still_slow(self, piece: Piece) -> None:
+        """Time the function anew if values come far faster than expected: a busy machine may have made it look slow."""
+        seconds = time.monotonic() - self._last_timing
+        if seconds <= _SECONDS_TO_A_SECOND_TIMING:
+            return
+        function = function_of(piece)
+        expected_seconds = self._values_since_timing * function.trial.row_seconds
+        if expected_seconds > _TIMES_FASTER_THAN_EXPECTED * seconds * self._backend.count_workers():
+            with function.objective.loaded() as caller:
+                function.trial.measure_times(caller, first_points(function))
+            if not is_slow(piece):
+                raise NotSlowError
+        self._last_timing = time.monotonic()
+        self._values_since_timing = 0
+
+    # The logs
+
+    def _log_of(self, request: ValueRequest) -> ValueLog:
+        return self._logs[request.function.saved_name].log
+
+    def _log_result(self, chunk: PointChunk, result: ChunkResult) -> KnownValues:
+        """Add a chunk's values to the log, and return them by their keys."""
+        _remember_best(chunk, result)
+        keys = [chunk.request.keys[row] for row in chunk.rows]
+        new = KnownValues(
+            values=dict(zip(keys, result.values, strict=False)),
+            excuses={keys[index]: excuse for index, excuse in result.excuses.items()},
+        )
+        self._log_of(chunk.request).add(new)
+        self._values_since_timing += len(result.values)
+        return new
+
+    def _save(self) -> None:
+        for opened in self._logs.values():
+            if opened.log.has_unsaved_values:
+                function = opened.function
+                function.note_modules()
+                save_history(self._checkpoints, function.history_name, function.history)  # first: it checks the values
+                opened.log.save()
+        self._last_save = time.monotonic()
 
 
-def _keys(prefix: str, contents: Iterator[bytes]) -> list[bytes]:
-    start = prefix.encode()
-    return [hashlib.blake2b(start + content, digest_size=16).digest() for content in contents]
+def _remember_best(chunk: PointChunk, result: ChunkResult) -> None:
+    """Offer a chunk's best value as evidence of the function."""
+    request = chunk.request
+    sign = request.function.sign
+    evaluated = zip(chunk.rows, result.values, strict=False)
+    costs_and_rows = [(sign * value, row) for row, value in evaluated if not math.isnan(value)]
+    if not costs_and_rows:
+        return
+    cost, row = min(costs_and_rows)
+    seed = None if request.seeds is None else int(request.seeds[row])
+    request.function.remember(Sample(request.points[row].tolist(), sign * cost, seed), is_repeatable=True)
 
 
 def _raise(error: BaseException) -> None:

@@ -1,0 +1,176 @@
+"""Finding the first way in which a function works: on a batch, on one point, or on one bare number."""
+
+import contextlib
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from gamo_cli.objective.agreement import REPEATED_CALL, agree
+from gamo_cli.objective.calling.arguments import Arguments
+from gamo_cli.objective.calling.caller import Caller, fixed_noise
+from gamo_cli.objective.calling.faults import FaultError
+from gamo_cli.objective.calling.ways import BARE_NUMBERS, BATCHES, PLAIN_POINTS, PointForm, Way
+from gamo_cli.objective.checks import batches
+from gamo_cli.objective.checks.blame import FailedWay, blame, explain_failure
+from gamo_cli.objective.checks.effort import quietly, while_quick
+from gamo_cli.objective.checks.probes import Probes
+from gamo_cli.objective.checks.trial import FunctionTrial, timed_call
+from gamo_cli.objective.findings import Finding
+from gamo_cli.support.arrays import Array
+from gamo_cli.support.notices import Topic, note
+
+_SECONDS_WORTH_A_NOTE = 10.0  # for the first call
+_SECONDS_TO_FIND_A_WORKING_POINT = 10.0
+_FEWEST_TRIES_FOR_A_WORKING_POINT = 8
+
+
+class TakesNoBatches(Finding):
+    """The function failed on a batch, and works on one point."""
+
+    def describe(self, arguments: Arguments) -> str:
+        return "works on one point at a time, so it is run as with vectorized: false."
+
+
+def find_a_way(loaded: Caller, probes: Probes, vectorized: bool | None) -> tuple[Caller, FunctionTrial]:
+    """Return a caller in the first way that works, and the start of its trial.
+
+    `vectorized` is what the config says, if anything. The ways that it rules out are tried too, for their advice.
+    """
+    may_choose = vectorized is None
+    failed: list[FailedWay] = []
+    for way in _ways_to_try(probes, vectorized):
+        caller = loaded.with_way(way)
+        try:
+            if way.in_batches:
+                caller, trial = _try_batches(caller, probes, may_choose)
+            else:
+                trial = _try_single_points(caller, probes)
+        except FaultError as fault:
+            failed.append(FailedWay(caller, fault))
+            # A bad value shows that the way itself works. But named variables may give a good one as plain values.
+            may_work_on_plain_values = way.in_batches and may_choose and bool(caller.arguments.variables)
+            if fault.is_bad_value and not may_work_on_plain_values:
+                break
+            continue
+        if not may_choose and way.in_batches != vectorized:
+            raise explain_failure(failed[0], _advice_to_switch_to(way))
+        if may_choose and not way.in_batches:
+            trial.note(TakesNoBatches(), caller)
+        return caller, trial
+    raise blame(failed, probes.first[0])
+
+
+def _ways_to_try(probes: Probes, vectorized: bool | None) -> list[Way]:
+    single_ways = [PLAIN_POINTS]
+    if probes.first.shape[1] == 1:
+        single_ways.append(BARE_NUMBERS)
+    if vectorized is False:
+        return [*single_ways, BATCHES]
+    return [BATCHES, *single_ways]
+
+
+def _advice_to_switch_to(way: Way) -> str:
+    if way.in_batches:
+        return "It works on a batch of rows: set vectorized: true."
+    return "It works on one point at a time: set vectorized: false."
+
+
+def _try_single_points(caller: Caller, probes: Probes) -> FunctionTrial:
+    """Evaluate the first points one by one, and then again, to time the function and to see whether it repeats."""
+    values = _first_values(caller, probes)
+    rng = fixed_noise()
+    second_calls = [timed_call(caller, point[None], rng) for point in while_quick(probes.first)]
+    second_values = np.concatenate([call.values for call in second_calls])
+    seconds = [call.seconds for call in second_calls]
+    return FunctionTrial(
+        caller.way,
+        vectorized=False,
+        takes_rng=caller.takes_rng,
+        values=values.tolist(),
+        repeats=agree(values[: len(second_calls)], second_values, REPEATED_CALL, skip_failures=True),
+        row_seconds=float(np.median(seconds)) if len(seconds) > 2 else min(seconds),
+    )
+
+
+def _try_batches(caller: Caller, probes: Probes, may_choose: bool) -> tuple[Caller, FunctionTrial]:
+    """Evaluate the first points as a batch, twice, and run the checks of batches. Those may settle on single points."""
+    values = _first_values(caller, probes)
+    second_call = timed_call(caller, probes.first)
+    trial = FunctionTrial(
+        caller.way,
+        vectorized=True,
+        takes_rng=caller.takes_rng,
+        values=values.tolist(),
+        repeats=agree(values, second_call.values, REPEATED_CALL, skip_failures=True),
+    )
+    if may_choose and _works_on_plain_points(caller, probes):
+        # Then it may have been written for one point, and take a batch only by accident.
+        trial.way = replace(trial.way, single_point_as=PointForm.PLAIN)
+        caller = caller.with_way(trial.way)
+        batches.check_rows_under_noise(caller, trial, probes)
+        correction = batches.check_against_single_points(caller, trial, probes)
+        if correction:
+            caller = caller.with_way(correction.way)
+            trial = _try_single_points(caller, probes)
+            trial.note(correction, caller)
+            return caller, trial
+    batches.check_rows_alone(caller, trial, probes, second_call.seconds)
+    batches.check_rows_in_parts(caller, trial, probes)
+    return caller, trial
+
+
+def _works_on_plain_points(caller: Caller, probes: Probes) -> bool:
+    plain_caller = caller.with_way(PLAIN_POINTS)
+    for point in while_quick(np.vstack([probes.first, probes.random])):
+        with contextlib.suppress(FaultError), quietly():
+            plain_caller.value_at(point)
+            return True
+    return False
+
+
+def _first_values(caller: Caller, probes: Probes) -> Array:
+    """Return the values at the first points, or raise a FaultError if this way does not work."""
+    if caller.objective.survives_failures:
+        return _first_values_despite_failures(caller, probes)
+    if caller.way.in_batches:
+        return caller.values_or_fault(probes.first, fixed_noise())
+    rng = fixed_noise()
+    values = []
+    for index, point in enumerate(probes.first):
+        started = time.perf_counter()
+        values.append(caller.values_or_fault(point[None], rng)[0])
+        seconds = time.perf_counter() - started
+        if index == 0 and seconds > _SECONDS_WORTH_A_NOTE:
+            name = caller.objective.source.name
+            note(Topic.SLOW_CALL, f"a call to '{name}' took {seconds:.0f} s. Checking it takes six or more.", name)
+    return np.array(values)
+
+
+def _first_values_despite_failures(caller: Caller, probes: Probes) -> Array:
+    """Return the first values, with NaN for failures. Under on_error: infeasible it is enough to work somewhere."""
+    points = probes.first
+    if caller.way.in_batches:
+        with contextlib.suppress(FaultError):
+            return caller.values_or_fault(points, fixed_noise())
+    values, faults = caller.outcomes(points, fixed_noise())
+    for fault in faults.values():
+        if not fault.is_failure:
+            raise fault
+    working_points = points[~np.isnan(values)]
+    if not len(working_points):
+        working_point = _find_a_working_point(caller, probes)
+        if working_point is None:
+            raise faults[0]
+        working_points = working_point[None]
+    if caller.way.in_batches:  # the fault may have been the batch itself, as with an `if` on a column
+        caller.values_or_fault(np.resize(working_points, points.shape), fixed_noise())
+    return values
+
+
+def _find_a_working_point(caller: Caller, probes: Probes) -> Array | None:
+    candidates = np.vstack([probes.random, probes.special])
+    for point in while_quick(candidates, _SECONDS_TO_FIND_A_WORKING_POINT, _FEWEST_TRIES_FOR_A_WORKING_POINT):
+        if not np.isnan(timed_call(caller, point[None]).values[0]):
+            return point
+    return None

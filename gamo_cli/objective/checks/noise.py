@@ -1,0 +1,69 @@
+"""The check that each row of a batch has noise of its own.
+
+If the rows share a draw, copies of a point vary more between batches than within one.
+"""
+
+import contextlib
+
+import numpy as np
+
+from gamo_cli.objective.calling.arguments import Arguments
+from gamo_cli.objective.calling.caller import Caller, fixed_noise
+from gamo_cli.objective.calling.faults import FaultError
+from gamo_cli.objective.checks.effort import quietly, while_quick
+from gamo_cli.objective.checks.probes import Probes
+from gamo_cli.objective.checks.trial import FunctionTrial
+from gamo_cli.objective.findings import Correction
+from gamo_cli.support.arrays import Array
+
+_COPIES = 16  # of each point, in a batch
+_MOST_BATCHES = 32
+_FEWEST_BATCHES = 3
+_MOST_POINTS = 32  # a function that is not quick gets only one
+_MOST_SPECIAL_POINTS = 27
+_SECONDS_FOR_A_QUICK_BATCH = 0.02
+_MOST_VARIANCE_RATIO = 4  # it is near 1 if each row has noise of its own, and reaches 4 if a sixth of that is shared
+_LEAST_NOISE = 1e-9  # as a share of the value. Any less is rounding
+
+
+class SharedNoise(Correction):
+    """The rows of a batch share their noise."""
+
+    def describe(self, arguments: Arguments) -> str:
+        return (
+            "draws its noise once for a whole batch, which would give every run the same. So it is run one point at a "
+            "time. To keep the batches, draw a number for each row, as rng.normal(size=n) does."
+        )
+
+
+def find_shared_noise(caller: Caller, trial: FunctionTrial, probes: Probes) -> SharedNoise | None:
+    """Return a correction to single points, if the rows of a batch share their noise."""
+    is_quick = trial.seconds_for(_MOST_POINTS * _COPIES) < _SECONDS_FOR_A_QUICK_BATCH
+    candidates = np.vstack([probes.first, probes.special[:_MOST_SPECIAL_POINTS]])
+    points = candidates[: _MOST_POINTS if is_quick else 1]
+    with quietly():
+        batches = _values_of_copies(caller, points)
+        if len(batches) >= 2 and _is_shared(np.array(batches)):
+            return SharedNoise(caller.way.one_by_one())
+    return None
+
+
+def _values_of_copies(caller: Caller, points: Array) -> list[Array]:
+    """Evaluate a batch of copies of the points many times. Return (points, copies) for each time that it worked."""
+    batch = np.repeat(points, _COPIES, axis=0)
+    rng = fixed_noise()
+    values = []
+    for _ in while_quick(range(_MOST_BATCHES), at_least=_FEWEST_BATCHES):
+        with contextlib.suppress(FaultError):
+            values.append(caller.values_or_fault(batch, rng).reshape(len(points), _COPIES))
+    return values
+
+
+def _is_shared(values: Array) -> bool:
+    """Return whether any point varies too much between batches. `values` is (batches, points, copies)."""
+    within = values.var(axis=2, ddof=1).mean(axis=0)
+    between = values.mean(axis=2).var(axis=0, ddof=1)
+    most_ratio = _MOST_VARIANCE_RATIO * (_MOST_BATCHES / len(values)) ** 1.5  # fewer batches give a rougher ratio
+    is_beyond_chance = _COPIES * between > most_ratio * within
+    is_beyond_rounding = np.sqrt(between) > _LEAST_NOISE * np.abs(values).max(axis=(0, 2))
+    return bool((is_beyond_chance & is_beyond_rounding).any())

@@ -1,0 +1,88 @@
+"""The check that a function's value is not spoilt by numpy's 64-bit integers, which wrap around in silence."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gamo_cli.objective.calling.arguments import Arguments
+from gamo_cli.objective.calling.special_arrays import IntegerOverflowError
+from gamo_cli.objective.calling.ways import IntegerForm
+from gamo_cli.objective.checks.examiner import Examiner, Readings
+from gamo_cli.objective.findings import Correction
+from gamo_cli.support.arrays import Array
+from gamo_cli.support.errors import InputError
+
+ADVICE_ON_OVERFLOW = "Turn its large integers into floats before it multiplies them, as 1.0 * n does."
+_HUGE = 2**31  # to a library, a plain 1.0 may mean something other than 1, but only overflow makes such a gap
+
+
+@dataclass(frozen=True)
+class NeedsPythonIntegers(Correction):
+    """The function overflows with numpy's integers, and is right with Python's."""
+
+    point: Array
+    wrapped: float
+    exact: float
+
+    def describe(self, arguments: Arguments) -> str:
+        return (
+            f"{_describe_overflow(arguments, self.point, self.wrapped)} for {self.exact:.10g}. "
+            "So its arrays hold Python integers, which is exact but slower."
+        )
+
+
+def check_overflow(examiner: Examiner, point: Array, given: Readings) -> NeedsPythonIntegers | None:
+    """Return a correction to Python's integers if the function overflows here. Refuse it if those are no cure."""
+    gets_arrays = examiner.gets_integer_arrays
+    is_suspect = gets_arrays or examiner.caller.gave_numpy_integers or _HUGE <= abs(given[0]) < math.inf
+    if examiner.way.integers_as is not IntegerForm.INT64 or not is_suspect:
+        return None
+    is_whole = given[0].is_integer()
+    exact = examiner.readings_with(IntegerForm.PYTHON, point) if gets_arrays else []
+    if exact and not examiner.differ(given, exact, in_doubles=is_whole):
+        return None
+    # Floats cannot overflow, so if they give the same, Python's integers differed for some other reason.
+    in_floats = examiner.readings_with(IntegerForm.FLOAT, point)
+    if in_floats and not examiner.differ(given, in_floats, in_doubles=is_whole and bool(exact)):
+        return None
+    if exact:
+        return NeedsPythonIntegers(replace(examiner.way, integers_as=IntegerForm.PYTHON), point, given[0], exact[0])
+    if gets_arrays:
+        overflows = _overflows_in_given_arrays(examiner, point, in_floats)
+    else:
+        overflows = _overflows_in_arrays_it_makes(examiner, point, given, in_floats)
+    if overflows:
+        raise overflow_error(examiner, point, given)
+    return None
+
+
+def _overflows_in_given_arrays(examiner: Examiner, point: Array, in_floats: Readings) -> bool:
+    """Return whether gamo's arrays overflow, given that floats did not confirm the function's value."""
+    if np.isfinite(in_floats).any():
+        return True
+    watched_way = replace(examiner.way, integers_as=IntegerForm.WATCHED)
+    return IntegerOverflowError in examiner.exceptions_in(watched_way, point)
+
+
+def _overflows_in_arrays_it_makes(examiner: Examiner, point: Array, given: Readings, in_floats: Readings) -> bool:
+    """Return whether a function of plain integers turns them into numpy's, and overflows those."""
+    is_far_from_floats = bool(in_floats) and abs(given[0] - in_floats[0]) >= _HUGE
+    if not is_far_from_floats:
+        return False
+    # Plain integers may be right where floats are too rough, and then fractions agree with them.
+    in_fractions = examiner.readings_with(IntegerForm.FRACTION, point)
+    if in_fractions:
+        return examiner.differ(given, in_fractions)
+    return examiner.caller.gave_numpy_integers
+
+
+def overflow_error(examiner: Examiner, point: Array, given: Readings) -> InputError:
+    """Return the error that refuses a function whose overflow gamo cannot cure."""
+    caller = examiner.caller
+    what = _describe_overflow(caller.arguments, point, given[0])
+    return InputError(f"{caller.heading()} {what}.\n{ADVICE_ON_OVERFLOW}")
+
+
+def _describe_overflow(arguments: Arguments, point: Array, wrapped: float) -> str:
+    return f"overflows 64-bit integers at {arguments.shown(point)}, where it gives {wrapped:.10g}"
