@@ -64,8 +64,8 @@ class Basins(NamedTuple):
 
     def merged(self) -> "Basins":
         """Return each distinct point once, with its shares added up."""
-        points, first_places, point_of_each = np.unique(self.points, axis=1, return_index=True, return_inverse=True)
-        return Basins(points, self.costs[first_places], np.bincount(point_of_each.ravel(), self.shares))
+        points, first_places, point_indices = np.unique(self.points, axis=1, return_index=True, return_inverse=True)
+        return Basins(points, self.costs[first_places], np.bincount(point_indices.ravel(), self.shares))
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,8 @@ from hypothesis import strategies as st
 from gamo_cli import landscape, representation
 from gamo_cli.jobs import pieces
 from gamo_cli.landscapes.census import take_census
+from gamo_cli.landscapes.landscape import Estimate, Landscape, Measured
+from gamo_cli.problems.onemax import OneMax
 
 MEASURES = ["local_optima", "local_optima_with_ties", "traps", "basin_share", "end_fitness"]
 CORRELATION = "fitness_distance_correlation"
@@ -44,7 +46,7 @@ def brute_force(costs):
         np.mean([end(genome) in best for genome in range(len(costs))]),
         np.mean([costs[end(genome)] for genome in feasible]),
     ]
-    return measures, [(costs[genome], min((genome ^ own).bit_count() for own in best)) for genome in feasible]
+    return measures, [(costs[genome], min((genome ^ goal).bit_count() for goal in best)) for genome in feasible]
 
 
 def assert_is_brute_force(measured, costs_by_alignment, sign=1):
@@ -75,11 +77,11 @@ def test_a_sum_of_terms_under_each_spare_rule_and_alignment(spare, alignment):
 
     def costs(turns):
         terms = [[abs((level + turn) % 5 - 3) - 4 if level < 5 else np.inf for level in levels] for turn in turns]
-        return [sum(each) for each in itertools.product(*terms)]
+        return [sum(summands) for summands in itertools.product(*terms)]
 
     problem = {"name": "onemax", "levels": 5, "target": 3, "variables": 2, "alignment": alignment}
     alignments = itertools.product(range(5 if alignment == "random" else 1), repeat=2)
-    assert_is_brute_force(row(problem, {"name": "random", "spare": spare}), [costs(own) for own in alignments], sign=-1)
+    assert_is_brute_force(row(problem, {"name": "random", "spare": spare}), list(map(costs, alignments)), sign=-1)
 
 
 def test_a_sum_whose_variables_have_bounds_of_their_own():
@@ -168,9 +170,11 @@ def test_the_command_ends_in_a_sentence_and_can_share_a_runs_folder(gamo):
     gamo("run", config, "--out", "out", "--no-plots")
     printed = gamo("landscape", config, "--out", "out").stdout
     assert printed.splitlines()[-1].startswith("On rastrigin, brg leaves the fewest traps (4, against 18 for sb).")
-    assert {"summary.csv", "landscape_optima.png", "landscape_ends.pdf"} <= {own.name for own in Path("out").iterdir()}
+    assert {"summary.csv", "landscape_optima.png", "landscape_ends.pdf"} <= {
+        path.name for path in Path("out").iterdir()
+    }
     rows = json.loads(gamo("landscape", config, "--format", "json", "--no-plots").stdout)
-    assert [(own["local_optima"], own["note"]) for own in rows] == [
+    assert [(shown["local_optima"], shown["note"]) for shown in rows] == [
         (19, None),
         (5, None),
         (None, "it has no bits to flip"),
@@ -216,3 +220,10 @@ def test_an_offset_hides_no_trap():
 def test_counts_past_a_float_are_not_called_equal():
     config = {"problem": {"name": "schwefel", "variables": 500}, "representations": ["sb", "brg"]}
     assert "do not tell the codes apart" in landscape(config).attrs["sentences"][0]
+
+
+def test_a_row_reads_back_as_the_measures_and_notes_that_it_was_made_from():
+    measures = {"traps": Estimate(3), "basin_share": Estimate(0.5, 0.25, 0.75)}
+    written = Landscape(OneMax(), None, "estimated", measures, ["one note", "another"])
+    assert Measured.from_columns(written.columns()) == Measured("estimated", measures, ["one note", "another"])
+    assert Measured.from_columns(Landscape(OneMax(), None).columns()) == Measured(None, {}, [])

@@ -16,17 +16,17 @@ def drift(table, parents):
 
 @given(st.integers(1, 5).flatmap(lambda bits: st.permutations(range(2**bits))))
 def test_drift_equals_brute_force(table):
-    every = list(itertools.product(range(len(table)), repeat=2))
+    all_pairs = list(itertools.product(range(len(table)), repeat=2))
     measured = locality(table)
-    assert measured["crossover_drift"] == pytest.approx(drift(table, every))
-    near = [(a, b) for a, b in every if abs(table[a] - table[b]) == 1]
+    assert measured["crossover_drift"] == pytest.approx(drift(table, all_pairs))
+    near = [(a, b) for a, b in all_pairs if abs(table[a] - table[b]) == 1]
     assert measured["crossover_drift_near"] == pytest.approx(drift(table, near))
 
 
 def test_drift_with_spare_genotypes():
-    every = list(itertools.product(range(16), repeat=2))
+    all_pairs = list(itertools.product(range(16), repeat=2))
     measured = locality("sb", levels=11, spare="wrap")["crossover_drift"]
-    assert measured == pytest.approx(drift([p % 11 for p in range(16)], every))
+    assert measured == pytest.approx(drift([p % 11 for p in range(16)], all_pairs))
 
 
 @pytest.mark.parametrize(

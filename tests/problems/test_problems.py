@@ -93,6 +93,6 @@ def test_multimodal_functions_equal_their_formulas_and_know_their_optima(name, f
 
 
 def test_schwefels_optimum():
-    found = cell(algorithm="random-search", problem={"name": "schwefel", "variables": 1}, evaluations=5000, runs=5)
-    assert found["optimum"] == pytest.approx(-418.98276, abs=5e-6) and json.loads(found["best_x"]) == [421]
+    summary = cell(algorithm="random-search", problem={"name": "schwefel", "variables": 1}, evaluations=5000, runs=5)
+    assert summary["optimum"] == pytest.approx(-418.98276, abs=5e-6) and json.loads(summary["best_x"]) == [421]
     assert problem({"name": "schwefel", "bits": 30}).best_value(30) == pytest.approx(-4189.828873, abs=1e-6)
