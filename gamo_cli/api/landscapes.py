@@ -49,8 +49,6 @@ def run_landscape_job(job: LandscapeJob, workers: Workers, plots: bool) -> tuple
 
 
 def _draw_figures(results: LandscapeResults, folder: Path) -> None:
-    from gamo_cli.figures.landscapes import draw_landscapes  # matplotlib is slow to import
+    from gamo_cli.figures.landscapes import draw_landscape_figures  # matplotlib is slow to import
 
-    draw_landscapes(
-        {title: (landscapes, results.backdrops[title]) for title, landscapes in results.landscapes.items()}, folder
-    )
+    draw_landscape_figures(results.landscapes, results.backdrops, folder)

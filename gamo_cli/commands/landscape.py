@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from gamo_cli.commands import options
+from gamo_cli.commands import options, printing
 
 
 @click.command("landscape")
@@ -55,7 +55,7 @@ def command(
         return
     results, files = run_landscape_job(job, workers, plots=not no_plots)
     if form == "table":
-        options.say_written(out, files)
+        printing.say_written(out, files)
         click.echo(f"\n{landscape_text(results.measured())}")
     else:
-        options.print_rows(results.rows, form)
+        printing.print_rows(results.rows, form)

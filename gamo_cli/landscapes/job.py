@@ -13,6 +13,7 @@ from gamo_cli.landscapes.study import LandscapeStudy, ProblemLandscapes
 from gamo_cli.reading.fields import Whole, read_argument
 from gamo_cli.reading.yaml_writer import yaml_text
 from gamo_cli.statistics.groups import named, series_name
+from gamo_cli.storage.columns import LANDSCAPE_FILE
 from gamo_cli.storage.csv_writer import write_csv
 from gamo_cli.storage.folder import WORK, open_folder
 from gamo_cli.support import limits
@@ -20,7 +21,6 @@ from gamo_cli.support.hashing import digest
 from gamo_cli.workers.dispatch import Workers
 
 _STEM = "landscape"  # of its files, and of its part of the work folder, so that it can share a folder with a run
-_TABLE_FILE = f"{_STEM}.csv"
 _FEWEST_DESCENTS = 20
 
 
@@ -61,12 +61,12 @@ class LandscapeJob:
     ) -> tuple[LandscapeResults, list[str]]:
         """Measure the landscapes and write them to the folder. Return them, and the names of the files written."""
         with open_folder(self._out) as folder:
-            folder.refuse_foreign([_TABLE_FILE])
+            folder.refuse_foreign([LANDSCAPE_FILE])
             with workers:
                 problems = self.study.measure(self._checkpoints, workers)
             results = self._named_results(problems)
             with folder.staging() as stage:
-                write_csv(stage / _TABLE_FILE, results.rows)
+                write_csv(stage / LANDSCAPE_FILE, results.rows)
                 if draw:
                     draw(results, stage)
                 manifest_part = self._manifest_part(summarise(results.measured()))

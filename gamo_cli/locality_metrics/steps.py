@@ -58,6 +58,3 @@ class LevelGraph:
         if not self.code.bijective or self.count != self._phenotype_count:
             return ""
         return f"{int(self.code.encode(level)):0{self.code.bits}b}"
-
-
-LevelSteps = LevelGraph
