@@ -2,7 +2,12 @@
 
 Each is a function that takes the verdict's `Grounds`, and returns a `Caveat`, or None if it does not apply. To add one,
 write such a function and add it to `CAVEATS`, at the end of this file. Decide from the records and never from a name,
-since the user may give anything any label.
+since the user may give anything any label. For example:
+
+    def _few_runs(grounds: Grounds) -> Caveat | None:
+        if not any(problem.cell["runs"] < 10 for problem in grounds.problems):
+            return None
+        return Caveat(CaveatKind.LIMIT, "That is from fewer than 10 runs.")
 """
 
 import math
@@ -51,13 +56,17 @@ class Occasion(Enum):
 
 @dataclass(frozen=True)
 class Grounds:
-    """What a verdict rests on, and so all that a caveat can look at."""
+    """What a verdict rests on, and so all that a caveat can look at.
+
+    A treatment is one of the things that are ranked. The results are in `ranking`: its `treatments` have their means
+    and counts of runs, and its `pairs` the tests. For the rows of summary.csv, see `group.rows` of each of `problems`.
+    """
 
     occasion: Occasion
     ranking: Ranking | None  # the head-to-head tests, which the verdict over all problems does not have
     leader: Treatment
     leader_has_won: bool  # whether it beats any rival
-    representations: list[Treatment]  # of all that were ranked, under their names without any algorithm's
+    representations: list[Treatment]  # of all that were ranked, for their bare names and their counts of draws
     problems: list[Ranking]  # one on each problem that the verdict speaks of
     related: list[Ranking]  # those among which a problem may come again under random alignment
     left_out: list[str] = field(default_factory=list)  # the setups that were run, but could not be ranked

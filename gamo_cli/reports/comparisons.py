@@ -14,9 +14,8 @@ from gamo_cli.reports.plain_text import as_text
 from gamo_cli.reports.sections import Section, overall_section, ranking_section
 from gamo_cli.statistics.comparison import Ranking
 from gamo_cli.statistics.study import study_of
+from gamo_cli.storage.columns import RANKING_FILE
 from gamo_cli.storage.csv_writer import write_csv, write_text
-
-RANKING_FILE = "ranking.csv"
 
 _MOST_LINES = 70  # of 80, since the command also lists its files and may warn
 _SCREEN_WIDTH = 120  # a longer line counts as several

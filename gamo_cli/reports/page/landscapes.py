@@ -12,11 +12,11 @@ from gamo_cli.reports.page.page import Headline, Page
 from gamo_cli.reports.page.problems import add_definitions
 from gamo_cli.reports.page.repeating import commands_part, config_part
 from gamo_cli.statistics.groups import split
-from gamo_cli.storage.columns import LEADING_COLUMNS, TEXT_COLUMNS, ResultFile
+from gamo_cli.storage.columns import LANDSCAPE_FILE, LEADING_COLUMNS, TEXT_COLUMNS, ResultFile
 from gamo_cli.storage.csv_reader import read_csv
 from gamo_cli.storage.manifest import StoredLandscape
 
-LANDSCAPE = ResultFile("landscape.csv", ["method"], never_empty=0)
+LANDSCAPE = ResultFile(LANDSCAPE_FILE, ["method"], never_empty=0)
 
 _NOTE_SEPARATOR = "; "  # in the file's last column
 _CONFIG_FILE = "landscape.yaml"

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import pandas as pd
 
-from gamo_cli.experiments.runner import CONFIG
 from gamo_cli.problems.variables import shown_value
 from gamo_cli.reports.comparisons import ComparisonReport
 from gamo_cli.reports.document import Content, Part, Table
@@ -15,7 +14,7 @@ from gamo_cli.reports.page.solutions import solution_parts
 from gamo_cli.reports.sections import TOP_ROWS, Section
 from gamo_cli.reports.summary import estimate_text, group_table, how_to_read
 from gamo_cli.statistics.groups import Group, split
-from gamo_cli.storage.columns import SUMMARY
+from gamo_cli.storage.columns import CONFIG_FILE, SUMMARY
 from gamo_cli.storage.manifest import Manifest, StoredDefinition, TuningAnswer
 from gamo_cli.storage.results import StoredResults
 
@@ -52,7 +51,7 @@ def add_run(page: Page, results: StoredResults, report: ComparisonReport | None)
 
 def add_how_to_repeat(page: Page, manifest: Manifest, configs: dict[str, str], metric: str | None) -> None:
     """Add the commands that repeat a run or a tuning, and its `configs`, which are YAML by the name of the file."""
-    if CONFIG in configs:
+    if CONFIG_FILE in configs:
         opening = "In the results folder, give this command."
         page.repeating.append(commands_part(opening, _commands(manifest, metric), manifest.experiment))
     page.repeating += [config_part(file_name, text) for file_name, text in configs.items()]
@@ -63,8 +62,8 @@ def _commands(manifest: Manifest, metric: str | None) -> list[str]:
         flags = f"--tuning-runs {manifest.tuning_request.tuning_runs}"
         if metric:
             flags += f" --metric {metric}"
-        return [f"gamo tune {CONFIG} {flags} --out again"]
-    commands = [f"gamo run {CONFIG} --out again"]
+        return [f"gamo tune {CONFIG_FILE} {flags} --out again"]
+    commands = [f"gamo run {CONFIG_FILE} --out again"]
     if metric:
         commands.append(f"gamo compare again --metric {metric}")
     return commands

@@ -3,16 +3,15 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from gamo_cli.experiments.runner import CONFIG
 from gamo_cli.reading.text import read_bytes
-from gamo_cli.reports.comparisons import RANKING_FILE, ComparisonReport
+from gamo_cli.reports.comparisons import ComparisonReport
 from gamo_cli.reports.page.captions import LANDSCAPE_FIGURES, RUN_FIGURES, PageFigure
 from gamo_cli.reports.page.landscapes import LANDSCAPE, add_landscape
 from gamo_cli.reports.page.page import Image, Page
 from gamo_cli.reports.page.runs import add_how_to_repeat, add_run
 from gamo_cli.statistics.comparison import NothingToCompareError, rankings_in
 from gamo_cli.statistics.study import ComparisonStudy
-from gamo_cli.storage.columns import METRICS, SUMMARY
+from gamo_cli.storage.columns import BEST_FILE, CONFIG_FILE, METRICS, RANKING_FILE, REPORT_FILE, SUMMARY
 from gamo_cli.storage.csv_reader import read_csv
 from gamo_cli.storage.folder import Folder, open_folder
 from gamo_cli.storage.manifest import Manifest
@@ -26,8 +25,6 @@ from gamo_cli.tuning.fresh import TUNED
 # Takes the results, their comparison if there is one, and the metric if one was chosen. Returns PNGs, by name.
 DrawFigures = Callable[[StoredResults, ComparisonStudy | None, str | None], dict[str, bytes]]
 
-REPORT_FILE = "report.html"
-BEST_FILE = "best.yaml"
 _PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
 
 
@@ -109,7 +106,7 @@ def _metric_last_compared(folder: Folder) -> str | None:
 def _configs_in(folder: Folder) -> dict[str, str]:
     """Return the text of each config that the folder has, by the name of its file."""
     configs = {}
-    for file_name in (CONFIG, BEST_FILE):
+    for file_name in (CONFIG_FILE, BEST_FILE):
         if content := _read_unless_linked(folder, file_name):
             configs[file_name] = content.decode(errors="replace")
     return configs
