@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from gamo_cli.figures.albums import album
 from gamo_cli.figures.comparisons import draw_comparisons
 from gamo_cli.figures.runs import RunFigures
-from gamo_cli.figures.style import album
 from gamo_cli.reports.page.writing import write_page
 from gamo_cli.statistics.study import ComparisonStudy
 from gamo_cli.storage.results import StoredResults

@@ -138,7 +138,7 @@ def _clause_on_traps(landscapes: Landscapes) -> str:
     if leaders := _clear_leaders(landscapes, "traps", _LOWER_IS_BETTER):
         leave = "leaves" if len(leaders) == 1 else "leave"
         return f"{joined(leaders)} {leave} the fewest traps ({_scores(landscapes, leaders, 'traps')})"
-    if _all_tie(landscapes, "traps") and all(landscape.method == "exact" for landscape in landscapes.values()):
+    if _all_tie(landscapes, "traps") and all(landscape.is_exact for landscape in landscapes.values()):
         first = next(iter(landscapes.values()))
         return f"every code leaves as many traps ({_measure_text(first, 'traps')})"
     if leaders := _clear_leaders(landscapes, "traps_met", _LOWER_IS_BETTER):

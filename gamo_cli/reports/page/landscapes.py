@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from gamo_cli.landscapes.landscape import MEASURES, Estimate, Measured
+from gamo_cli.landscapes.landscape import LANDSCAPE_COLUMNS, Measured
 from gamo_cli.reports.document import Part
 from gamo_cli.reports.landscapes import LEGEND, Landscapes, brief_table, full_table, sentences
 from gamo_cli.reports.page.page import Headline, Page
@@ -18,7 +18,6 @@ from gamo_cli.storage.manifest import StoredLandscape
 
 LANDSCAPE = ResultFile(LANDSCAPE_FILE, ["method"], never_empty=0)
 
-_NOTE_SEPARATOR = "; "  # in the file's last column
 _CONFIG_FILE = "landscape.yaml"
 _SCOPE = "This holds for steepest descent by single flips. A search that makes larger moves may rank them otherwise."
 
@@ -62,12 +61,8 @@ def _add_lack_of_config(page: Page, problem_titles: list[str]) -> None:
 
 def _read_landscapes(path: Path) -> dict[str, Landscapes]:
     """Return what landscape.csv holds, by the title of the problem."""
-    required = [column for column in LEADING_COLUMNS if column != "algorithm"]
-    required.append("method")
-    for measure in MEASURES:
-        required += _columns_of(measure)
-    required.append("note")
-    frame = read_csv(path, required, {*TEXT_COLUMNS, "note"})
+    key_columns = [column for column in LEADING_COLUMNS if column != "algorithm"]
+    frame = read_csv(path, [*key_columns, *LANDSCAPE_COLUMNS], {*TEXT_COLUMNS, "note"})
     frame.insert(0, "algorithm", "")  # a landscape has none, but `split` needs the column
     problems = {}
     for group in split(frame, LANDSCAPE):
@@ -75,17 +70,5 @@ def _read_landscapes(path: Path) -> dict[str, Landscapes]:
     return problems
 
 
-def _columns_of(measure: str) -> list[str]:
-    """Return the columns of a measure, in the order of the fields of an `Estimate`."""
-    return [measure, f"{measure}_low", f"{measure}_high"]
-
-
 def _landscape_in(row: "pd.Series[Any]") -> Measured:
-    fields: dict[Any, Any] = {column: None if pd.isna(value) else value for column, value in row.items()}
-    measures = {}
-    for measure in MEASURES:
-        estimate = Estimate(*(fields[column] for column in _columns_of(measure)))
-        if estimate != Estimate():
-            measures[measure] = estimate
-    notes = fields["note"].split(_NOTE_SEPARATOR) if fields["note"] else []
-    return Measured(fields["method"], measures, notes)
+    return Measured.from_columns({column: None if pd.isna(value) else value for column, value in row.items()})
