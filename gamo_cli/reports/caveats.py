@@ -20,8 +20,8 @@ import numpy as np
 from gamo_cli.experiments.sections import PROBLEMS
 from gamo_cli.reports.findings import against_random_search, leaders_pairs, mean_text
 from gamo_cli.reports.plain_text import listed, without_repeats
-from gamo_cli.statistics.comparison import Ranking, keys_without
-from gamo_cli.statistics.pairs import Pair
+from gamo_cli.statistics.comparison import Ranking
+from gamo_cli.statistics.pairs import Finding, Pair, PairVerdict
 from gamo_cli.statistics.treatments import HITTING_TIME, UNKNOWN_STEP, Treatment
 from gamo_cli.storage.manifest import labelled
 
@@ -103,10 +103,10 @@ def _no_better_than_chance(grounds: Grounds) -> Caveat | None:
     baseline = grounds.ranking.baseline
     leader = grounds.leader.name
     leaders_pair = next((pair for pair in baseline.pairs if pair.first.name == leader), None)
-    if leaders_pair is None or leaders_pair.verdict == "better":
+    if leaders_pair is None or leaders_pair.verdict is PairVerdict.BETTER:
         return None
     outcome = against_random_search(leaders_pair, baseline.cell["algorithm"])
-    winners = [pair.first.name for pair in baseline.pairs if pair.verdict == "better"]
+    winners = [pair.first.name for pair in baseline.pairs if pair.verdict is PairVerdict.BETTER]
     if not winners:
         return Caveat(CaveatKind.DOUBT, f"There is nothing to recommend, since even {leader} {outcome}.")
     beat = "beats" if len(winners) == 1 else "beat"
@@ -119,7 +119,7 @@ def _tiny_gap(grounds: Grounds) -> Caveat | None:
     if ranking is None or ranking.metric == HITTING_TIME or not grounds.leader_has_won:
         return None
     gain = ranking.sign * ranking.start - grounds.leader.mean.cost
-    wins = [pair for pair in leaders_pairs(ranking) if pair.finding == "better"]
+    wins = [pair for pair in leaders_pairs(ranking) if pair.finding is Finding.BETTER]
     narrow_wins = [pair for pair in wins if _gap(pair) < _TINY_SHARE * gain]
     if not narrow_wins:
         return None
@@ -209,16 +209,16 @@ def _depends_on_the_grid(ranking: Ranking, related: list[Ranking]) -> bool:
 
 def under_random_alignment(ranking: Ranking, candidates: list[Ranking]) -> Ranking | None:
     """Return the ranking of the same things on the same problem under random alignment, which may be this one."""
-    keys = keys_without(ranking.group, {"alignment"})
+    key = ranking.group.key_without("alignment")
     for candidate in candidates:
-        if candidate.group.keys.get("alignment") == "random" and keys_without(candidate.group, {"alignment"}) == keys:
+        if candidate.group.keys.get("alignment") == "random" and candidate.group.key_without("alignment") == key:
             return candidate
     return None
 
 
 def _counts_ones(ranking: Ranking) -> bool:
     """Return whether a ranking's problem counts the genotype's 1 bits, and so has no grid."""
-    label = ranking.group.keys["problem"]
+    label = ranking.group.problem_label
     stored = labelled(ranking.manifest.experiment.problems, label)
     # If the manifest is lost the label is all that is left, and by default it is the name of the kind.
     kind = PROBLEMS.named().get(stored[0].name if stored else label)

@@ -79,7 +79,7 @@ def ranking_data(rankings: list[Ranking]) -> list[Row]:
         for rank, treatment in enumerate(ranking.treatments, start=1):
             place = {"representation": treatment.name, "rank": rank}
             statistics = vars(statistics_of(ranking, treatment))
-            rows.append(_key_fields(ranking) | place | statistics | {"basis": ranking.basis})
+            rows.append(_key_fields(ranking) | place | statistics | {"basis": ranking.basis.value})
     return rows
 
 
@@ -113,12 +113,12 @@ def _test_fields(ranking: Ranking, pair: Pair, versus: str) -> Row:
         "a12": difference.a12,
         "a12_low": difference.low,
         "a12_high": difference.high,
-        "effect": difference.size or None,
+        "effect": difference.size.value or None,
         "p_value": difference.p_value,
         "p_holm": pair.p_holm,
-        "verdict": pair.verdict,
-        "basis": ranking.basis,
-        "finding": pair.finding,
+        "verdict": pair.verdict.value,
+        "basis": ranking.basis.value,
+        "finding": pair.finding.value,
         "runs_needed": effort.runs if effort else None,
         "draws_needed": effort.draws if effort else None,
     }
@@ -129,7 +129,7 @@ def setup_data(study: ComparisonStudy) -> list[Row]:
     rows = []
     for ranking in study.of_setups:
         tests: list[Row] = [{"finding": None, "p_holm": None}]
-        tests += [{"finding": pair.finding, "p_holm": pair.p_holm} for pair in ranking.pairs]
+        tests += [{"finding": pair.finding.value, "p_holm": pair.p_holm} for pair in ranking.pairs]
         for treatment, ranking_row, test in zip(ranking.treatments, ranking_data([ranking]), tests, strict=True):
             setup = study.setups[treatment.name]
             # The setup's group puts the columns in order, and its keys then fill in the algorithm and its settings.

@@ -5,10 +5,6 @@ from dataclasses import dataclass
 
 from gamo_cli.reports.caveats import (
     TUNING_ADVICE,
-    Grounds,
-    Occasion,
-    _one_drawn_table,
-    _one_grid,
     under_random_alignment,
 )
 from gamo_cli.reports.findings import AgainstChance, metric_name
@@ -16,9 +12,8 @@ from gamo_cli.reports.plain_text import listed, without_repeats
 from gamo_cli.reports.verdicts import friedman_test
 from gamo_cli.statistics.comparison import Ranking
 from gamo_cli.statistics.groups import named
-from gamo_cli.statistics.pairs import LEVEL
+from gamo_cli.statistics.pairs import LEVEL, PairVerdict
 from gamo_cli.statistics.study import ComparisonStudy, Overall, Setup, by_problem
-from gamo_cli.statistics.treatments import Treatment
 
 
 def ranking_remarks(ranking: Ranking) -> list[str]:
@@ -88,8 +83,8 @@ def _total_against_chance(study: ComparisonStudy) -> str | None:
     losers = []  # a name for each cell that is lost
     for group, baseline in baselines:
         cells += len(baseline.pairs)
-        wins += sum(pair.verdict == "better" for pair in baseline.pairs)
-        losers += [Setup(group, pair.first).name for pair in baseline.pairs if pair.verdict == "worse"]
+        wins += sum(pair.verdict is PairVerdict.BETTER for pair in baseline.pairs)
+        losers += [Setup(group, pair.first).name for pair in baseline.pairs if pair.verdict is PairVerdict.WORSE]
     _, first_baseline = baselines[0]
     total = f"The search beats {first_baseline.cell['algorithm']} in {wins} of {cells} cells"
     if losers:
@@ -128,9 +123,9 @@ class _Win:
 def _wins(ranking: Ranking) -> list[_Win]:
     wins = []
     for pair in ranking.pairs:
-        if pair.verdict == "better":
+        if pair.verdict is PairVerdict.BETTER:
             wins.append(_Win(winner=pair.first.name, loser=pair.second.name))
-        elif pair.verdict == "worse":
+        elif pair.verdict is PairVerdict.WORSE:
             wins.append(_Win(winner=pair.second.name, loser=pair.first.name))
     return wins
 
@@ -169,7 +164,7 @@ def _example_of_disagreement(rankings: list[Ranking]) -> str | None:
 
 def _survival(fixed: Ranking, realigned: Ranking) -> str:
     """Return a sentence on whether the leader on a fixed grid keeps its wins under random alignment."""
-    title = fixed.group.title.replace(", alignment fixed", "")
+    title = fixed.group.title_without("alignment")
     leader = fixed.treatments[0].name
     beaten = [win.loser for win in _wins(fixed) if win.winner == leader]
     realigned_wins = _wins(realigned)
@@ -219,16 +214,3 @@ def _scoreboard(setting: str, rankings: list[Ranking]) -> str:
     if len({ranking.metric for ranking in rankings}) > 1:
         sentence += " The problems are judged on different metrics: --metric picks one."
     return sentence
-
-
-# What reports/tuning.py uses until it takes `tuning_verdict`.
-
-
-def on_draws(treatments: list[Treatment]) -> str:
-    caveat = _one_drawn_table(Grounds(Occasion.TUNING, None, treatments[0], False, treatments, [], []))
-    return caveat.text if caveat else ""
-
-
-def on_any_grid(rankings: list[Ranking]) -> str:
-    caveat = _one_grid(Grounds(Occasion.TUNING, None, rankings[0].treatments[0], False, [], rankings, rankings))
-    return caveat.text if caveat else ""

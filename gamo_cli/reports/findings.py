@@ -6,19 +6,20 @@ from enum import Enum
 from gamo_cli.reports.estimates import format_mean
 from gamo_cli.reports.plain_text import listed
 from gamo_cli.statistics.comparison import Ranking
-from gamo_cli.statistics.pairs import Effort, Pair
+from gamo_cli.statistics.pairs import Effort, Finding, Pair, PairVerdict
+from gamo_cli.statistics.rank_tests import EffectSize
 from gamo_cli.statistics.treatments import HITTING_TIME, Treatment
 from gamo_cli.storage.columns import METRICS
 from gamo_cli.support.intervals import half_width
 
 # For each finding, in the order in which a verdict gives them.
 _CLAUSES = {
-    "better": "{subject} beats {rivals}",
-    "worse": "{subject} loses head to head to {rivals}",
-    "negligible": "{subject} differs from {rivals} significantly, but probably by a negligible amount",
-    "equivalent": "{subject} is equivalent to {rivals}",
-    "equal": "{subject} equals {rivals}",
-    "undecided": "there are too few {units} to tell {subject} from {rivals}",
+    Finding.BETTER: "{subject} beats {rivals}",
+    Finding.WORSE: "{subject} loses head to head to {rivals}",
+    Finding.NEGLIGIBLE: "{subject} differs from {rivals} significantly, but probably by a negligible amount",
+    Finding.EQUIVALENT: "{subject} is equivalent to {rivals}",
+    Finding.EQUAL: "{subject} equals {rivals}",
+    Finding.UNDECIDED: "there are too few {units} to tell {subject} from {rivals}",
 }
 
 
@@ -53,7 +54,7 @@ def findings(subject: str, pairs: list[Pair]) -> str:
     """
     clauses = []
     for kind in _CLAUSES:
-        alike = [pair for pair in pairs if pair.finding == kind]
+        alike = [pair for pair in pairs if pair.finding is kind]
         if alike:
             clauses.append(_clause(subject, alike))
     return "; ".join(clauses)
@@ -74,9 +75,9 @@ def _has_several_draws(pair: Pair) -> bool:
 def _rival(pair: Pair) -> str:
     """Return the name of a pair's second, with what is known of the size of the difference."""
     name = pair.second.name
-    if pair.finding in ("better", "worse") and pair.difference.size:
-        return f"{name} ({pair.difference.size} effect)"
-    if pair.finding == "equivalent" and pair.verdict == "negligible":
+    if pair.finding in (Finding.BETTER, Finding.WORSE) and pair.difference.size is not EffectSize.UNMEASURED:
+        return f"{name} ({pair.difference.size.value} effect)"
+    if pair.finding is Finding.EQUIVALENT and pair.verdict is PairVerdict.NEGLIGIBLE:
         return f"{name} (the difference is significant but negligible)"
     return name
 
@@ -121,13 +122,13 @@ class AgainstChance(Enum):
     @classmethod
     def of(cls, pair: Pair) -> "AgainstChance":
         """Return the outcome of a pair whose second is random search."""
-        if pair.verdict == "worse":
+        if pair.verdict is PairVerdict.WORSE:
             return cls.WORSE
         if pair.is_worse_on_average:
-            return cls.USUALLY_BEATS if pair.verdict == "better" else cls.WORSE_ON_AVERAGE
-        if pair.finding == "better":
+            return cls.USUALLY_BEATS if pair.verdict is PairVerdict.BETTER else cls.WORSE_ON_AVERAGE
+        if pair.finding is Finding.BETTER:
             return cls.BEATS
-        if pair.finding == "undecided":
+        if pair.finding is Finding.UNDECIDED:
             return cls.UNDECIDED
         return cls.NO_BETTER
 

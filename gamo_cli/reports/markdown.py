@@ -3,8 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from gamo_cli.reports.document import Content, Listing, Part, Table
-from gamo_cli.reports.document import Rows as Rows
+from gamo_cli.reports.document import Content, Listing, Part, Rows, Table
 
 _MARKUP = re.compile(r"([\\`*_\[\]<>|$&~#])")
 

@@ -9,7 +9,7 @@ from gamo_cli.reports.document import Part, Table
 from gamo_cli.reports.estimates import format_number, format_p, format_share
 from gamo_cli.reports.findings import mean_text, metric_name
 from gamo_cli.reports.verdicts import Verdict, overall_verdict, ranking_verdict
-from gamo_cli.statistics.comparison import Ranking
+from gamo_cli.statistics.comparison import Basis, Ranking
 from gamo_cli.statistics.rank_tests import Difference
 from gamo_cli.statistics.study import ComparisonStudy, Overall
 from gamo_cli.statistics.treatments import HITTING_TIME
@@ -19,9 +19,9 @@ TOP_ROWS = 10  # of a ranking that is shown in brief
 
 _SETUP_HEADING = "algorithm and representation"
 _NOTES_ON_BASIS = {
-    "runs": "",
-    "means": " (from means and standard errors, as no runs were saved)",
-    "exact values": " (exact values)",
+    Basis.RUNS: "",
+    Basis.MEANS: " (from means and standard errors, as no runs were saved)",
+    Basis.EXACT: " (exact values)",
 }
 
 
@@ -122,8 +122,9 @@ def _pairs_table(ranking: Ranking) -> Table:
     rows = [["first", "second", "finding", "effect", "A12 (95%)", "p (Holm)"]]
     for pair in ranking.pairs:
         p_holm = "" if ranking.is_certain else format_p(pair.p_holm)
+        effect = pair.difference.size.value
         a12 = _a12_text(pair.difference)
-        rows.append([pair.first.name, pair.second.name, pair.finding, pair.difference.size, a12, p_holm])
+        rows.append([pair.first.name, pair.second.name, pair.finding.value, effect, a12, p_holm])
     return Table(_without_empty_columns(rows), text_columns=4)
 
 

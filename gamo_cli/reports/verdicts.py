@@ -4,16 +4,13 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from gamo_cli.reports import findings as _findings
 from gamo_cli.reports.caveats import Caveat, CaveatKind, Grounds, Occasion, caveats_on, has_equal_budgets
 from gamo_cli.reports.estimates import format_p_statement
-from gamo_cli.reports.findings import findings, leaders_pairs
-from gamo_cli.reports.findings import metric_name as metric_name
-from gamo_cli.reports.plain_text import joined
-from gamo_cli.reports.plain_text import listed as listed
+from gamo_cli.reports.findings import findings, leaders_pairs, metric_name
+from gamo_cli.reports.plain_text import joined, listed
 from gamo_cli.statistics.comparison import Ranking
 from gamo_cli.statistics.groups import Group, named
-from gamo_cli.statistics.pairs import LEVEL
+from gamo_cli.statistics.pairs import LEVEL, Finding, PairVerdict
 from gamo_cli.statistics.study import ComparisonStudy, Overall
 from gamo_cli.statistics.treatments import HITTING_TIME
 from gamo_cli.storage.manifest import Manifest, StoredDefinition, labelled
@@ -101,7 +98,7 @@ def overall_verdict(overall: Overall) -> Verdict:
 
 
 def _leader_has_won(ranking: Ranking) -> bool:
-    return any(pair.finding == "better" for pair in leaders_pairs(ranking))
+    return any(pair.finding is Finding.BETTER for pair in leaders_pairs(ranking))
 
 
 def _head_to_head_verdict(ranking: Ranking, metric: str, scope: str, caveats: list[Caveat]) -> Verdict:
@@ -123,11 +120,11 @@ def _head_to_head_claim(ranking: Ranking, metric: str, may_recommend: bool) -> s
     pairs = leaders_pairs(ranking)
     if not pairs:
         return f"Only {leader} was run."
-    if may_recommend and all(pair.finding == "better" for pair in pairs):
+    if may_recommend and all(pair.finding is Finding.BETTER for pair in pairs):
         return f"Use {leader}: on {metric} {findings('it', pairs)}."
-    if all(pair.finding == "equal" for pair in pairs):
+    if all(pair.finding is Finding.EQUAL for pair in pairs):
         return f"On {metric}, {listed([treatment.name for treatment in ranking.treatments])} are equal."
-    if all(pair.verdict == "indistinguishable" for pair in ranking.pairs):
+    if all(pair.verdict is PairVerdict.INDISTINGUISHABLE for pair in ranking.pairs):
         return f"On {metric} there is no winner: {findings(leader, pairs)}."
     return f"On {metric}, {leader} ranks first: {findings('it', pairs)}."
 
@@ -195,17 +192,3 @@ def _shared_keys(sweep: list[StoredDefinition]) -> dict[str, Any]:
     if not sweep:
         return {}
     return {key: value for key, value in sweep[0].keys.items() if all(other.keys.get(key) == value for other in sweep)}
-
-
-# What reports/tuning.py uses until it takes `tuning_verdict`.
-
-
-def verdict(ranking: Ranking) -> str:
-    return tuning_verdict(ranking, [ranking], "", metric_name(ranking)).headline
-
-
-def against_chance(pair: Any) -> str:
-    return _findings.against_random_search(pair, "{}")
-
-
-finding, mean_text = _findings.finding, _findings.mean_text

@@ -16,6 +16,7 @@ from gamo_cli.reports.plain_text import listed
 from gamo_cli.reports.verdicts import ranking_verdict
 from gamo_cli.statistics.comparison import rank_and_test, rankings_in
 from gamo_cli.statistics.mean_tests import Mean
+from gamo_cli.statistics.metrics import natural_metric
 from gamo_cli.statistics.pairs import tested as held_together
 from gamo_cli.statistics.study import study_of
 from gamo_cli.statistics.treatments import Treatment
@@ -190,10 +191,9 @@ def test_an_algorithm_with_a_larger_budget_is_not_recommended():
 def test_the_best_so_far_is_never_the_final_fitness():
     problem = {"name": "onemax", "target": 15}
     results = run(algorithm="sa", problem=problem, representations=["sb", "brg"], runs=200)
-    assert [rankings_in(results, is_best_so_far=own)[0].metric for own in (False, True)] == [
-        "fitness",
-        "evals_to_optimum",
-    ]
+    [ranking] = rankings_in(results)
+    assert ranking.metric == "fitness"
+    assert natural_metric([ranking.group], is_best_so_far=True) == "evals_to_optimum"
 
 
 def test_a_long_list_is_cut():

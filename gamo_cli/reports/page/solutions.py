@@ -8,7 +8,7 @@ from gamo_cli.reports.page.page import MOST_UNFOLDED
 from gamo_cli.reports.page.problems import Sweep, rebuild_problems, sweeps_by_label
 from gamo_cli.reports.plain_text import joined
 from gamo_cli.reports.summary import VALUE_DIGITS, best_cell, best_point
-from gamo_cli.statistics.groups import Group
+from gamo_cli.statistics.groups import Group, gathered
 from gamo_cli.storage.manifest import StoredSections
 
 _MOST_FINDERS = 3
@@ -19,14 +19,12 @@ def solution_parts(groups: list[Group], experiment: StoredSections) -> list[Part
     if all((group.rows["method"] == "exact").all() for group in groups):
         return [Part("", ["The exact method computes expected values and makes no runs, so it finds no solution."])]
     names_by_label = {label: _variable_names(sweep) for label, sweep in sweeps_by_label(experiment.problems).items()}
-    groups_by_problem: dict[str, list[Group]] = {}
-    for group in groups:
-        groups_by_problem.setdefault(group.problem, []).append(group)
+    problems = gathered(groups, lambda group: group.problem)
     parts = []
-    for title, problems_groups in groups_by_problem.items():
-        variable_names = names_by_label.get(problems_groups[0].keys["problem"])
-        contents = _solution(problems_groups, variable_names)
-        parts.append(Part(title, contents, is_folded=len(groups_by_problem) > MOST_UNFOLDED))
+    for groups_on_problem in problems:
+        first = groups_on_problem[0]
+        contents = _solution(groups_on_problem, names_by_label.get(first.problem_label))
+        parts.append(Part(first.problem, contents, is_folded=len(problems) > MOST_UNFOLDED))
     return parts
 
 

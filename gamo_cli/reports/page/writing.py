@@ -20,7 +20,6 @@ from gamo_cli.storage.results import StoredResults
 from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError
 from gamo_cli.support.notices import Topic, held_back
-from gamo_cli.tuning.fresh import TUNED
 
 # Takes the results, their comparison if there is one, and the metric if one was chosen. Returns PNGs, by name.
 DrawFigures = Callable[[StoredResults, ComparisonStudy | None, str | None], dict[str, bytes]]
@@ -80,8 +79,7 @@ def _add_results(page: Page, folder: Folder, draw_figures: DrawFigures) -> None:
         raise InputError(f"the tuning in {folder.path} was stopped. Give the same gamo tune command to finish it.")
     metric = tuning.metric if tuning else _metric_last_compared(folder)
     try:
-        rankings = rankings_in(results, metric, is_best_so_far=bool(tuning))
-        report = ComparisonReport([ranking for ranking in rankings if not tuning or ranking.group.algorithm == TUNED])
+        report = ComparisonReport(rankings_in(results, metric))
     except NothingToCompareError:
         report = None
     add_run(page, results, report)
