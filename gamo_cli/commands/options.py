@@ -59,7 +59,7 @@ def default_folder(config: str, suffix: str = "") -> Path:
 
 def read_codes(entries: Sequence[str], bits: int | None, levels: int | None, **flags: str | None) -> list["Code"]:
     """Return the code for each --rep. Each of `flags` goes to the representations that have such a parameter."""
-    from gamo_cli.api.codes import build_code
+    from gamo_cli.locality_metrics.codes import build_code
     from gamo_cli.representations import REPRESENTATIONS
 
     representations = [REPRESENTATIONS.parse_flag(entry) for entry in entries]
@@ -89,10 +89,12 @@ def _with_parameter(representations: list["Representation"], key: str, value: st
 
 def _code_width(representations: list["Representation"], bits: int | None, levels: int | None) -> int | None:
     """Return --bits, or else the bits that --levels need, or else those of the first table among the codes."""
+    from gamo_cli.locality_metrics.codes import bits_for_levels
+
     if bits is not None:
         return bits
     if levels is not None:
-        return (levels - 1).bit_length()
+        return bits_for_levels(levels)
     for representation in representations:
         table_bits = representation.own_bits()
         if table_bits:

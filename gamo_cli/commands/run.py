@@ -59,9 +59,10 @@ def command(
     # These are heavy, and a dry run does without them.
     from gamo_cli.api.experiments import run_loaded
     from gamo_cli.reports.summary import summary_text
+    from gamo_cli.storage.manifest_file import MANIFEST
 
     results = run_loaded(experiment, out.expanduser(), workers, plots=not no_plots, ioh=ioh, force=force)
     if not quiet:
         variable_names = [cell.problem.names for cell in experiment.cells]
         click.echo(summary_text(results.summary, variable_names) + "\n")
-        printing.say_written(out, [*results.typed_manifest.files, "manifest.json"])
+        printing.say_written(out, [*results.typed_manifest.files, MANIFEST])

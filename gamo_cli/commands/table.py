@@ -33,7 +33,7 @@ def command(
     Example:
       gamo table --bits 3 --rep brg > my_code.csv
     """
-    from gamo_cli.api.codes import spare_rule
+    from gamo_cli.locality_metrics.codes import spare_rule
     from gamo_cli.locality_metrics.measures import level_table
 
     entry = _read_entry(rep, survey, number)

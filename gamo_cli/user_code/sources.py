@@ -49,6 +49,10 @@ class Source(abc.ABC):
     def reference(self, folder: Path) -> str:
         """Return the `file.py:name` by which a config kept in `folder` names it."""
 
+    def can_be_imported(self) -> bool:
+        """Return whether its reference names a file from which it can be read again."""
+        return True
+
     def other_files(self) -> list[Path]:
         """Return the user's modules that it has imported so far, and that its fingerprint does not cover."""
         return []
@@ -78,10 +82,15 @@ class CallableSource(Source):
         return self._code_digest
 
     def reference(self, folder: Path) -> str:
-        file = relative_path(Path(self._file), folder) if self._can_be_imported() else _NO_FILE
+        file = relative_path(Path(self._file), folder) if self.can_be_imported() else _NO_FILE
         reference = _CallableReference(f"{file}:{self.name}")
         reference.function = self.function
         return reference
+
+    def can_be_imported(self) -> bool:
+        """Return whether it is defined at the top level of a file, other than the script that is running."""
+        is_top_level = getattr(self.function, "__qualname__", None) == self.name
+        return is_top_level and self.function.__module__ != "__main__" and os.path.isfile(self._file)
 
     @cached_property
     def _code_digest(self) -> str:
@@ -90,11 +99,6 @@ class CallableSource(Source):
             return digest(inspect.getsource(self.function))
         except (OSError, TypeError):
             return digest(self.name)
-
-    def _can_be_imported(self) -> bool:
-        """Return whether it is defined at the top level of a file, other than the script that is running."""
-        is_top_level = getattr(self.function, "__qualname__", None) == self.name
-        return is_top_level and self.function.__module__ != "__main__" and os.path.isfile(self._file)
 
 
 def _digest_of_contents(function: Function, folder: str) -> str:
