@@ -2,10 +2,9 @@
 
 import traceback
 
-from gamo_cli.user_code.locations import file_of, line_of, source_lines, user_line
-from gamo_cli.user_code.tracing import exceptions_met
+from gamo_cli.user_code.locations import file_of, line_of, user_line
 
-__all__ = ["advice_on", "advice_on_loading", "exceptions_met", "file_of", "line_of", "source_lines", "user_line"]
+__all__ = ["advice_on", "advice_on_loading", "file_of", "line_of", "user_line"]
 
 
 def advice_on(error: BaseException) -> str:
