@@ -15,10 +15,7 @@ from gamo_cli.engine.evaluator import Evaluator
 from gamo_cli.engine.recording.buffers import State
 from gamo_cli.markov.chains import CHAINS
 from gamo_cli.markov.proposals import uniform_start
-from gamo_cli.markov.solvable import check_solvable
 from gamo_cli.support.arrays import Array
-
-__all__ = ["Solver", "check_solvable"]
 
 # A solver is set up again after each pause, so one that is slow to set up runs for longer before it pauses.
 _EXTRA_TURNS_FOR_A_SECOND_OF_SETUP = 10

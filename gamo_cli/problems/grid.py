@@ -195,7 +195,7 @@ class BoundedProblem(GridProblem):
         if not (is_list(bits) and is_list(bounds) and len(bits) == len(bounds)):
             return
         if len(bounds) > 1 and all(map(is_list, bounds)):
-            placed_remark = place.inside(entry, "bits").error("a list is a sweep")
+            placed_remark = place.inside(entry, "bits").prefixed("a list is a sweep")
             first_bounds = ", ".join(map(str, bounds[0]))
             first_variable = f"a: {{real: [{first_bounds}], bits: {bits[0]}}}"
             text = (

@@ -16,7 +16,7 @@ from pydantic import model_validator
 from gamo_cli.problems.grid import Grid, pair_schema
 from gamo_cli.reading.definitions import Parameters, validate
 from gamo_cli.reading.fields import Bits, Flag, Kind, Real, Variables, Whole, is_list
-from gamo_cli.reading.places import Place, PlacedDict
+from gamo_cli.reading.places import Place, PlacedDict, is_placed
 from gamo_cli.reading.values import check_spelling, typed_choices
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
@@ -71,7 +71,7 @@ class Choices(Kind):
 
     def read_at(self, value: Any, place: Place) -> list[Any]:
         # Spelling comes first: a tuple such as (1, 2) is read as two pieces, and those of two tuples may be the same.
-        if hasattr(value, "origins") and is_list(value):
+        if is_placed(value) and is_list(value):
             check_spelling(value, typed_choices(value), place)
         return self.read(value)
 
