@@ -66,8 +66,8 @@ class Chc(AskTell):
             threshold[restarting] = self.threshold_after_restart(bits=children.shape[2])
 
         # In each run, as many parents leave as children enter.
-        leaving = np.flatnonzero(~parent_stays)
-        entering = np.flatnonzero(child_enters)
+        leaving = (~parent_stays).ravel().nonzero()[0]
+        entering = child_enters.ravel().nonzero()[0]
         new_genomes = self._packed.replace(state["genomes"], leaving, children, entering)
         new_costs = state["costs"].copy()
         new_costs.put(leaving, costs.take(entering))
