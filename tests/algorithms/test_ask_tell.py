@@ -3,6 +3,7 @@
 import json
 import shutil
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import own_algorithms as examples
@@ -401,6 +402,17 @@ def test_a_write_to_our_arrays_is_shown_with_advice(gamo, parts):
     error, advice = run_mine(gamo, 2, **parts).splitlines()[-2:]
     assert "line 10: Mine.ask raised ValueError: " in error and error.endswith(" is read-only")
     assert advice.startswith("It changed a read-only array in place. Expected a new one")
+
+
+def test_auto_in_a_users_field_is_only_a_word(caplog):
+    class Restarting(examples.OnePlusOne):
+        restart: Literal["auto", "never"] = "auto"
+
+    annealing = {"name": "sa", "cooling": "auto"}
+    experiment = load_experiment({"algorithm": [Restarting, annealing], "problem": "onemax", "representations": "sb"})
+    assert [cell.algorithm.keys_to_fit() for cell in experiment.cells] == [[], ["cooling"]]
+    assert cell(algorithm=Restarting, problem="onemax", evaluations=20, runs=2)["evaluations"] == 20
+    assert "Restarting" not in caplog.text
 
 
 def test_a_field_with_no_default_is_required(gamo):
