@@ -48,7 +48,7 @@ class FunctionLoader:
         history.evidence[problem.trial_key] = FunctionEvidence(trial, probes.first.tolist())
         problem.adopt_history(history)
         _remember_best_first_value(problem)
-        problem.note_modules()
+        problem.record_modules()
 
     def _earlier_history(self, problem: UserFunction) -> History | None:
         """Return what a stopped job saved of the function, unless the function has changed since."""

@@ -12,13 +12,13 @@ import numpy as np
 from pydantic import PrivateAttr, ValidationInfo, model_validator
 
 from gamo_cli.jobs.supervision import Supervised, Supervisor
+from gamo_cli.objective.args_field import Constants, as_plain_data
 from gamo_cli.objective.calling.arguments import Arguments
 from gamo_cli.objective.calling.caller import Noise, Objective, fixed_noise
 from gamo_cli.objective.calling.faults import FaultError
 from gamo_cli.objective.calling.signatures import RNG
 from gamo_cli.objective.checks.probes import RANDOM_POINTS, first_points, random_probes
 from gamo_cli.objective.checks.trial import FunctionTrial
-from gamo_cli.objective.constants import Constants, as_plain_data
 from gamo_cli.objective.memory.evidence import FunctionEvidence, Sample
 from gamo_cli.objective.memory.history import History
 from gamo_cli.problems.base import Evaluate
@@ -298,9 +298,9 @@ class UserFunction(NamedVariables, Supervised):
             value = caller.value_at(np.array(sample.point))
             evidence.offer(sample._replace(value=value), self.sign)
 
-    def note_modules(self) -> None:
+    def record_modules(self) -> None:
         """Record in its history the user's files that it has imported so far."""
-        self._history.note_modules(self.function.other_files(), self._config_folder)
+        self._history.record_modules(self.function.other_files(), self._config_folder)
 
     @cached_property
     def rechecked(self) -> set[str]:

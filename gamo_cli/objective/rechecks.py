@@ -15,8 +15,8 @@ from gamo_cli.objective.calling.caller import Caller
 from gamo_cli.objective.calling.faults import FaultError
 from gamo_cli.objective.checks.effort import while_quick
 from gamo_cli.objective.checks.examiner import Examiner
-from gamo_cli.objective.checks.meaning import correction_at
 from gamo_cli.objective.checks.overflow import ADVICE_ON_OVERFLOW
+from gamo_cli.objective.checks.point_checks import correction_at
 from gamo_cli.objective.checks.probes import first_points
 from gamo_cli.objective.findings import Correction
 from gamo_cli.objective.memory.changes import value_with_retries

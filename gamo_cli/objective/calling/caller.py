@@ -197,7 +197,7 @@ class Caller:
         return as_values(result, x, self.objective.infeasible)
 
     def _stops_the_job(self, fault: FaultError) -> bool:
-        return not (fault.is_failure and self.objective.survives_failures)
+        return not (fault.may_count_as_infeasible and self.objective.survives_failures)
 
     def _settle_extremes(self, values: Array, points: Array, faults: Faults) -> None:
         """Make huge bad values infeasible and huge good ones NaN. Add a fault for the first good one and NaN."""
@@ -249,7 +249,7 @@ class Caller:
         message = [f"{self.heading(line)} {fault.what}", f"Input: {shown_input}"]
         if advice or fault.advice:
             message.append(advice or fault.advice)
-        if fault.is_failure and not advice and not self.objective.survives_failures:
+        if fault.may_count_as_infeasible and not advice and not self.objective.survives_failures:
             message.append("To count a point where it fails as infeasible, add on_error: infeasible to the problem.")
         return FunctionError("\n".join(message), self.objective.source.name, fault.first_point)
 

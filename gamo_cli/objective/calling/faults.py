@@ -51,7 +51,7 @@ class FaultError(Exception):
         return self.kind in (FaultKind.NAN, FaultKind.UNBEATABLE)
 
     @property
-    def is_failure(self) -> bool:
+    def may_count_as_infeasible(self) -> bool:
         """Whether `on_error: infeasible` lets it pass. os._exit would end the job on a worker, so it never does."""
         return self.kind in (FaultKind.RAISED, FaultKind.NAN, FaultKind.COMPLEX)
 

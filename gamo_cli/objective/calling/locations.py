@@ -48,14 +48,14 @@ class FunctionLines:
         """
         line = None
 
-        def note_return(frame: FrameType, event: str, _: object) -> None:
+        def record_return(frame: FrameType, event: str, _: object) -> None:
             nonlocal line
             if event == "return" and frame.f_code is self._code:
                 line = f"{frame.f_code.co_filename}, line {frame.f_lineno}"
 
         previous_hook = sys.getprofile()
         try:
-            sys.setprofile(note_return)
+            sys.setprofile(record_return)
             make_a_call()
         finally:
             sys.setprofile(previous_hook)

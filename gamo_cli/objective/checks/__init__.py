@@ -8,7 +8,7 @@
 - batches.py: the checks of a function that takes batches, above all that no row depends on the others.
 - blame.py: choosing what to tell the user if no way works.
 - noise.py: the check that the rows of a batch do not share their noise.
-- meaning.py: `POINT_CHECKS`, the list of checks that the way does not change the function's value at a point.
+- point_checks.py: `POINT_CHECKS`, the list of checks that the way does not change the function's value at a point.
 - examiner.py: the tools that those checks share.
 - plain_values.py, overflow.py, flags.py: one such check each.
 

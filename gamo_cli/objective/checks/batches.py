@@ -10,7 +10,7 @@ from gamo_cli.objective.calling.caller import Caller
 from gamo_cli.objective.calling.faults import FaultError, FaultKind
 from gamo_cli.objective.checks.effort import while_quick
 from gamo_cli.objective.checks.examiner import Examiner
-from gamo_cli.objective.checks.meaning import correction_at
+from gamo_cli.objective.checks.point_checks import correction_at
 from gamo_cli.objective.checks.probes import FIRST_POINTS, RANDOM_POINTS, Probes
 from gamo_cli.objective.checks.trial import SECONDS_FOR_TIMING, FunctionTrial, timed_call
 from gamo_cli.objective.findings import Correction

@@ -56,7 +56,7 @@ def find_a_way(loaded: Caller, probes: Probes, vectorized: bool | None) -> tuple
         if not may_choose and way.in_batches != vectorized:
             raise explain_failure(failed[0], _advice_to_switch_to(way))
         if may_choose and not way.in_batches:
-            trial.note(TakesNoBatches(), caller)
+            trial.keep_finding(TakesNoBatches(), caller)
         return caller, trial
     raise blame(failed, probes.first[0])
 
@@ -113,7 +113,7 @@ def _try_batches(caller: Caller, probes: Probes, may_choose: bool) -> tuple[Call
         if correction:
             caller = caller.with_way(correction.way)
             trial = _try_single_points(caller, probes)
-            trial.note(correction, caller)
+            trial.keep_finding(correction, caller)
             return caller, trial
     batches.check_rows_alone(caller, trial, probes, second_call.seconds)
     batches.check_rows_in_parts(caller, trial, probes)
@@ -155,7 +155,7 @@ def _first_values_despite_failures(caller: Caller, probes: Probes) -> Array:
             return caller.values_or_fault(points, fixed_noise())
     values, faults = caller.outcomes(points, fixed_noise())
     for fault in faults.values():
-        if not fault.is_failure:
+        if not fault.may_count_as_infeasible:
             raise fault
     working_points = points[~np.isnan(values)]
     if not len(working_points):

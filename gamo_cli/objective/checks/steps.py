@@ -11,8 +11,8 @@ from gamo_cli.objective.calling.signatures import names_without_value
 from gamo_cli.objective.checks.effort import while_quick
 from gamo_cli.objective.checks.examiner import Examiner
 from gamo_cli.objective.checks.first_calls import find_a_way
-from gamo_cli.objective.checks.meaning import correction_at
 from gamo_cli.objective.checks.noise import find_shared_noise
+from gamo_cli.objective.checks.point_checks import correction_at
 from gamo_cli.objective.checks.probes import Probes
 from gamo_cli.objective.checks.trial import FunctionTrial
 from gamo_cli.objective.findings import Correction, Finding
@@ -36,7 +36,7 @@ class TrialUnderWay:
         if isinstance(finding, Correction):
             self.caller = self.trial.correct(finding, self.caller, self.probes.first)
         else:
-            self.trial.note(finding, self.caller)
+            self.trial.keep_finding(finding, self.caller)
 
 
 def try_out(objective: Objective, probes: Probes, vectorized: bool | None) -> FunctionTrial:

@@ -64,7 +64,7 @@ class FunctionTrial:
         """Return how long a batch of so many points takes."""
         return self.call_seconds + points * self.row_seconds
 
-    def note(self, finding: Finding, caller: Caller) -> None:
+    def keep_finding(self, finding: Finding, caller: Caller) -> None:
         """Keep a finding, to be told to the user whenever the function is loaded."""
         self.notes.append(finding.describe(caller.arguments))
 
@@ -72,7 +72,7 @@ class FunctionTrial:
         """Adopt the way that a check has shown to be right, and time it at these points. Return its caller."""
         self.way = correction.way
         self.random_values = []
-        self.note(correction, caller)
+        self.keep_finding(correction, caller)
         if not self.way.in_batches:
             self.divisible = True
         corrected = caller.with_way(self.way)

@@ -27,7 +27,7 @@ class History:
     evidence: dict[str, FunctionEvidence] = field(default_factory=dict)  # by trial key: one for each grid
     modules: dict[str, ImportedFile] = field(default_factory=dict)  # by their paths from the config's folder
 
-    def note_modules(self, files: list[Path], config_folder: Path) -> None:
+    def record_modules(self, files: list[Path], config_folder: Path) -> None:
         """Record the files that the function has imported. One that is known keeps its first digest."""
         for file in files:
             self.modules.setdefault(relative_path(file, config_folder), ImportedFile(str(file), _digest_of(file)))

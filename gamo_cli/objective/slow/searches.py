@@ -283,7 +283,7 @@ class SlowSearches:
         for opened in self._logs.values():
             if opened.log.has_unsaved_values:
                 function = opened.function
-                function.note_modules()
+                function.record_modules()
                 save_history(self._checkpoints, function.history_name, function.history)  # first: it checks the values
                 opened.log.save()
         self._last_save = time.monotonic()
