@@ -19,5 +19,8 @@ In reading order:
 - rechecks.py: evaluating the best points again after the work.
 - slow/: the route for a slow function, whose points are shared out, cached and logged one by one.
 
+A **level** is the place of a value among those that its variable may take, and the **grid** is all their combinations.
+A **flag** is a variable that is true or false.
+
 Here points have shape (n, variables), as the function gets them. `Problem.values` takes the transpose.
 """

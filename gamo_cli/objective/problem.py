@@ -46,17 +46,17 @@ class UserFunction(NamedVariables, Supervised):
     # fingerprinted once `loading.FunctionLoader` has given it a trial.
 
     name = "function"
-    keyed = True
-    tabulate = False
+    keyed = True  # a config chooses it by the key `function`, and not by `name`
+    tabulate = False  # gamo must not call it ahead of time at every point of its grid
     may_be_infeasible = True
-    later_keys = ("alignment", "cache", "on_error")
+    later_keys = ("alignment", "cache", "on_error")  # stored only when they are set
 
     function: SourceField
     args: Annotated[dict[str, Any], Constants()] | None = None
     bits: Bits = 16
     goal: Annotated[str, _GOAL] = "min"
     optimum: Annotated[float, Real()] | None = None
-    vectorized: Flag = True
+    vectorized: Flag = True  # if the config leaves it out, the trial decides, and `adopt_history` fills it in
     cache: Flag = True
     on_error: Annotated[str, Choice("stop", "infeasible")] = "stop"
 
@@ -155,7 +155,7 @@ class UserFunction(NamedVariables, Supervised):
 
     @cached_property
     def trial_key(self) -> str:
-        """A digest of all that its trial depends on."""
+        """A digest that is the same for problems that share one trial. They may differ in `on_error`."""
         points = digest(first_points(self).tobytes())
         return digest([self.history_name, self.level_counts, points, self.vectorized_as_written])
 
@@ -226,6 +226,7 @@ class UserFunction(NamedVariables, Supervised):
             yield Notice(Level.WARNING, Topic.CALLING, text, self.function.name)
 
     def random_values(self) -> Array:
+        """Return all the values that its trial has kept, at no further call."""
         return np.array(self.trial.values + self.trial.random_values)
 
     def values_for_spread(self) -> Array:

@@ -200,7 +200,10 @@ class Caller:
         return not (fault.may_count_as_infeasible and self.objective.survives_failures)
 
     def _settle_extremes(self, values: Array, points: Array, faults: Faults) -> None:
-        """Make huge bad values infeasible and huge good ones NaN. Add a fault for the first good one and NaN."""
+        """Make each huge bad value infeasible, and each huge good one NaN, since it would beat every solution.
+
+        Record a fault for the first such unbeatable value, and one for the first NaN that the function returned.
+        """
         infeasible = self.objective.infeasible
         is_extreme = np.abs(values) > _LARGEST_VALUE
         is_unbeatable = is_extreme & (np.sign(values) != np.sign(infeasible))

@@ -1,7 +1,7 @@
 """The trial of a function, before any work: how to call it, whether to trust it, and how slow it is.
 
 - steps.py: `try_out`, and `TRIAL_STEPS`, the list of checks that follow once a way to call the function is found.
-- trial.py: `FunctionTrial`, the record of what was found, and the timing of calls.
+- trial.py: `FunctionTrial`, the record of what was found; `TrialUnderWay`, which each step is given; `timed_call`.
 - probes.py: the points at which the function is tried.
 - effort.py: keeping checks short and silent.
 - first_calls.py: finding the first way that works.
@@ -14,10 +14,13 @@
 
 To add a check:
 
-1. Write a record for what it finds, beside it: a subclass of `Finding`, `Doubt` or `Correction` (../findings.py).
-   To refuse the function instead, raise an InputError.
+1. Give it a file, with a record for what it finds (../findings.py). That is a `Finding`; or a `Correction`, if another
+   way of calling cures it; or, for a check of one point, a `Doubt`, which a later correction may settle. The user gets
+   each as a note. A warning goes in `UserFunction.caveats`. To refuse the function, raise an InputError.
 2. If it looks at the function as a whole, write it like `check_unset_parameters`, and list it in `TRIAL_STEPS`.
    If it asks whether gamo's integers, booleans or batches mislead at one point, write it like `check_added_flags`, and
    list it in `POINT_CHECKS`. It then also runs at the best points, after the work.
-3. Compare values with `agree` (../agreement.py). A call may take minutes, so loop over points with `while_quick`.
+3. The trial keeps few values, so evaluate the `probes` with `timed_call`. Pass one `rng` to all the calls, or each
+   gets the same noise.
+4. Compare values with `agree` (../agreement.py). A call may take minutes, so loop over points with `while_quick`.
 """

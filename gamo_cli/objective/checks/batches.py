@@ -1,6 +1,8 @@
 """The checks of a function that takes batches, above all that a row's value does not depend on the other rows.
 
-A function that fails one raises a FaultError, so that the next way is tried.
+A function that fails one raises a FaultError, so that the next way is tried. Only `check_against_single_points`
+returns a correction instead. Calls can be dear, so these checks also record in the trial what they learn on the way:
+the timings, `divisible` and `random_values`.
 """
 
 import numpy as np

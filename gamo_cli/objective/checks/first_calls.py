@@ -143,7 +143,8 @@ def _first_values(caller: Caller, probes: Probes) -> Array:
         seconds = time.perf_counter() - started
         if index == 0 and seconds > _SECONDS_WORTH_A_NOTE:
             name = caller.objective.source.name
-            note(Topic.SLOW_CALL, f"a call to '{name}' took {seconds:.0f} s. Checking it takes six or more.", name)
+            text = f"a call to '{name}' took {seconds:.0f} s. Checking it takes six or more calls."
+            note(Topic.SLOW_CALL, text, name)
     return np.array(values)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gamo_cli.objective.calling.arguments import MOST_NAMES_SHOWN, Arguments
-from gamo_cli.objective.calling.caller import Caller, Objective
+from gamo_cli.objective.calling.caller import Objective
 from gamo_cli.objective.calling.signatures import names_without_value
 from gamo_cli.objective.checks.effort import while_quick
 from gamo_cli.objective.checks.examiner import Examiner
@@ -14,29 +14,12 @@ from gamo_cli.objective.checks.first_calls import find_a_way
 from gamo_cli.objective.checks.noise import find_shared_noise
 from gamo_cli.objective.checks.point_checks import correction_at
 from gamo_cli.objective.checks.probes import Probes
-from gamo_cli.objective.checks.trial import FunctionTrial
-from gamo_cli.objective.findings import Correction, Finding
+from gamo_cli.objective.checks.trial import FunctionTrial, TrialUnderWay
+from gamo_cli.objective.findings import Finding
 from gamo_cli.support.errors import first_few
 
 _FEWEST_SPECIAL_POINTS = 6
 _SECONDS_FOR_A_GLANCE = 0.002
-
-
-@dataclass
-class TrialUnderWay:
-    """What each step of a trial is given."""
-
-    caller: Caller  # it calls the function in the best way so far
-    trial: FunctionTrial
-    probes: Probes
-    vectorized: bool | None  # what the config says, if anything
-
-    def report(self, finding: Finding) -> None:
-        """Keep a finding for the user. If it is a correction, the function is called in its way from here on."""
-        if isinstance(finding, Correction):
-            self.caller = self.trial.correct(finding, self.caller, self.probes.first)
-        else:
-            self.trial.keep_finding(finding, self.caller)
 
 
 def try_out(objective: Objective, probes: Probes, vectorized: bool | None) -> FunctionTrial:

@@ -10,6 +10,7 @@ from gamo_cli.objective.agreement import spread_of
 from gamo_cli.objective.calling.caller import Caller, fixed_noise
 from gamo_cli.objective.calling.ways import Way
 from gamo_cli.objective.checks.effort import quietly, while_quick
+from gamo_cli.objective.checks.probes import Probes
 from gamo_cli.objective.findings import Correction, Finding
 from gamo_cli.support.arrays import Array
 
@@ -36,14 +37,14 @@ class FunctionTrial:
     """What the trial of a function found. It is saved as JSON, so that a stopped job need not find it again."""
 
     way: Way  # a later check may still correct it, which changes no cell's random numbers
-    vectorized: bool  # as the first points showed
+    vectorized: bool  # whether the first way was in batches. A correction changes `way`, and not this
     takes_rng: bool
-    values: list[float]  # at the first points, with NaN where it failed
+    values: list[float]  # at the four or five first points alone, and in the `first_way`. NaN where it failed
     repeats: bool = True  # the same points and generator gave the same values
     divisible: bool = True  # cutting a batch up changes no value, not even in its last digit
     call_seconds: float = 0.0  # a call takes this long,
     row_seconds: float = 0.0  # and this much longer for each point
-    random_values: list[float] = field(default_factory=list)  # at as many of the random points as were tried
+    random_values: list[float] = field(default_factory=list)  # at the random points, if it takes batches
     notes: list[str] = field(default_factory=list)  # the findings, worded to follow the function's name
 
     @property
@@ -103,6 +104,23 @@ class FunctionTrial:
         fields = dict(saved)
         fields["way"] = Way.from_plain_data(saved["way"])
         return cls(**fields)
+
+
+@dataclass
+class TrialUnderWay:
+    """What each step of a trial is given."""
+
+    caller: Caller  # it calls the function in the best way so far
+    trial: FunctionTrial
+    probes: Probes
+    vectorized: bool | None  # what the config says, if anything
+
+    def report(self, finding: Finding) -> None:
+        """Keep a finding for the user. If it is a correction, the function is called in its way from here on."""
+        if isinstance(finding, Correction):
+            self.caller = self.trial.correct(finding, self.caller, self.probes.first)
+        else:
+            self.trial.keep_finding(finding, self.caller)
 
 
 def _least_seconds(caller: Caller, batch: Array) -> float:
