@@ -4,11 +4,11 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from gamo_cli.locality_metrics.codes import build_code, locality_row, parse_code, spare_rule
+from gamo_cli.locality_metrics.codes import locality_row, parse_code
 from gamo_cli.representations import Code
 from gamo_cli.support.arrays import Array
 
-__all__ = ["Code", "build_code", "locality", "representation", "spare_rule"]
+__all__ = ["Code", "locality", "representation"]
 
 Entry = str | os.PathLike[str] | Sequence[int] | Array | Mapping[str, Any] | Callable[..., Any]
 
