@@ -4,12 +4,12 @@ from typing import Any
 
 import pandas as pd
 
-from gamo_cli.algorithms import RandomSearch
 from gamo_cli.figures.curves import Curve, curve_of
 from gamo_cli.figures.gaps import gap_curve
 from gamo_cli.figures.pages import family_of
 from gamo_cli.figures.style import recorded_kinds, styles_for
-from gamo_cli.statistics.groups import Group, Series, series_name, split
+from gamo_cli.statistics.groups import Group, Series, split
+from gamo_cli.statistics.tuned import chosen_algorithms
 from gamo_cli.storage.columns import CURVES, SUMMARY
 from gamo_cli.storage.manifest import Manifest
 from gamo_cli.support.errors import InputError
@@ -32,7 +32,7 @@ class RunTables:
         self.styles = styles_for(summary["representation"], recorded_kinds(manifest))
         self.x_column = _fair_x_column(summary, curves)
         self._switch_generations = _switch_generations(manifest)
-        self._tuned_algorithms = _tuned_algorithms(manifest)
+        self._manifest = manifest
         self._curve_cache: dict[tuple[str, str], list[Curve]] = {}  # by the group's title and the column
 
     def _check_that_each_curve_has_a_cell(self) -> None:
@@ -81,13 +81,12 @@ class RunTables:
 
     def row_names(self, group: Group) -> list[str]:
         """Return a name for each series. In a tuning it names the algorithm too, since each may have another."""
+        algorithms = chosen_algorithms(group, self._manifest)
         names = []
         for series in group.series:
-            # The tables that are drawn with different seeds are one family, and are tuned together.
-            family = series_name(series.representation, series.keys | {"seed": None})
-            algorithm = self._tuned_algorithms.get(family)
-            if algorithm and group.algorithm != RandomSearch.name:
-                names.append(f"{series.name}, {algorithm}")
+            algorithm = algorithms.get(series.name)
+            if algorithm and algorithm.title:
+                names.append(f"{series.name}, {algorithm.title}")
             else:
                 names.append(series.name)
         return names
@@ -107,14 +106,3 @@ def _switch_generations(manifest: Manifest) -> dict[str, list[int]]:
     for stored in manifest.experiment.representations:
         switches[stored.label] = [stage.until for stage in stored.stages if stage.until is not None]
     return switches
-
-
-def _tuned_algorithms(manifest: Manifest) -> dict[str, str]:
-    """Return the title of the algorithm that a tuning chose, by the name of each representation or family."""
-    if manifest.tuning_answer is None:
-        return {}
-    titles = {}
-    for name, algorithm in manifest.tuning_answer.best.items():
-        _, _, class_name = (algorithm.user_class or "").rpartition(":")  # the user wrote it as file.py:Class
-        titles[name] = algorithm.label or algorithm.name or class_name
-    return titles

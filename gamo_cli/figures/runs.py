@@ -18,8 +18,8 @@ from gamo_cli.figures.means import draw_means
 from gamo_cli.figures.pages import PagedFigure, Panel, family_of, units_of
 from gamo_cli.figures.run_tables import RunTables
 from gamo_cli.figures.scales import spans_decades, use_log_scale
-from gamo_cli.statistics.comparison import default_metrics
 from gamo_cli.statistics.groups import Group
+from gamo_cli.statistics.metrics import metrics_of
 from gamo_cli.statistics.treatments import HITTING_TIME
 from gamo_cli.storage.columns import METRICS
 from gamo_cli.storage.manifest import Manifest
@@ -51,7 +51,7 @@ class RunFigures:
         self, summary: pd.DataFrame, curves: pd.DataFrame, manifest: Manifest, metric: str | None = None
     ) -> None:
         self._tables = RunTables(summary, curves, manifest)
-        self._verdict_metrics = _verdict_metrics(self._tables.summary_groups, manifest, metric)
+        self._verdict_metrics = metrics_of(self._tables.summary_groups, manifest, metric)  # by the group's title
         most_rows = max(len(group.series) for group in self._tables.curve_groups)
         self._close_up_height = _ROW_HEIGHT * min(most_rows + 0.5, _MOST_ROWS_AT_FULL_HEIGHT)
 
@@ -169,23 +169,6 @@ def _panels(groups: Sequence[Group], draw: Callable[[Axes, Group], LegendEntries
         return Panel(lambda axes: draw(axes, group), units_of(group), group)
 
     return {group.title: panel_of(group) for group in groups}
-
-
-def _verdict_metrics(groups: list[Group], manifest: Manifest, metric: str | None) -> dict[str, str]:
-    """Return the metric that each group's verdict is about, by the group's title."""
-    tuning = manifest.tuning_request
-    if tuning and not metric:
-        metric = tuning.metric
-    if metric is not None and metric in METRICS:
-        return {group.title: metric for group in groups}
-    defaults = default_metrics(groups, tuning is not None)
-    if tuning is None:
-        return defaults
-    # A tuning's verdict is on the tuned runs, which come first. The others are there to be held against them.
-    by_problem: dict[str, str] = {}
-    for group in groups:
-        by_problem.setdefault(group.problem, defaults[group.title])
-    return {group.title: by_problem[group.problem] for group in groups}
 
 
 def _groups_to_show(groups: list[Group], column: str) -> list[Group]:
