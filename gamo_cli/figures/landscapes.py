@@ -24,13 +24,6 @@ _Backdrops = Mapping[str, Backdrop | None]  # by the problem's title; None if it
 _MOST_MAPS_IN_A_ROW = 4
 
 
-def draw_landscapes(problems: dict[str, tuple[dict[str, Landscape], Backdrop | None]], folder: Path) -> None:
-    """Call `draw_landscape_figures`, given each problem's landscapes and backdrop as a pair."""
-    landscapes = {title: by_code for title, (by_code, _) in problems.items()}
-    backdrops = {title: backdrop for title, (_, backdrop) in problems.items()}
-    draw_landscape_figures(landscapes, backdrops, folder)
-
-
 def draw_landscape_figures(problems: _Problems, backdrops: _Backdrops, folder: Path) -> None:
     """Write the figure of where descents end, and that of the optima of the problems that can be mapped."""
     kinds = {}
