@@ -13,7 +13,7 @@ from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, brief
 from gamo_cli.support.notices import Topic, note
 from gamo_cli.support.words import counted
-from gamo_cli.user_code.advice import file_of, line_of, user_line
+from gamo_cli.user_code.locations import file_of, line_of, user_line
 from gamo_cli.user_code.sources import Function
 from gamo_cli.user_code.time_limit import NeverEndedError, time_limit
 
