@@ -1,6 +1,6 @@
 """Where in a config a value came from, so that an error can say."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -30,6 +30,19 @@ class PlacedList(list[Any]):
         self.origins: dict[str | int, str] = {}
 
 
+class ConfigMemo:
+    """What has been computed while one config is read, such as the tables in its files. All its places share one."""
+
+    def __init__(self) -> None:
+        self._results: dict[Hashable, Any] = {}
+
+    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Return the result that is kept under this key, and compute it first if there is none."""
+        if key not in self._results:
+            self._results[key] = compute()
+        return self._results[key]
+
+
 @dataclass(frozen=True)
 class Place:
     """Where a value stands in a config. Validators get it as pydantic's context."""
@@ -37,16 +50,14 @@ class Place:
     origin: str = ""  # "experiment.yaml, line 3", or a flag
     key: str = ""  # "problem.target"
     folder: Path = Path()  # what paths are relative to
-    found: dict[object, Any] = field(default_factory=dict, compare=False)  # shared by all places in one config
+    memo: ConfigMemo = field(default_factory=ConfigMemo, compare=False, repr=False)
 
-    def once(self, key: object, compute: Callable[[], T]) -> T:
+    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Return `compute()`, which is called only the first time that any place in this config asks with this key.
 
         It is for what is costly, or tells the user something, and is the same for every entry of a sweep.
         """
-        if key not in self.found:
-            self.found[key] = compute()
-        return self.found[key]
+        return self.memo.once(key, compute)
 
     def inside(self, container: object, key: str | int) -> "Place":
         """Return the place of `container[key]`, where the container stands at this place."""
