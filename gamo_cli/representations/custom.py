@@ -210,8 +210,9 @@ class FunctionCode(Representation):
 
     def _entry_with(self, keys: dict[str, str]) -> str:
         """Return this function's entry with some keys added, as a line of YAML for the user to copy."""
-        reference = self.function.reference(Path())
-        return yaml_line({"function": self.function.name if reference.startswith("<") else reference, **keys})
+        source = self.function
+        written = source.reference(Path()) if source.can_be_imported() else source.name
+        return yaml_line({"function": written, **keys})
 
     def for_widths(self, widths: Iterable[int]) -> Representation:
         """Return a copy that has the tables and no function, since only the tables go to the workers."""

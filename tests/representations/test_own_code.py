@@ -184,6 +184,14 @@ def test_an_encoder_is_warned_of_once_and_can_be_turned_round(gamo):
     assert turned.stderr == kept.stderr == ""
 
 
+def test_the_advice_names_a_function_that_has_no_file_by_its_name(caplog):
+    def encode(n):
+        return n ^ (n >> 1)
+
+    gamo_cli.representation(encode, 3)
+    assert "write {function: encode, lists: genotypes}" in caplog.text
+
+
 @pytest.mark.parametrize(
     ("body", "line", "said"),
     [
