@@ -1,4 +1,4 @@
-"""gamo compare."""
+"""`gamo compare`: the rankings and verdicts of a results folder."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""gamo tune."""
+"""`gamo tune`: the best algorithm and settings for each representation, and then the best of those."""
 
 from pathlib import Path
 

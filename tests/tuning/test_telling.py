@@ -83,14 +83,16 @@ def test_a_setting_is_idle_only_if_the_config_makes_it_so(caplog, algorithms, wa
 def test_each_problem_is_warned_of_once_whatever_the_labels(caplog, label):
     hot = {"name": "sa", "temperature": 1e6, "cooling": 0.999, "label": label}
     problems = [{"name": "f1", "bits": 8}, GRID | {"function": bowl, "optimum": 1, "label": label}]
-    tune(algorithm=hot, problem=problems, evaluations=100)
+    tune(algorithm=hot, problem=problems, evaluations=100, runs=100)
     assert [notice.subject for notice in told(caplog, Topic.ENDED_HOT)] == ["tuned", "tuned"]
     assert [notice.subject for notice in told(caplog, Topic.OPTIMUM_BEATEN)] == [label]
 
 
 def test_a_setting_of_the_configs_is_warned_of_though_it_loses_the_race(caplog):
     hot = {"name": "sa", "temperature": 1e6, "cooling": 0.999}
-    tuning = tune(algorithm=[hot, "es"], problem="f1", representations="brg", evaluations=200)
+    tuning = tune(
+        algorithm=[hot, {"name": "es", "mutation_rate": 0.1}], problem="f1", representations="brg", evaluations=500
+    )
     assert tuning.best["algorithm"][0]["name"] == "es"
     assert [notice.subject for notice in told(caplog, Topic.ENDED_HOT)] == ["sa"]
 
