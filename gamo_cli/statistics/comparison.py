@@ -74,7 +74,7 @@ class Ranking:
         return self.basis is Basis.EXACT and all(treatment.mean.error == 0 for treatment in self.treatments)
 
 
-def rankings_in(results: StoredResults, metric: str | None = None, *, is_best_so_far: bool = False) -> list[Ranking]:
+def rankings_in(results: StoredResults, metric: str | None = None) -> list[Ranking]:
     """Return a ranking for each of a folder's groups. Random search has none, and is the others' `baseline`.
 
     A tuning's folder gives the rankings that the tuning made, unless `metric` is another than it went by.
@@ -211,13 +211,3 @@ def _start_fitness_by_title(results: StoredResults) -> dict[str, float]:
         return {}
     first_rows = curves.sort_values("evaluations", kind="stable").drop_duplicates(key_columns(curves, CURVES))
     return {group.title: float(group.rows["fitness"].median()) for group in split(first_rows, CURVES)}
-
-
-def keys_without(group: Group, left_out: set[str]) -> str:
-    return group.key_without(*left_out)
-
-
-def default_metrics(groups: list[Group], is_best_so_far: bool) -> dict[str, str]:
-    from gamo_cli.statistics.metrics import _natural_metrics
-
-    return _natural_metrics(groups, is_best_so_far)

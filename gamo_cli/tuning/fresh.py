@@ -9,8 +9,7 @@ from gamo_cli.algorithms import Algorithm, RandomSearch
 from gamo_cli.experiments.cells import Cell
 from gamo_cli.experiments.experiment import Experiment
 from gamo_cli.representations import Representation
-from gamo_cli.statistics.tuned import DEFAULTS as DEFAULTS
-from gamo_cli.statistics.tuned import TUNED as TUNED
+from gamo_cli.statistics.tuned import DEFAULTS, TUNED
 from gamo_cli.support.hashing import digest
 
 # What the algorithm column says of each representation's cells, in the order of the tables.

@@ -80,8 +80,8 @@ def test_ties_and_unequal_spreads_do_not_inflate_false_findings(sizes, draw):
 def test_the_a12_interval_covers_the_truth(runs, a12, monkeypatch):
     monkeypatch.setattr("gamo_cli.statistics.rank_tests._MOST_RUNS_PERMUTED", 0)  # p is not wanted here
     rng, trials, gap = np.random.default_rng(0), 1500, 2**0.5 * stats.norm.ppf(a12)
-    found = [runs_test(*rng.normal([[0], [gap]], size=(2, runs))) for _ in range(trials)]
-    covered = np.mean([difference.low < a12 < difference.high for difference in found])
+    differences = [runs_test(*rng.normal([[0], [gap]], size=(2, runs))) for _ in range(trials)]
+    covered = np.mean([difference.low < a12 < difference.high for difference in differences])
     assert is_within(covered, 0.95, trials) or (runs < 100 and covered > 0.95)
 
 

@@ -40,8 +40,8 @@ def test_it_finds_the_rate_that_the_exact_chain_prefers(metric):
     chosen = tune(3000, metric, **config).best["algorithm"][0]["mutation_rate"]
     rates = [chosen, *np.geomspace(0.25 / 8, 0.5, 15)]
     exact = gamo_cli.run(config | {"algorithm": {"name": "es", "mutation_rate": rates}, "method": "exact"}, jobs=1)
-    found, *others = exact.summary[metric]
-    assert found > max(others) - 0.25 * np.ptp(others)
+    at_chosen, *others = exact.summary[metric]
+    assert at_chosen > max(others) - 0.25 * np.ptp(others)
 
 
 def test_the_command_writes_an_answer_that_runs(gamo):
