@@ -21,7 +21,7 @@ class EvolutionStrategy(Algorithm):
     mutation_rate: MutationRate | None = None
 
     def run(self, search: Search) -> None:
-        mutation = search.variation.changes_at(self.rate_for(search.layout.length))
+        mutation = search.variation.mutation_at_rate(self.rate_for(search.layout.length))
         climb(search, mutation)
 
     def rate_for(self, genome_bits: int) -> float:

@@ -59,7 +59,7 @@ class GeneticAlgorithm(Algorithm):
         return self
 
     def run(self, search: Search) -> None:
-        mutation = search.variation.changes_at(chance(self.mutation_rate, search.layout.length))
+        mutation = search.variation.mutation_at_rate(chance(self.mutation_rate, search.layout.length))
         for genomes, costs in search.generations():
             members = genomes.reshape(search.layout.words, -1)  # flat, as the selection operators number them
             parents = members.take(self.select_parents(costs, search), axis=1)
@@ -83,7 +83,7 @@ class GeneticAlgorithm(Algorithm):
         """Return the flat places of the parents, (count, runs): one for each child, rounded up to whole pairs."""
         count = search.batch + search.batch % 2
         if self.selection == "tournament":
-            candidates = (search.drawn_members(turn, count) for turn in range(self.tournament_size))
+            candidates = (search.drawn_members(entrant, count) for entrant in range(self.tournament_size))
             return tournament(costs, candidates)
         return roulette(costs, search.drawn("spins", _draw_spins, count))
 

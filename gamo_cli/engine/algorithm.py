@@ -40,7 +40,7 @@ class Algorithm(Definition):
         """Advance every run of a block to the end of its budget."""
         raise NotImplementedError
 
-    def search(self, stages: Stages, budget: Budget, runs: int, rng: np.random.Generator, trace: bool) -> Any:
+    def new_search(self, stages: Stages, budget: Budget, runs: int, rng: np.random.Generator, trace: bool) -> Any:
         """Return what `run` takes: a `Search`, or for an AskTell algorithm an `AskTellSearch`."""
         return Search(stages, budget, runs, rng, trace)
 

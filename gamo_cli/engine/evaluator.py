@@ -35,7 +35,7 @@ class Evaluator:
         evaluate: Evaluate,
         alignments: Alignments,
         loose: bool = False,
-        may_tabulate: bool = True,
+        may_tabulate_genomes: bool = True,
     ) -> None:
         self.problem = problem
         self.encoding = Encoding(problem, representation, alignments, loose)
@@ -59,7 +59,7 @@ class Evaluator:
         self._point_of_gene: GeneLookup | None = None
         self._term_of_level: Array | None = None
         self._tabulate_variables()
-        if may_tabulate:
+        if may_tabulate_genomes:
             self._tabulate_genomes()
 
     def _tabulate_variables(self) -> None:
@@ -198,10 +198,12 @@ def evaluators(
 
     `alignments_in` takes a stage's code and its number.
     """
-    may_tabulate = not representation.has_own_shifts  # a table's costs have a narrow type, which all stages must share
+    may_tabulate_genomes = (
+        not representation.has_own_shifts
+    )  # a table's costs have a narrow type, which all stages must share
     for number, (code, until) in enumerate(representation.phases()):
         # Re-encoding would change the fitness of a problem that reads the genotype, so it never switches.
         last_generation = math.inf if until is None or problem.counts_ones else until
         if last_generation >= generation:
-            evaluator = Evaluator(problem, code, evaluate, alignments_in(code, number), loose, may_tabulate)
+            evaluator = Evaluator(problem, code, evaluate, alignments_in(code, number), loose, may_tabulate_genomes)
             yield EvaluatorStage(evaluator, last_generation)

@@ -29,7 +29,7 @@ _GENOMES_IN_A_WIDE_GENERATION = 4096
 _BYTES_IN_STRETCH = 2**20  # of its genomes, or of its costs
 _BYTES_OF_A_COST = 8
 _GENERATIONS_IN_STRETCH = 4096
-_MOST_TURNS_DRAWN_AHEAD = 8
+_MOST_ENTRANTS_DRAWN_AHEAD = 8
 
 _DRAWN_AHEAD = Compartment("drawn")
 
@@ -106,12 +106,12 @@ class Search:
             self._drawn[name] = draw((len(self.stretch), count, self.runs), self.rng)
         return self._drawn[name]
 
-    def drawn_members(self, turn: int, count: int) -> Array:
+    def drawn_members(self, entrant: int, count: int) -> Array:
         """Return uniform choices among the population, (count, runs). Each turn in a generation gives others."""
         draw = partial(random_below, len(self.costs))
-        if turn >= _MOST_TURNS_DRAWN_AHEAD:
+        if entrant >= _MOST_ENTRANTS_DRAWN_AHEAD:
             return draw((count, self.runs), self.rng)
-        return self.drawn(f"members {turn}", draw, count)
+        return self.drawn(f"members {entrant}", draw, count)
 
     def mutate(self, genomes: Array, mutation: Mutation) -> Array:
         """Return a mutant of each genome. Call it only once in a generation."""

@@ -98,7 +98,7 @@ class Block(Piece):
         cell = self.cell
         is_walk = cell.budget.batch == 1 and not isinstance(cell.budget, UnevenBudget)
         phases = self._phases(evaluate, loose=is_walk and not is_wide(cell.points_at_once))
-        search = cell.algorithm.search(phases, cell.budget, len(self.runs), cell.generator(self.number), self.trace)
+        search = cell.algorithm.new_search(phases, cell.budget, len(self.runs), cell.generator(self.number), self.trace)
         search.run_for(seconds, self._state)
         cell.fitted_algorithm.run(search)
 

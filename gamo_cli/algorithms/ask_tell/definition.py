@@ -64,7 +64,7 @@ class AskTellAlgorithm(Algorithm):
         vars(algorithm).update(attributes, space=space)
         return algorithm
 
-    def search(self, stages: Stages, budget: Budget, runs: int, rng: np.random.Generator, trace: bool) -> Any:
+    def new_search(self, stages: Stages, budget: Budget, runs: int, rng: np.random.Generator, trace: bool) -> Any:
         assert isinstance(budget, UnevenBudget)
         return AskTellSearch(self.instance, stages, budget, runs, rng, trace, usual_seconds=self.trial.seconds * runs)
 

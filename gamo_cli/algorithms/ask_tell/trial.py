@@ -102,7 +102,7 @@ def _stand_in_evaluator(problem: Problem, representation: Representation) -> Eva
     stand_in = _StandIn(real=problem, bits=problem.bits)
     first_code, _ = next(representation.phases())
     code = first_code.model_copy(update={"spare": "scale"})
-    return Evaluator(stand_in, code, stand_in.values, Alignments(), may_tabulate=False)
+    return Evaluator(stand_in, code, stand_in.values, Alignments(), may_tabulate_genomes=False)
 
 
 def _begin_search(

@@ -23,7 +23,7 @@ def two_point(variation: Variation, shape: tuple[int, ...], rng: np.random.Gener
 
 def uniform(variation: Variation, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
     """Exchange each bit, or with no encoding each variable, with probability one half."""
-    return variation.halves(shape, rng)
+    return variation.uniform_masks(shape, rng)
 
 
 CROSSOVERS: dict[str, Callable[[Variation, tuple[int, ...], np.random.Generator], Array]] = {

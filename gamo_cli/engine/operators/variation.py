@@ -36,7 +36,7 @@ class Variation:
         """Return the mutation that changes one part of a genome: a bit, or under native a variable."""
         return SingleFlip(self.layout)
 
-    def changes_at(self, rate: float) -> Mutation:
+    def mutation_at_rate(self, rate: float) -> Mutation:
         """Return the mutation that changes each part independently, at this rate for a bit."""
         return BitFlips(self.layout, rate)
 
@@ -44,7 +44,7 @@ class Variation:
         """Return counts of bits, uniform over the places where a genome may be cut, both ends included."""
         return random_below(self.layout.length + 1, shape, rng)
 
-    def halves(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+    def uniform_masks(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
         """Return masks, (words, *shape), that hold each part of the genome with probability one half."""
         return self.layout.random(shape, rng)
 
@@ -64,14 +64,14 @@ class NativeVariation(Variation):
     def one_change(self) -> Mutation:
         return LevelSteps(self.layout, self.steps, rate=None)
 
-    def changes_at(self, rate: float) -> Mutation:
+    def mutation_at_rate(self, rate: float) -> Mutation:
         return LevelSteps(self.layout, self.steps, rate)
 
     def cuts(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
         places = np.unique([*self.layout.gene_starts, self.layout.length])
         return places.take(random_below(len(places), shape, rng))
 
-    def halves(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+    def uniform_masks(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
         is_chosen = rng.integers(0, 2, (self.layout.variables, np.prod(shape)))
         whole_genes = 2**self.steps.widths - 1
         return self._packed(is_chosen * whole_genes, shape)
