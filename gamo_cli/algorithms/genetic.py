@@ -23,6 +23,7 @@ from gamo_cli.support.errors import ParameterError
 from gamo_cli.support.notices import Level, Notice, Topic
 
 _SELECTIONS = ("roulette", "tournament")
+_TUNED_CROSSOVERS = ("one-point", "two-point", "uniform")  # one more would change what a tuning draws from its seed
 
 
 class Count(Whole):
@@ -67,8 +68,8 @@ class GeneticAlgorithm(Algorithm):
             children = search.mutate(children, mutation)
             child_costs = search.evaluate(children)
 
-            # Carry over the elite. A generation that the budget cuts short is too few to replace the last, so that
-            # one's best still counts even with no elitism.
+            # The elite are added to the children, which makes population + elitism members. If the budget has cut
+            # this generation short, the last one's best is kept too, even with no elitism.
             if self.elitism or search.batch < self.population:
                 best = elite(costs, max(self.elitism, 1))
                 elite_genomes = members.take(best, axis=1)
@@ -80,7 +81,7 @@ class GeneticAlgorithm(Algorithm):
             search.end_generation(children, child_costs)
 
     def select_parents(self, costs: Array, search: Search) -> Array:
-        """Return the flat places of the parents, (count, runs): one for each child, rounded up to whole pairs."""
+        """Return each parent's index, member × runs + run, as (count, runs). The count is rounded up to whole pairs."""
         count = search.batch + search.batch % 2
         if self.selection == "tournament":
             candidates = (search.drawn_members(entrant, count) for entrant in range(self.tournament_size))
@@ -119,7 +120,7 @@ class GeneticAlgorithm(Algorithm):
             "population": Range(4, max(largest_population, 4), log=True),
             "selection": _SELECTIONS,
             "tournament_size": Range(2, 16, log=True),
-            "crossover": tuple(CROSSOVERS),
+            "crossover": _TUNED_CROSSOVERS,
             "crossover_rate": Range(0.0, 1.0),
             "mutation_rate": mutation_rates(genome_bits),
             "elitism": Range(0, 10),

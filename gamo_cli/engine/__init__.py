@@ -3,6 +3,12 @@
 Many runs advance together as numpy arrays, with the runs on the last axis. Genomes are packed into words, with shape
 (words, population, runs). A cost is a fitness with its sign set so that lower is better, with shape (population, runs).
 
+A variable's bits are its **gene**, say 110. A **code** reads that as a **phenotype**, which is 4 in the Gray code. That
+gives the **level**, the place of a value among the variable's values. If those are fewer than the phenotypes, a
+**spare rule** such as "clamp" gives the level. All the variables' values together are a **point**, which the problem
+evaluates. Under **native** a gene is the level itself, and mutation steps it. A **schedule** changes the code between
+**stages** of a run. A run's **online** cost is the mean of its evaluations, and its **trace** lists its improvements.
+
 In reading order:
 
     algorithm.py   `Algorithm`, the base class, and all that the rest of gamo asks of one

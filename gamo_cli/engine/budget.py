@@ -31,7 +31,10 @@ class Budget:
 
     @property
     def first_late_generation(self) -> int:
-        """The start of the last hundredth of a run, where losses are counted to tell whether a search ended hot."""
+        """The start of a run's last hundredth, or of its last `_MOST_LATE_GENERATIONS` if those are fewer.
+
+        From there on losses are counted, to tell whether annealing ended hot: still accepting most of them.
+        """
         return self.generations - min(self.generations // 100, _MOST_LATE_GENERATIONS)
 
     @property

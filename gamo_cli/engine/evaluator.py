@@ -24,8 +24,13 @@ from gamo_cli.support.arrays import Array, column_sums
 class Evaluator:
     """Gives the costs of genomes, by the quickest of several routes that all give the same numbers.
 
-    In order: a table of every genome's cost; for a sum, a table of each gene's term; a table of each gene's point,
-    which goes to `evaluate`; for a sum, a table of each level's term; and decoding each genome for `evaluate`.
+    It takes the first of these that fits:
+
+    1. A table of every genome's cost.
+    2. If the problem is a sum, a table of each gene's term.
+    3. A table of each gene's value, from which the points go to `evaluate`.
+    4. If the problem is a sum, a table of each level's term.
+    5. Decoding each genome for `evaluate`.
     """
 
     def __init__(

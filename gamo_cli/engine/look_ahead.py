@@ -33,6 +33,11 @@ class Window:
         self._next_rows = np.zeros(costs.shape[1], dtype=np.int64)  # for each unsettled run
         self._first_row = 0  # of this round, which is the least of those
 
+    @property
+    def _is_later_round(self) -> bool:
+        """Whether this round redoes what followed some moves. A window's first round has all of its runs."""
+        return self.moves > 0
+
     def unsettled(self) -> tuple[Array, Array]:
         """Return the genomes and costs from which this round starts."""
         return self.genomes.take(self.unsettled_runs, axis=2), self.costs.take(self.unsettled_runs, axis=1)
@@ -40,7 +45,7 @@ class Window:
     def part_of(self, drawn: Array) -> Array:
         """Return this round's part of random numbers, (..., generations, runs), that start at the window's row 0."""
         rows = drawn[..., self._first_row : self.length, :]
-        if self.moves:
+        if self._is_later_round:
             return rows.take(self.unsettled_runs, axis=-1)
         return rows
 
@@ -48,7 +53,7 @@ class Window:
         """End a round: move each run to its first accepted mutant. The last two axes are the round's rows and runs."""
         first_row = self._first_row
         runs = self.unsettled_runs
-        if self.moves:
+        if self._is_later_round:
             # A run that is ahead of the others has settled some of this round's rows already.
             is_open = np.arange(first_row, self.length)[:, None] >= self._next_rows
             accepted = accepted & is_open

@@ -107,7 +107,7 @@ class Search:
         return self._drawn[name]
 
     def drawn_members(self, entrant: int, count: int) -> Array:
-        """Return uniform choices among the population, (count, runs). Each turn in a generation gives others."""
+        """Return uniform choices among the population, (count, runs). Each entrant of a tournament has its own."""
         draw = partial(random_below, len(self.costs))
         if entrant >= _MOST_ENTRANTS_DRAWN_AHEAD:
             return draw((count, self.runs), self.rng)

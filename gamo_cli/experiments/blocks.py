@@ -1,14 +1,13 @@
 """Computing one block: a pure function of the cell and the block's number."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from gamo_cli.engine.budget import UnevenBudget
-from gamo_cli.engine.evaluator import Evaluator, evaluators
+from gamo_cli.engine.evaluator import Stages, evaluators
+from gamo_cli.engine.pausing import last_generation_made
 from gamo_cli.engine.recording.moments import moments, share_moments
 from gamo_cli.engine.recording.uneven import UnevenRecord
 from gamo_cli.engine.search import Search, is_wide
@@ -75,19 +74,16 @@ class Block(Piece):
     def _state(self) -> NamedArrays | None:
         return self.paused.state if self.paused else None
 
-    def _phases(self, evaluate: Evaluate, loose: bool) -> Iterator[tuple[Evaluator, float]]:
-        """Yield the evaluator and the last generation of each phase that the block has yet to finish."""
-        generation = 0
-        if self.paused:
-            # An AskTell search counts its generations in asks, and gives its progress in evaluations.
-            generation = int(self.paused.state.get("asks", self.paused.steps_done))
+    def _stages(self, evaluate: Evaluate, loose: bool) -> Stages:
+        """Yield the stages of the schedule that the block has yet to finish. A plain code is one stage."""
+        generation = last_generation_made(self.paused.state) if self.paused else 0
         alignments = partial(self.cell.alignments, self.number)
         return evaluators(self.cell.problem, self.cell.representation, evaluate, alignments, generation, loose)
 
     def _solve(self, evaluate: Evaluate, seconds: float) -> PieceResult:
         cell = self.cell
-        phases = self._phases(evaluate, loose=False)
-        solver = Solver(cell.fitted_algorithm, phases, cell.budget, cell.alignment_count, self._state)
+        stages = self._stages(evaluate, loose=False)
+        solver = Solver(cell.fitted_algorithm, stages, cell.budget, cell.alignment_count, self._state)
         solver.run_for(seconds)
         champion = Champion(*solver.best_point_and_cost())
         if solver.is_finished:
@@ -96,9 +92,8 @@ class Block(Piece):
 
     def _simulate(self, evaluate: Evaluate, seconds: float) -> PieceResult:
         cell = self.cell
-        is_walk = cell.budget.batch == 1 and not isinstance(cell.budget, UnevenBudget)
-        phases = self._phases(evaluate, loose=is_walk and not is_wide(cell.points_at_once))
-        search = cell.algorithm.new_search(phases, cell.budget, len(self.runs), cell.generator(self.number), self.trace)
+        stages = self._stages(evaluate, loose=cell.budget.makes_single_steps and not is_wide(cell.points_at_once))
+        search = cell.algorithm.new_search(stages, cell.budget, len(self.runs), cell.generator(self.number), self.trace)
         search.run_for(seconds, self._state)
         cell.fitted_algorithm.run(search)
 

@@ -32,7 +32,10 @@ class AskTell:
     space: Space
 
     def start(self, state: State, rng: np.random.Generator) -> State | None:
-        """Called once, when the first genomes have their costs. What it returns is merged into the state."""
+        """Return what is to be merged into the state, once the first genomes have their costs.
+
+        After a pause it is called again just as it first was, to put back what it left on `self`.
+        """
         return None
 
     def ask(self, state: State, rng: np.random.Generator) -> Array | tuple[Array, Array]:

@@ -1,6 +1,7 @@
 """Crossover operators.
 
-Each takes the shape (pairs, runs), and returns masks, (words, pairs, runs), of the bits that a pair exchanges.
+Each takes a shape, (generations, pairs, runs), and returns new masks, (words, *shape), of the bits that a pair
+exchanges. They are drawn ahead, so they cannot depend on the parents. A mask may have bits set that no gene uses.
 """
 
 from collections.abc import Callable
