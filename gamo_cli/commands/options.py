@@ -95,7 +95,7 @@ def _code_width(representations: list["Representation"], bits: int | None, level
     if levels is not None:
         return bits_for_levels(levels)
     for representation in representations:
-        table_bits = representation.own_bits()
+        table_bits = representation.fixed_bits()
         if table_bits:
             return table_bits
     return None

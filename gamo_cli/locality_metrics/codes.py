@@ -24,7 +24,7 @@ def parse_code(entry: object, bits: int | None) -> Code:
 
 def build_code(definition: Representation, bits: int | None) -> Code:
     """Return a representation's code, which carries its title and its spare rule. A table needs no `bits`."""
-    bits = read_argument("bits", Whole(1, limits.BITS), bits) or definition.own_bits()
+    bits = read_argument("bits", Whole(1, limits.BITS), bits) or definition.fixed_bits()
     if bits is None:
         raise InputError(f"'{definition.title}' needs the number of bits (--bits)")
     if definition.native_step or (definition.has_own_shifts and not definition.keyed):

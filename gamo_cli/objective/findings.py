@@ -6,7 +6,7 @@ from gamo_cli.objective.calling.arguments import Arguments
 from gamo_cli.objective.calling.ways import Way
 
 
-class Finding:
+class FunctionFinding:
     """Something about a function that its owner should be told. It holds data, and is worded only to be shown."""
 
     def describe(self, arguments: Arguments) -> str:
@@ -15,13 +15,13 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class Correction(Finding):
+class Correction(FunctionFinding):
     """A finding that the function must be called in another way."""
 
     way: Way
 
 
-class Doubt(Finding):
+class Doubt(FunctionFinding):
     """A finding that changes nothing, since what the function does may or may not be meant."""
 
     def still_applies(self, way: Way) -> bool:

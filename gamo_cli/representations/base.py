@@ -53,7 +53,7 @@ class Representation(Definition):
         """Return the entry's `spare` key, or no key if it is at its default."""
         return _spare_key(self.spare)
 
-    def own_bits(self) -> int | None:
+    def fixed_bits(self) -> int | None:
         """Return its width, if it has only one."""
         return None
 
@@ -67,8 +67,8 @@ class Representation(Definition):
 
     def check_bits(self, bits: int) -> None:
         """Check that it has a code of this width."""
-        if self.own_bits() not in (None, bits):
-            raise InputError(f"'{self.title}' is a table for {self.own_bits()} bits, not {bits}")
+        if self.fixed_bits() not in (None, bits):
+            raise InputError(f"'{self.title}' is a table for {self.fixed_bits()} bits, not {bits}")
         if bits > self.max_bits:
             message = f"'{self.title}' works to {self.max_bits} bits a variable, not {bits}."
             if bits <= limits.BITS:

@@ -57,7 +57,7 @@ class UserTable(Representation):
 
     _code: TableCode = PrivateAttr()
 
-    def own_bits(self) -> int:
+    def fixed_bits(self) -> int:
         return self._code.bits
 
     def code(self, bits: int) -> Code:

@@ -50,7 +50,7 @@ def _cells(table: Array, seed: int) -> list[Cell]:
     target_count = len(table)
     cells = []
     for target in range(target_count):
-        problem = OneMax(bits=code.own_bits(), variables=_VARIABLES, target=target)
+        problem = OneMax(bits=code.fixed_bits(), variables=_VARIABLES, target=target)
         cells.append(Cell(algorithm, problem, code, evaluations, _RUNS // target_count, seed))
     return cells
 

@@ -1,4 +1,4 @@
-"""Finding the line of the user's code that a message should name, as "model.py, line 7"."""
+"""FunctionFinding the line of the user's code that a message should name, as "model.py, line 7"."""
 
 import inspect
 import sys

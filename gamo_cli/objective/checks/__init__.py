@@ -14,9 +14,9 @@
 
 To add a check:
 
-1. Give it a file, with a record for what it finds (../findings.py). That is a `Finding`; or a `Correction`, if another
-   way of calling cures it; or, for a check of one point, a `Doubt`, which a later correction may settle. The user gets
-   each as a note. A warning goes in `UserFunction.caveats`. To refuse the function, raise an InputError.
+1. Give it a file, with a record for what it finds (../findings.py). That is a `FunctionFinding`; or a `Correction`, if
+   another way of calling cures it; or, for a check of one point, a `Doubt`, which a later correction may settle. The
+   user gets each as a note. A warning goes in `UserFunction.caveats`. To refuse the function, raise an InputError.
 2. If it looks at the function as a whole, write it like `check_unset_parameters`, and list it in `TRIAL_STEPS`.
    If it asks whether gamo's integers, booleans or batches mislead at one point, write it like `check_added_flags`, and
    list it in `POINT_CHECKS`. It then also runs at the best points, after the work.

@@ -1,4 +1,4 @@
-"""Finding the first way in which a function works: on a batch, on one point, or on one bare number."""
+"""FunctionFinding the first way in which a function works: on a batch, on one point, or on one bare number."""
 
 import contextlib
 import time
@@ -16,7 +16,7 @@ from gamo_cli.objective.checks.blame import FailedWay, blame, explain_failure
 from gamo_cli.objective.checks.effort import quietly, while_quick
 from gamo_cli.objective.checks.probes import Probes
 from gamo_cli.objective.checks.trial import FunctionTrial, timed_call
-from gamo_cli.objective.findings import Finding
+from gamo_cli.objective.findings import FunctionFinding
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.notices import Topic, note
 
@@ -25,7 +25,7 @@ _SECONDS_TO_FIND_A_WORKING_POINT = 10.0
 _FEWEST_TRIES_FOR_A_WORKING_POINT = 8
 
 
-class TakesNoBatches(Finding):
+class TakesNoBatches(FunctionFinding):
     """The function failed on a batch, and works on one point."""
 
     def describe(self, arguments: Arguments) -> str:

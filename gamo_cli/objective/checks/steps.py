@@ -15,7 +15,7 @@ from gamo_cli.objective.checks.noise import find_shared_noise
 from gamo_cli.objective.checks.point_checks import correction_at
 from gamo_cli.objective.checks.probes import Probes
 from gamo_cli.objective.checks.trial import FunctionTrial, TrialUnderWay
-from gamo_cli.objective.findings import Finding
+from gamo_cli.objective.findings import FunctionFinding
 from gamo_cli.support.errors import first_few
 
 _FEWEST_SPECIAL_POINTS = 6
@@ -33,7 +33,7 @@ def try_out(objective: Objective, probes: Probes, vectorized: bool | None) -> Fu
 
 
 @dataclass(frozen=True)
-class UnsetParameters(Finding):
+class UnsetParameters(FunctionFinding):
     """Variables go into the function's array, while some of its parameters are left at their defaults."""
 
     in_array: list[str]

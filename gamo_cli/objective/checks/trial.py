@@ -11,7 +11,7 @@ from gamo_cli.objective.calling.caller import Caller, fixed_noise
 from gamo_cli.objective.calling.ways import Way
 from gamo_cli.objective.checks.effort import quietly, while_quick
 from gamo_cli.objective.checks.probes import Probes
-from gamo_cli.objective.findings import Correction, Finding
+from gamo_cli.objective.findings import Correction, FunctionFinding
 from gamo_cli.support.arrays import Array
 
 SECONDS_FOR_TIMING = 0.25
@@ -65,7 +65,7 @@ class FunctionTrial:
         """Return how long a batch of so many points takes."""
         return self.call_seconds + points * self.row_seconds
 
-    def keep_finding(self, finding: Finding, caller: Caller) -> None:
+    def keep_finding(self, finding: FunctionFinding, caller: Caller) -> None:
         """Keep a finding, to be told to the user whenever the function is loaded."""
         self.notes.append(finding.describe(caller.arguments))
 
@@ -115,7 +115,7 @@ class TrialUnderWay:
     probes: Probes
     vectorized: bool | None  # what the config says, if anything
 
-    def report(self, finding: Finding) -> None:
+    def report(self, finding: FunctionFinding) -> None:
         """Keep a finding for the user. If it is a correction, the function is called in its way from here on."""
         if isinstance(finding, Correction):
             self.caller = self.trial.correct(finding, self.caller, self.probes.first)

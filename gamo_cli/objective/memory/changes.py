@@ -15,7 +15,7 @@ from gamo_cli.objective.calling.arguments import Arguments
 from gamo_cli.objective.calling.caller import Caller, Objective, fixed_noise
 from gamo_cli.objective.calling.faults import FaultError
 from gamo_cli.objective.checks.effort import SECONDS_FOR_A_CHECK, quietly, while_quick
-from gamo_cli.objective.findings import Finding
+from gamo_cli.objective.findings import FunctionFinding
 from gamo_cli.objective.memory.evidence import FunctionEvidence, Sample
 from gamo_cli.objective.memory.history import History
 from gamo_cli.support.arrays import Array
@@ -28,7 +28,7 @@ _TIMES_THE_NOISE = 10
 
 
 @dataclass(frozen=True)
-class ModuleChanged(Finding):
+class ModuleChanged(FunctionFinding):
     path: str
 
     def describe(self, arguments: Arguments) -> str:
@@ -36,7 +36,7 @@ class ModuleChanged(Finding):
 
 
 @dataclass(frozen=True)
-class ValueChanged(Finding):
+class ValueChanged(FunctionFinding):
     saved: Sample
     current_value: float
 
@@ -46,24 +46,24 @@ class ValueChanged(Finding):
 
 
 @dataclass(frozen=True)
-class StoppedWorking(Finding):
+class StoppedWorking(FunctionFinding):
     point: Array
 
     def describe(self, arguments: Arguments) -> str:
         return f"now fails at {arguments.shown(self.point)}, where it had a value"
 
 
-class FirstValuesChanged(Finding):
+class FirstValuesChanged(FunctionFinding):
     def describe(self, arguments: Arguments) -> str:
         return "gives other values at the points where it was first tried"
 
 
-class ChangedBeyondNoise(Finding):
+class ChangedBeyondNoise(FunctionFinding):
     def describe(self, arguments: Arguments) -> str:
         return "has changed by far more than its noise"
 
 
-def change_since(history: History, objective: Objective, config_folder: Path) -> Finding | None:
+def change_since(history: History, objective: Objective, config_folder: Path) -> FunctionFinding | None:
     """Return the first sign that the function, or a file that it imports, is not as its history has it."""
     path = history.changed_module(config_folder)
     if path is not None:
@@ -75,7 +75,7 @@ def change_since(history: History, objective: Objective, config_folder: Path) ->
     return None
 
 
-def change_in_values(evidence: FunctionEvidence, objective: Objective) -> Finding | None:
+def change_in_values(evidence: FunctionEvidence, objective: Objective) -> FunctionFinding | None:
     """Return the first sign that the function gives other values. A slow one is called at only a few points."""
     with replace(objective, way=evidence.trial.way).loaded() as caller, quietly():
         if not evidence.trial.repeats:
@@ -97,7 +97,7 @@ def value_with_retries(caller: Caller, saved: Sample) -> float:
     return caller.value_at(point, saved.seed)
 
 
-def _change_in_samples(caller: Caller, evidence: FunctionEvidence) -> Finding | None:
+def _change_in_samples(caller: Caller, evidence: FunctionEvidence) -> FunctionFinding | None:
     """Return a sample whose value has changed. Raise an error if the function fails, and may only be out of order."""
     trial = evidence.trial
     spread = trial.spread
