@@ -15,8 +15,9 @@ from peers import EVALUATIONS, PEERS
 from rows import Row, at_least, at_most, check_agreement, engine
 
 from gamo_cli.engine.budget import Budget
-from gamo_cli.figures.curves import use_log_scale
-from gamo_cli.figures.style import BLUE, GREY, VERMILION, panels
+from gamo_cli.figures.canvas import panels
+from gamo_cli.figures.scales import use_log_scale
+from gamo_cli.figures.style import BLUE, GREY, VERMILION
 
 _POINTS = 500
 _USERS = {"function": rastrigin, "bounds": [-5.12, 5.11], "variables": plain.VARIABLES, "bits": plain.BITS}

@@ -6,8 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from gamo_cli.commands.printing import print_rows as print_rows
-from gamo_cli.commands.printing import say_written as say_written
 from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError
 

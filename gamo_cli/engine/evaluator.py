@@ -188,7 +188,7 @@ class EvaluatorStage(NamedTuple):
     last_generation: float  # infinite in the last stage
 
 
-Stages = Iterator[tuple[Evaluator, float]]  # those of a run, in order
+Stages = Iterator[EvaluatorStage]  # those of a run, in order
 
 
 def evaluators(

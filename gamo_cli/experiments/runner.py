@@ -18,8 +18,6 @@ from gamo_cli.storage.manifest_file import new_manifest
 from gamo_cli.support.notices import Notice
 from gamo_cli.workers.dispatch import Workers
 
-CONFIG = CONFIG_FILE
-
 
 def run_experiment(
     experiment: Experiment, folder: Folder, workers: Workers, *, force: bool = False, trace: bool = False

@@ -13,7 +13,6 @@ from matplotlib.ticker import MaxNLocator
 
 from gamo_cli.figures.canvas import STAGGERED
 from gamo_cli.figures.scales import use_log_generations
-from gamo_cli.figures.scales import use_log_scale as use_log_scale
 from gamo_cli.figures.style import GREY, Style, variant
 from gamo_cli.statistics.groups import Series
 from gamo_cli.support.arrays import Array

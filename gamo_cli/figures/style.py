@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from gamo_cli.figures.canvas import panels as panels
 from gamo_cli.storage.manifest import Manifest
 
 Dashes = str | tuple[int, tuple[int, ...]]  # one of matplotlib's line styles

@@ -5,14 +5,13 @@ each generation makes one evaluation. A run hits when it is first at the optimum
 """
 
 import time
-from collections.abc import Iterator
 
 import numpy as np
 
 from gamo_cli.algorithms import Algorithm
 from gamo_cli.engine.budget import Budget
-from gamo_cli.engine.evaluator import Evaluator
-from gamo_cli.engine.recording.buffers import State
+from gamo_cli.engine.evaluator import Evaluator, Stages
+from gamo_cli.engine.pausing import PausedState
 from gamo_cli.markov.chains import CHAINS
 from gamo_cli.markov.proposals import uniform_start
 from gamo_cli.support.arrays import Array
@@ -86,10 +85,10 @@ class Solver:
     def __init__(
         self,
         algorithm: Algorithm,
-        evaluators: Iterator[tuple[Evaluator, float]],
+        evaluators: Stages,
         budget: Budget,
         alignment_count: int,
-        paused: State | None,
+        paused: PausedState | None,
     ) -> None:
         """`evaluators` gives each phase's evaluator and last generation. `paused` is an earlier solver's `state()`."""
         started = time.monotonic()
@@ -118,7 +117,7 @@ class Solver:
             self._resume(paused)
         self._seconds_to_set_up = time.monotonic() - started
 
-    def state(self) -> State:
+    def state(self) -> PausedState:
         """Return all that a new solver needs to carry on from here."""
         made = self._next_generation
         return {
@@ -132,7 +131,7 @@ class Solver:
             "costs": self._phase.costs,
         }
 
-    def _resume(self, state: State) -> None:
+    def _resume(self, state: PausedState) -> None:
         # Order "K" keeps an array's layout in memory, on which the rounding of its sums depends.
         self._distribution = state["everyone"].copy(order="K")
         self._searching = state["searching"].copy(order="K")

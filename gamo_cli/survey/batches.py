@@ -82,7 +82,7 @@ class Batch:
 
     @property
     def fingerprint(self) -> str:
-        return digest(["survey", self.tables.tolist(), self.ga_seed])
+        return digest(["survey batch", self.tables.tolist(), self.ga_seed])
 
     def estimated_seconds(self) -> float:
         code_count, size = self.tables.shape  # there are as many targets as genotypes

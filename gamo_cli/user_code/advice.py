@@ -2,10 +2,6 @@
 
 import traceback
 
-from gamo_cli.user_code.locations import file_of, line_of, user_line
-
-__all__ = ["advice_on", "advice_on_loading", "file_of", "line_of", "user_line"]
-
 
 def advice_on(error: BaseException) -> str:
     """Return advice on an exception from the user's code, or "" if there is none to give."""

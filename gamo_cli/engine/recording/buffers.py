@@ -5,8 +5,6 @@ import numpy as np
 from gamo_cli.engine.pausing import PausedState
 from gamo_cli.support.arrays import Array
 
-State = PausedState
-
 
 class Buffer(list[Array]):
     """A list of arrays that outlasts a pause. It holds the arrays themselves, so they must not be changed later."""
