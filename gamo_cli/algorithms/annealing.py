@@ -57,7 +57,7 @@ class SimulatedAnnealing(Algorithm):
             cooling = _cooling_between(temperature, last_temperature, generations)
         return self.model_copy(update={"temperature": temperature, "cooling": cooling})
 
-    def searched(self, problem: Problem, evaluations: int, genome_bits: int) -> Searched:
+    def tuning_space(self, problem: Problem, evaluations: int, genome_bits: int) -> Searched:
         """Return ranges within which a run's temperature falls by a factor from about 1.1 to e^100."""
         large_loss = _large_loss(problem) or 1.0
         steps = max(evaluations, _FEWEST_STEPS_TO_COOL)

@@ -33,7 +33,7 @@ class EvolutionStrategy(Algorithm):
     def parameters_at(self, genome_bits: int) -> dict[str, float]:
         return {"mutation_rate": self.rate_for(genome_bits)}
 
-    def searched(self, problem: Problem, evaluations: int, genome_bits: int) -> Searched:
+    def tuning_space(self, problem: Problem, evaluations: int, genome_bits: int) -> Searched:
         return {"mutation_rate": mutation_rates(genome_bits)}
 
 

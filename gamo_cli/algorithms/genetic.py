@@ -114,7 +114,7 @@ class GeneticAlgorithm(Algorithm):
             text = f"tournament_size has no effect under {self.selection} selection."
             yield Notice(Level.WARNING, Topic.IDLE_SETTING, text, self.title)
 
-    def searched(self, problem: Problem, evaluations: int, genome_bits: int) -> Searched:
+    def tuning_space(self, problem: Problem, evaluations: int, genome_bits: int) -> Searched:
         largest_population = min(200, evaluations // 2)
         return {
             "population": Range(4, max(largest_population, 4), log=True),

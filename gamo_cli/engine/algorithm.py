@@ -95,7 +95,7 @@ class Algorithm(Definition):
 
     # Settings
 
-    def searched(self, problem: Problem, evaluations: int, genome_bits: int) -> dict[str, Any]:
+    def tuning_space(self, problem: Problem, evaluations: int, genome_bits: int) -> dict[str, Any]:
         """Return what `gamo tune` may try for each key: a Range, or a tuple of values."""
         return {}
 

@@ -59,7 +59,7 @@ def alignment_ranges(problem: Problem, representation: Representation) -> Alignm
     ranges: AlignmentRanges = {}
     if problem.counts_ones or representation.native_step:
         return ranges
-    if representation.has_own_shifts:
+    if representation.has_shifts_per_run:
         ranges["shifts"] = tuple(2**bits for bits in problem.widths)
     if problem.alignment == "random":
         ranges["rotations"] = problem.level_counts

@@ -204,7 +204,7 @@ def evaluators(
     `alignments_in` takes a stage's code and its number.
     """
     may_tabulate_genomes = (
-        not representation.has_own_shifts
+        not representation.has_shifts_per_run
     )  # a table's costs have a narrow type, which all stages must share
     for number, (code, until) in enumerate(representation.phases()):
         # Re-encoding would change the fitness of a problem that reads the genotype, so it never switches.

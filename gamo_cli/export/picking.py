@@ -56,7 +56,7 @@ def _tell_what_is_left_out(experiment: Experiment, problem: Problem, representat
     randomly_aligned = [other for other in experiment.problems if other.alignment == "random"]
     if _apart_from_alignment(problem) in map(_apart_from_alignment, randomly_aligned):
         note(Topic.EXPORT, "alignment: random is drawn for each run, so the file leaves it out.")
-    if representation.has_own_shifts:
+    if representation.has_shifts_per_run:
         note(Topic.EXPORT, "shift: random is drawn for each run, so the file has a shift of 0.")
 
 

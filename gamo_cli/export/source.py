@@ -51,7 +51,7 @@ def _settings(picked: Picked) -> Iterator[str]:
     else:
         yield "ALGORITHM = None"
     yield f"EVALUATIONS = {picked.evaluations}  # in one search"
-    if problem.alignment == "random" or representation.has_own_shifts:
+    if problem.alignment == "random" or representation.has_shifts_per_run:
         yield "# A random alignment or shift is drawn anew for each of gamo's runs, so this file leaves it out."
 
 

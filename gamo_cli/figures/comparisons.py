@@ -33,7 +33,7 @@ def draw_comparisons(study: ComparisonStudy, folder: Path, manifest: Manifest) -
     """Write the figures of a comparison. All but the critical difference need the single runs."""
     if study.overall:
         draw_critical_difference(study.overall, folder / "critical_difference")
-    rankings = [ranking for ranking in with_baselines(study.rankings) if ranking.runs]
+    rankings = [ranking for ranking in with_baselines(study.rankings) if ranking.saved_runs]
     representations = []
     for ranking in rankings:
         representations += [series.representation for series in ranking.group.series]
@@ -67,7 +67,7 @@ def _box_family(ranking: Ranking) -> Hashable:
 def _box(ranking: Ranking, treatment: Treatment) -> _Box | None:
     """Return the percentiles of a treatment's runs, or None if no run found anything feasible."""
     if ranking.metric == HITTING_TIME:
-        costs = np.minimum(treatment.costs, ranking.cell["evaluations"])
+        costs = np.minimum(treatment.costs, ranking.summary_row["evaluations"])
     else:
         costs = treatment.costs[treatment.costs < np.inf]
     if len(costs) == 0:
@@ -111,7 +111,7 @@ def _hitting_figure(rankings: list[Ranking], styles: dict[str, Style]) -> PagedF
     """Return a figure of times to the optimum, with a panel for each ranking whose optimum is known."""
     panels = {}
     for ranking in rankings:
-        if pd.isna(ranking.cell["optimum"]):
+        if pd.isna(ranking.summary_row["optimum"]):
             continue
         draw = partial(_draw_hitting_curves, ranking=ranking, all_rankings=rankings, styles=styles)
         panels[ranking.group.title] = Panel(draw, units_of(ranking.group), ranking.group)
@@ -134,7 +134,7 @@ def hitting_curve(series: Series, budget: int) -> Curve:
 def _draw_hitting_curves(
     axes: Axes, ranking: Ranking, all_rankings: list[Ranking], styles: dict[str, Style]
 ) -> LegendEntries:
-    curves = [hitting_curve(series, ranking.cell["evaluations"]) for series in _runs_of(ranking).series]
+    curves = [hitting_curve(series, ranking.summary_row["evaluations"]) for series in _runs_of(ranking).series]
     legend = draw_curves(axes, curves, styles)
     family = [other for other in all_rankings if units_of(other.group) == units_of(ranking.group)]
     _fit_time_axis(axes, family)
@@ -147,7 +147,7 @@ def _draw_hitting_curves(
 def _fit_time_axis(axes: Axes, family: list[Ranking]) -> None:
     """If a family's first hits come long before its budget ends, use a log axis that starts just before them."""
     hits = pd.concat([_runs_of(ranking).rows[HITTING_TIME] for ranking in family]).dropna()
-    budget = max(ranking.cell["evaluations"] for ranking in family)
+    budget = max(ranking.summary_row["evaluations"] for ranking in family)
     first_rise = 1.0
     if len(hits):
         first_rise = max(hits.quantile(0.01) / 1.5, 1)
@@ -157,5 +157,5 @@ def _fit_time_axis(axes: Axes, family: list[Ranking]) -> None:
 
 
 def _runs_of(ranking: Ranking) -> Group:
-    assert ranking.runs is not None  # rankings without runs get no panel
-    return ranking.runs
+    assert ranking.saved_runs is not None  # rankings without runs get no panel
+    return ranking.saved_runs

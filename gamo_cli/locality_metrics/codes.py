@@ -27,7 +27,7 @@ def build_code(definition: Representation, bits: int | None) -> Code:
     bits = read_argument("bits", Whole(1, limits.BITS), bits) or definition.fixed_bits()
     if bits is None:
         raise InputError(f"'{definition.title}' needs the number of bits (--bits)")
-    if definition.native_step or (definition.has_own_shifts and not definition.keyed):
+    if definition.native_step or (definition.has_shifts_per_run and not definition.keyed):
         raise InputError(f"'{definition.title}' is no single code here, so it has no table and no locality")
     definition.check_bits(bits)
     code = copy.copy(definition.code(bits))  # a drawn code is shared, so the original must not be changed

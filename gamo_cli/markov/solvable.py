@@ -23,7 +23,7 @@ def check_solvable(
         raise _refusal(
             f"works to a genome of {chain.max_bits} bits for {algorithm.name}, and this one has {genome_bits}"
         )
-    if representation.has_own_shifts and representation.keyed:
+    if representation.has_shifts_per_run and representation.keyed:
         raise _refusal("cannot follow shift: random through a schedule")
 
     steps = NativeSteps(problem, representation.native_step) if representation.native_step else None

@@ -5,7 +5,7 @@ write such a function and add it to `CAVEATS`, at the end of this file. Decide f
 since the user may give anything any label. For example:
 
     def _few_runs(grounds: Grounds) -> Caveat | None:
-        if not any(problem.cell["runs"] < 10 for problem in grounds.problems):
+        if not any(problem.summary_row["runs"] < 10 for problem in grounds.problem_rankings):
             return None
         return Caveat(CaveatKind.LIMIT, "That is from fewer than 10 runs.")
 """
@@ -21,7 +21,7 @@ from gamo_cli.experiments.sections import PROBLEMS
 from gamo_cli.reports.findings import against_random_search, leaders_pairs, mean_text
 from gamo_cli.reports.plain_text import listed, without_repeats
 from gamo_cli.statistics.comparison import Ranking
-from gamo_cli.statistics.pairs import Finding, Pair, PairVerdict
+from gamo_cli.statistics.pairs import Finding, Pair, Significance
 from gamo_cli.statistics.treatments import HITTING_TIME, UNKNOWN_STEP, Treatment
 from gamo_cli.storage.manifest import labelled
 
@@ -67,8 +67,8 @@ class Grounds:
     leader: Treatment
     leader_has_won: bool  # whether it beats any rival
     representations: list[Treatment]  # of all that were ranked, for their bare names and their counts of draws
-    problems: list[Ranking]  # one on each problem that the verdict speaks of
-    related: list[Ranking]  # those among which a problem may come again under random alignment
+    problem_rankings: list[Ranking]  # one on each problem that the verdict speaks of
+    alignment_candidates: list[Ranking]  # searched for the same ranking under random alignment
     left_out: list[str] = field(default_factory=list)  # the setups that were run, but could not be ranked
     is_only_verdict: bool = False  # of its comparison
 
@@ -103,10 +103,10 @@ def _no_better_than_chance(grounds: Grounds) -> Caveat | None:
     baseline = grounds.ranking.baseline
     leader = grounds.leader.name
     leaders_pair = next((pair for pair in baseline.pairs if pair.first.name == leader), None)
-    if leaders_pair is None or leaders_pair.verdict is PairVerdict.BETTER:
+    if leaders_pair is None or leaders_pair.verdict is Significance.BETTER:
         return None
-    outcome = against_random_search(leaders_pair, baseline.cell["algorithm"])
-    winners = [pair.first.name for pair in baseline.pairs if pair.verdict is PairVerdict.BETTER]
+    outcome = against_random_search(leaders_pair, baseline.summary_row["algorithm"])
+    winners = [pair.first.name for pair in baseline.pairs if pair.verdict is Significance.BETTER]
     if not winners:
         return Caveat(CaveatKind.DOUBT, f"There is nothing to recommend, since even {leader} {outcome}.")
     beat = "beats" if len(winners) == 1 else "beat"
@@ -170,7 +170,7 @@ def _unequal_budgets(grounds: Grounds) -> Caveat | None:
     """Say that some algorithms had more evaluations than others."""
     if grounds.occasion is Occasion.TUNING:  # which sets one budget for all
         return None
-    if all(map(has_equal_budgets, grounds.problems)):
+    if all(map(has_equal_budgets, grounds.problem_rankings)):
         return None
     return Caveat(CaveatKind.LIMIT, "The algorithms had unequal budgets: set evaluations to be fair.")
 
@@ -193,7 +193,7 @@ def _one_drawn_table(grounds: Grounds) -> Caveat | None:
 
 def _one_grid(grounds: Grounds) -> Caveat | None:
     """Say that an optimum stood at just one place on its grid."""
-    if not any(_depends_on_the_grid(problem, grounds.related) for problem in grounds.problems):
+    if not any(_depends_on_the_grid(problem, grounds.alignment_candidates) for problem in grounds.problem_rankings):
         return None
     return Caveat(
         CaveatKind.LIMIT,
@@ -234,7 +234,7 @@ def _setups_left_out(grounds: Grounds) -> Caveat | None:
 
 def _untuned_settings(grounds: Grounds) -> Caveat | None:
     """Point to gamo tune. A comparison with several verdicts does that just once, in its closing lines."""
-    if not grounds.is_only_verdict or grounds.problems[0].manifest.tuning_answer:
+    if not grounds.is_only_verdict or grounds.problem_rankings[0].manifest.tuning_answer:
         return None
     return Caveat(CaveatKind.LIMIT, TUNING_ADVICE)
 

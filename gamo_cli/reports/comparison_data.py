@@ -95,7 +95,9 @@ def pair_data(rankings: list[Ranking]) -> list[Row]:
         rows += [_pair_row(ranking, pair, pair.second.name, ranking.metric) for pair in ranking.pairs]
         baseline = ranking.baseline
         if baseline is not None:
-            rows += [_pair_row(ranking, pair, baseline.cell["algorithm"], baseline.metric) for pair in baseline.pairs]
+            rows += [
+                _pair_row(ranking, pair, baseline.summary_row["algorithm"], baseline.metric) for pair in baseline.pairs
+            ]
     return rows
 
 

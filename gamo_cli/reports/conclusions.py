@@ -12,7 +12,7 @@ from gamo_cli.reports.plain_text import listed, without_repeats
 from gamo_cli.reports.verdicts import friedman_test
 from gamo_cli.statistics.comparison import Ranking
 from gamo_cli.statistics.groups import named
-from gamo_cli.statistics.pairs import LEVEL, PairVerdict
+from gamo_cli.statistics.pairs import LEVEL, Significance
 from gamo_cli.statistics.study import ComparisonStudy, Overall, Setup, by_problem
 
 
@@ -37,7 +37,7 @@ def _shortfalls(baseline: Ranking) -> dict[AgainstChance, list[str]]:
 
 def _setups_against_chance(baseline: Ranking) -> str:
     """Return a sentence on which of a problem's algorithms, each with a representation, fail to beat random search."""
-    rival = baseline.cell["algorithm"]
+    rival = baseline.summary_row["algorithm"]
     clauses = []
     for outcome, names in _shortfalls(baseline).items():
         subject = f"each of {listed(names)}" if len(names) > 1 else names[0]
@@ -49,14 +49,14 @@ def _setups_against_chance(baseline: Ranking) -> str:
 
 def _algorithm_against_chance(ranking: Ranking, baseline: Ranking) -> str:
     """Return a sentence on the representations under which one algorithm fails to beat random search."""
-    rival = baseline.cell["algorithm"]
+    rival = baseline.summary_row["algorithm"]
     clauses = [f"{outcome.phrase(rival)} under {listed(names)}" for outcome, names in _shortfalls(baseline).items()]
     if not clauses:
         representations = "every representation" if len(baseline.pairs) > 1 else baseline.pairs[0].first.name
         clauses = [f"beats {rival} under {representations}"]
-    remark = f"On {metric_name(baseline)}, {ranking.cell['algorithm']} {', and '.join(clauses)}."
-    budget = ranking.cell["evaluations"]
-    rivals_budget = baseline.cell["evaluations"]
+    remark = f"On {metric_name(baseline)}, {ranking.summary_row['algorithm']} {', and '.join(clauses)}."
+    budget = ranking.summary_row["evaluations"]
+    rivals_budget = baseline.summary_row["evaluations"]
     if budget != rivals_budget:
         remark += f" That is {budget:,} evaluations against {rivals_budget:,}: set evaluations to be fair."
     return remark
@@ -83,10 +83,10 @@ def _total_against_chance(study: ComparisonStudy) -> str | None:
     losers = []  # a name for each cell that is lost
     for group, baseline in baselines:
         cells += len(baseline.pairs)
-        wins += sum(pair.verdict is PairVerdict.BETTER for pair in baseline.pairs)
-        losers += [Setup(group, pair.first).name for pair in baseline.pairs if pair.verdict is PairVerdict.WORSE]
+        wins += sum(pair.verdict is Significance.BETTER for pair in baseline.pairs)
+        losers += [Setup(group, pair.first).name for pair in baseline.pairs if pair.verdict is Significance.WORSE]
     _, first_baseline = baselines[0]
-    total = f"The search beats {first_baseline.cell['algorithm']} in {wins} of {cells} cells"
+    total = f"The search beats {first_baseline.summary_row['algorithm']} in {wins} of {cells} cells"
     if losers:
         total += f", and does worse in {len(losers)}: those of {listed(without_repeats(losers))}"
     if not wins:
@@ -123,9 +123,9 @@ class _Win:
 def _wins(ranking: Ranking) -> list[_Win]:
     wins = []
     for pair in ranking.pairs:
-        if pair.verdict is PairVerdict.BETTER:
+        if pair.verdict is Significance.BETTER:
             wins.append(_Win(winner=pair.first.name, loser=pair.second.name))
-        elif pair.verdict is PairVerdict.WORSE:
+        elif pair.verdict is Significance.WORSE:
             wins.append(_Win(winner=pair.second.name, loser=pair.first.name))
     return wins
 

@@ -6,7 +6,7 @@ from enum import Enum
 from gamo_cli.reports.estimates import format_mean
 from gamo_cli.reports.plain_text import listed
 from gamo_cli.statistics.comparison import Ranking
-from gamo_cli.statistics.pairs import Effort, Finding, Pair, PairVerdict
+from gamo_cli.statistics.pairs import Effort, Finding, Pair, Significance
 from gamo_cli.statistics.rank_tests import EffectSize
 from gamo_cli.statistics.treatments import HITTING_TIME, Treatment
 from gamo_cli.storage.columns import METRICS
@@ -25,7 +25,7 @@ _CLAUSES = {
 
 def metric_name(ranking: Ranking) -> str:
     """Return what a sentence calls the metric of a ranking."""
-    if ranking.metric == HITTING_TIME and ranking.runs is None:
+    if ranking.metric == HITTING_TIME and ranking.saved_runs is None:
         return "expected running time"
     return METRICS[ranking.metric]
 
@@ -77,7 +77,7 @@ def _rival(pair: Pair) -> str:
     name = pair.second.name
     if pair.finding in (Finding.BETTER, Finding.WORSE) and pair.difference.size is not EffectSize.UNMEASURED:
         return f"{name} ({pair.difference.size.value} effect)"
-    if pair.finding is Finding.EQUIVALENT and pair.verdict is PairVerdict.NEGLIGIBLE:
+    if pair.finding is Finding.EQUIVALENT and pair.verdict is Significance.NEGLIGIBLE:
         return f"{name} (the difference is significant but negligible)"
     return name
 
@@ -122,10 +122,10 @@ class AgainstChance(Enum):
     @classmethod
     def of(cls, pair: Pair) -> "AgainstChance":
         """Return the outcome of a pair whose second is random search."""
-        if pair.verdict is PairVerdict.WORSE:
+        if pair.verdict is Significance.WORSE:
             return cls.WORSE
         if pair.is_worse_on_average:
-            return cls.USUALLY_BEATS if pair.verdict is PairVerdict.BETTER else cls.WORSE_ON_AVERAGE
+            return cls.USUALLY_BEATS if pair.verdict is Significance.BETTER else cls.WORSE_ON_AVERAGE
         if pair.finding is Finding.BETTER:
             return cls.BEATS
         if pair.finding is Finding.UNDECIDED:

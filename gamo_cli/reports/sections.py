@@ -94,7 +94,7 @@ def _ranks_table(ranking: Ranking) -> Table:
     rows = [["rank", subject_heading, "median (95%)", mean_heading, success_heading]]
     for rank, treatment in enumerate(ranking.treatments, start=1):
         statistics = statistics_of(ranking, treatment)
-        median = "" if ranking.runs is None else _median_text(statistics)
+        median = "" if ranking.saved_runs is None else _median_text(statistics)
         success = _success_text(statistics) if has_failures else ""
         rows.append([str(rank), treatment.name, median, mean_text(ranking, treatment), success])
     return Table(_without_empty_columns(rows), text_columns=2)

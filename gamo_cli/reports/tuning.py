@@ -14,7 +14,7 @@ from gamo_cli.reports.sections import Section
 from gamo_cli.reports.verdicts import tuning_verdict
 from gamo_cli.statistics.comparison import Ranking
 from gamo_cli.statistics.groups import Group, named
-from gamo_cli.statistics.pairs import Pair, PairVerdict
+from gamo_cli.statistics.pairs import Pair, Significance
 from gamo_cli.statistics.treatments import HITTING_TIME, Treatment
 from gamo_cli.storage.columns import RANKING_FILE
 from gamo_cli.storage.manifest import TuningAnswer
@@ -90,7 +90,7 @@ def worded_answer(finished: FinishedTuning) -> TuningAnswer:
         remarks=_remarks(finished),
         heading=_table_heading(plan, result),
         table=_table_rows(finished),
-        effort=f"Each representation had {plan.runs:,} runs of tuning, over these ranges",
+        effort=f"Each representation had {plan.race_runs:,} runs of tuning, over these ranges",
         searched=_range_lines(plan),
     )
 
@@ -167,7 +167,7 @@ def _remarks(finished: FinishedTuning) -> list[str]:
         on_the_gain = "Tuning gained nothing over that algorithm's defaults."
     else:
         on_the_gain = _gain_sentence(result.over_defaults)
-    remarks = [on_the_file, f"{on_the_gain} {_chance_sentence(result.over_chance)}"]
+    remarks = [on_the_file, f"{on_the_gain} {_chance_sentence(result.over_random_search)}"]
 
     edges = [f"{key} {value}" for key, value in best.values_at_an_edge().items()]
     if edges:
@@ -190,14 +190,14 @@ def _algorithm_phrase(algorithm: Algorithm) -> str:
 
 
 def _gain_sentence(over_defaults: Pair) -> str:
-    outcome = "helped" if over_defaults.verdict is PairVerdict.BETTER else "gained nothing that shows"
+    outcome = "helped" if over_defaults.verdict is Significance.BETTER else "gained nothing that shows"
     return f"Tuning {outcome}: {finding(over_defaults.renamed('this setting', 'the defaults'))}."
 
 
-def _chance_sentence(over_chance: Pair) -> str:
-    outcome = against_random_search(over_chance, "random search")
-    if over_chance.verdict is PairVerdict.BETTER:
-        return f"It {outcome} ({over_chance.difference.size.value} effect)."
+def _chance_sentence(over_random_search: Pair) -> str:
+    outcome = against_random_search(over_random_search, "random search")
+    if over_random_search.verdict is Significance.BETTER:
+        return f"It {outcome} ({over_random_search.difference.size.value} effect)."
     return f"It {outcome}."
 
 

@@ -10,7 +10,7 @@ from gamo_cli.reports.findings import findings, leaders_pairs, metric_name
 from gamo_cli.reports.plain_text import joined, listed
 from gamo_cli.statistics.comparison import Ranking
 from gamo_cli.statistics.groups import Group, named
-from gamo_cli.statistics.pairs import LEVEL, Finding, PairVerdict
+from gamo_cli.statistics.pairs import LEVEL, Finding, Significance
 from gamo_cli.statistics.study import ComparisonStudy, Overall
 from gamo_cli.statistics.treatments import HITTING_TIME
 from gamo_cli.storage.manifest import Manifest, StoredDefinition, labelled
@@ -55,8 +55,8 @@ def ranking_verdict(ranking: Ranking, study: ComparisonStudy) -> Verdict:
         leader=ranking.treatments[0],
         leader_has_won=_leader_has_won(ranking),
         representations=representations,
-        problems=[ranking],
-        related=study.rankings + study.of_setups,
+        problem_rankings=[ranking],
+        alignment_candidates=study.rankings + study.of_setups,
         is_only_verdict=len(study.rankings) == 1,
     )
     return _head_to_head_verdict(ranking, metric_name(ranking), _ranking_scope(ranking, study), caveats_on(grounds))
@@ -73,8 +73,8 @@ def tuning_verdict(ranking: Ranking, rankings: list[Ranking], scope: str, metric
         leader=ranking.treatments[0],
         leader_has_won=_leader_has_won(ranking),
         representations=ranking.treatments,
-        problems=rankings,
-        related=rankings,
+        problem_rankings=rankings,
+        alignment_candidates=rankings,
     )
     return _head_to_head_verdict(ranking, metric, scope, caveats_on(grounds))
 
@@ -89,8 +89,8 @@ def overall_verdict(overall: Overall) -> Verdict:
         leader=leader.treatment,
         leader_has_won=bool(beaten),
         representations=[setup.treatment for setup in overall.setups],
-        problems=overall.problems,
-        related=overall.problems,
+        problem_rankings=overall.problems,
+        alignment_candidates=overall.problems,
         left_out=overall.left_out,
     )
     scope = f"This holds for {_budget(overall.problems)} and the settings that were run."
@@ -124,7 +124,7 @@ def _head_to_head_claim(ranking: Ranking, metric: str, may_recommend: bool) -> s
         return f"Use {leader}: on {metric} {findings('it', pairs)}."
     if all(pair.finding is Finding.EQUAL for pair in pairs):
         return f"On {metric}, {listed([treatment.name for treatment in ranking.treatments])} are equal."
-    if all(pair.verdict is PairVerdict.INDISTINGUISHABLE for pair in ranking.pairs):
+    if all(pair.verdict is Significance.INDISTINGUISHABLE for pair in ranking.pairs):
         return f"On {metric} there is no winner: {findings(leader, pairs)}."
     return f"On {metric}, {leader} ranks first: {findings('it', pairs)}."
 

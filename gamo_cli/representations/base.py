@@ -45,7 +45,7 @@ class Representation(Definition):
         return None
 
     @property
-    def has_own_shifts(self) -> bool:
+    def has_shifts_per_run(self) -> bool:
         """Whether each run shifts the phenotypes by amounts of its own."""
         return False
 

@@ -73,14 +73,14 @@ class ShiftedGray(Representation):
     shift: Annotated[Any, WordOr("random", Whole(-limits.SEED, limits.SEED))] = 1
 
     @property
-    def has_own_shifts(self) -> bool:
+    def has_shifts_per_run(self) -> bool:
         return self.shift == "random"
 
     def code(self, bits: int) -> Code:
-        return GrayCode(bits, 0 if self.has_own_shifts else self.shift)
+        return GrayCode(bits, 0 if self.has_shifts_per_run else self.shift)
 
     def redrawn(self, draw: int) -> Representation:
-        if self.has_own_shifts:
+        if self.has_shifts_per_run:
             return self
         return self.model_copy(update={"shift": _redrawn_number(self.shift, draw)})
 

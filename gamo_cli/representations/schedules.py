@@ -126,8 +126,8 @@ class Schedule(Representation):
             yield Notice(Level.WARNING, Topic.SETTING, text, self.title)
 
     @property
-    def has_own_shifts(self) -> bool:
-        return any(stage.use.has_own_shifts for stage in self.schedule)
+    def has_shifts_per_run(self) -> bool:
+        return any(stage.use.has_shifts_per_run for stage in self.schedule)
 
     def check_bits(self, bits: int) -> None:
         for stage in self.schedule:

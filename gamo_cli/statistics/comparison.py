@@ -41,17 +41,17 @@ class Ranking:
     """The representations under one algorithm, on one problem."""
 
     group: Group  # of the summary
-    runs: Group | None
+    saved_runs: Group | None  # the same group of runs.csv
     metric: str
     sign: int  # turns a cost back into the metric
     treatments: list[Treatment]  # the best first
-    pairs: list[Pair]
+    pairs: list[Pair]  # the leader's come first
     baseline: "Ranking | None" = None  # its pairs are each representation, against itself under random search
     start: float = math.nan  # the mean fitness of the random start
     manifest: Manifest = field(default_factory=Manifest)
 
     @cached_property
-    def cell(self) -> "pd.Series[Any]":
+    def summary_row(self) -> "pd.Series[Any]":
         """A row of the summary, for what the whole group shares."""
         return self.group.series[0].rows.iloc[0]
 
@@ -62,9 +62,9 @@ class Ranking:
 
     @property
     def basis(self) -> Basis:
-        if self.runs is not None:
+        if self.saved_runs is not None:
             return Basis.RUNS
-        if self.cell["method"] == "exact":
+        if self.summary_row["method"] == "exact":
             return Basis.EXACT
         return Basis.MEANS
 

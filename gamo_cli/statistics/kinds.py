@@ -86,4 +86,4 @@ def _is_redrawn(stage: StoredStage) -> bool:
     if kind is None:
         return True
     parameters = {key: value for key, value in stage.use.keys.items() if key in kind.model_fields}
-    return not kind.model_construct(**parameters).has_own_shifts
+    return not kind.model_construct(**parameters).has_shifts_per_run

@@ -17,7 +17,7 @@ _POWER = 0.8
 _LEAST_GROWTH = 1.2  # a question that is still open needs more data, whatever the approximation says
 
 
-class PairVerdict(str, enum.Enum):
+class Significance(str, enum.Enum):
     """What a test shows of a pair's first against its second. Each value is the word in comparisons.csv."""
 
     BETTER = "better"
@@ -30,7 +30,7 @@ class PairVerdict(str, enum.Enum):
 
 
 class Finding(str, enum.Enum):
-    """As PairVerdict, but it tells a difference that is shown to be negligible from one that is not known."""
+    """As Significance, but it tells a difference that is shown to be negligible from one that is not known."""
 
     BETTER = "better"
     WORSE = "worse"
@@ -65,20 +65,20 @@ class Pair:
         return replace(self, first=replace(self.first, name=first), second=replace(self.second, name=second))
 
     @property
-    def verdict(self) -> PairVerdict:
+    def verdict(self) -> Significance:
         if self.p_holm >= LEVEL:
-            return PairVerdict.INDISTINGUISHABLE
+            return Significance.INDISTINGUISHABLE
         if self.difference.size is EffectSize.NEGLIGIBLE:
-            return PairVerdict.NEGLIGIBLE
+            return Significance.NEGLIGIBLE
         if self.difference.is_first_better:
-            return PairVerdict.BETTER
-        return PairVerdict.WORSE
+            return Significance.BETTER
+        return Significance.WORSE
 
     @property
     def finding(self) -> Finding:
         if self.difference.is_equivalent:
             return Finding.EQUIVALENT
-        if self.verdict is not PairVerdict.INDISTINGUISHABLE:
+        if self.verdict is not Significance.INDISTINGUISHABLE:
             return Finding[self.verdict.name]
         if all(treatment.mean.is_exact and treatment.tables == 1 for treatment in (self.first, self.second)):
             return Finding.EQUAL

@@ -90,7 +90,7 @@ def _ranking_of_setups(rankings: list[Ranking]) -> Ranking:
     treatments, pairs = rank_and_test(_setup_treatments(rankings, metric), leader_only=True)
     best_start = sign * min(sign * ranking.start for ranking in rankings)  # so that no gain is overstated
     baseline = _baseline_of_setups(rankings)
-    return Ranking(group, first.runs, metric, sign, treatments, pairs, baseline, best_start, first.manifest)
+    return Ranking(group, first.saved_runs, metric, sign, treatments, pairs, baseline, best_start, first.manifest)
 
 
 def _baseline_of_setups(rankings: list[Ranking]) -> Ranking | None:
@@ -168,7 +168,7 @@ def _setup_treatments(rankings: list[Ranking], metric: str) -> list[Treatment]:
         treatments = ranking.treatments
         if ranking.metric != metric:
             sign = sign_of(ranking.group, metric)
-            treatments = treatments_of(ranking.group, ranking.runs, metric, sign, ranking.manifest)
+            treatments = treatments_of(ranking.group, ranking.saved_runs, metric, sign, ranking.manifest)
         setup_treatments += [_named_as_setup(treatment, ranking) for treatment in treatments]
     return setup_treatments
 

@@ -11,7 +11,7 @@ In reading order:
     dimensions.py  one key that is searched: a range of numbers, or a few options
     space.py       all that one algorithm leaves open, and how a setting is drawn from that
     racing.py      which settings get how many runs in each round, and which wins. ROUNDS is the schedule
-    rounds.py      turns a race's round into cells
+    heats.py       turns a race's round into cells
     simulator.py   computes cells, and reads their runs back
     study.py       runs all the races, round by round
     sharing.py     lets a beaten contender take its rival's setting
@@ -21,5 +21,5 @@ In reading order:
     cost.py        how long it will all take
     telling.py     which notices a tuning passes on, so that each is said once
 
-An algorithm says what may be searched in its own `searched` method. reports/tuning.py words the answer.
+An algorithm says what may be searched in its own `tuning_space` method. reports/tuning.py words the answer.
 """

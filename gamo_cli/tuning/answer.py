@@ -7,7 +7,7 @@ import numpy as np
 
 from gamo_cli.statistics.comparison import Ranking, rank_and_test, rankings_in
 from gamo_cli.statistics.groups import Group, split
-from gamo_cli.statistics.pairs import Pair, PairVerdict, tested
+from gamo_cli.statistics.pairs import Pair, Significance, tested
 from gamo_cli.statistics.ranks import as_one_sample, ranks_within_problems
 from gamo_cli.statistics.treatments import Treatment, mean_of_runs, treatments_of
 from gamo_cli.storage.columns import RUNS, SUMMARY
@@ -43,7 +43,7 @@ class TuningResult:
     finalists: list[Finalist]  # in the order of `ranking`
     winner: Finalist  # the one for best.yaml
     over_defaults: Pair  # the winner, against its algorithm's defaults
-    over_chance: Pair  # and against random search
+    over_random_search: Pair  # and against random search
 
 
 def answer_in(results: StoredResults, contenders: list[Contender]) -> TuningResult:
@@ -71,7 +71,7 @@ def answer_in(results: StoredResults, contenders: list[Contender]) -> TuningResu
         finalists=[finalist_named[treatment.name] for treatment in ordered],
         winner=winner,
         over_defaults=over_defaults,
-        over_chance=chance_pair_named[winner.tuned.name],
+        over_random_search=chance_pair_named[winner.tuned.name],
     )
 
 
@@ -79,9 +79,9 @@ def _name_of_winner(ranking: Ranking, chance_pairs: dict[str, Pair]) -> str:
     """Return the leader's name, unless only a rival that it does not beat is shown to beat random search."""
     leader = ranking.treatments[0]
     leaders_pairs = [pair for pair in ranking.pairs if pair.first is leader]
-    unbeaten_rivals = [pair.second for pair in leaders_pairs if pair.verdict is not PairVerdict.BETTER]
+    unbeaten_rivals = [pair.second for pair in leaders_pairs if pair.verdict is not Significance.BETTER]
     for candidate in [leader, *unbeaten_rivals]:
-        if chance_pairs[candidate.name].verdict is PairVerdict.BETTER:
+        if chance_pairs[candidate.name].verdict is Significance.BETTER:
             return candidate.name
     return leader.name
 

@@ -6,9 +6,9 @@ from gamo_cli.experiments.blocks import Block
 from gamo_cli.jobs.computing import SECONDS_WORTH_A_NOTE
 from gamo_cli.jobs.planning import Workload, workloads
 from gamo_cli.tuning.fresh import LABELS
+from gamo_cli.tuning.heats import new_race, plan_heats
 from gamo_cli.tuning.plan import TuningPlan
 from gamo_cli.tuning.racing import ROUNDS
-from gamo_cli.tuning.rounds import new_race, plan_heats
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def cost_of(plan: TuningPlan) -> TuningCost:
     blocks = [Block(0, cell) for cell in first_round + fresh.cells]
     whole, slow = workloads(blocks, lambda block: copies[id(block.cell)])
 
-    race_runs = plan.runs * sum(race.has_choice for race in races.values())
+    race_runs = plan.race_runs * sum(race.has_choice for race in races.values())
     return TuningCost(race_runs, count_fresh_runs(plan), whole, slow)
 
 

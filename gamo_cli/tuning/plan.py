@@ -22,7 +22,7 @@ from gamo_cli.support.notices import Notice, Topic, held_back, note
 from gamo_cli.tuning.fresh import FreshRuns, Lineup
 from gamo_cli.tuning.racing import LEAST_RUNS
 from gamo_cli.tuning.space import Setting, SettingSpace
-from gamo_cli.tuning.telling import tell_of_idle_settings
+from gamo_cli.tuning.telling import tell_of_idle_keys
 
 DEFAULT_RUNS = 2000
 
@@ -44,7 +44,7 @@ class TuningPlan:
     contenders: list[Contender]
     metric: str | None  # None: the best fitness, and among runs that reach the optimum, how soon
     evaluations: int  # of each run
-    runs: int  # of each contender's race, on all the problems together
+    race_runs: int  # of each contender, on all the problems together
     least_runs: int  # the fewest of those that would have done
 
     @cached_property
@@ -52,7 +52,7 @@ class TuningPlan:
         """The experiment of the fresh runs, as yet with no cells. It identifies the tuning and its saved work."""
         given = self.given
         request = {
-            "tuning_runs": self.runs,
+            "tuning_runs": self.race_runs,
             "metric": self.metric,
             "given": [algorithm.given_keys() for algorithm in given.algorithms],
         }
@@ -110,7 +110,7 @@ def _load(config: Config, overrides: Mapping[str, Any] | None, out: Path | None)
 
     with held_back(may_be_moot):
         experiment = load_experiment(config, overrides, out, complete)
-    tell_of_idle_settings(experiment)
+    tell_of_idle_keys(experiment)
     return experiment
 
 

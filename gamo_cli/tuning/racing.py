@@ -61,8 +61,8 @@ class Entry:
     """A setting in a race, and how it has done so far."""
 
     setting: Setting
-    outcomes: list[Outcomes] = field(default_factory=list)  # of each round in which it ran
-    runs: int = 0  # on each problem
+    outcomes_by_round: list[Outcomes] = field(default_factory=list)  # of those in which it ran
+    runs_per_problem: int = 0
     score: float = math.nan  # its runs' mean rank among all runs on the same problem, from 0 for the best to 1
     error: float = math.nan  # the standard error of that
 
@@ -80,7 +80,7 @@ class Race:
     def __init__(self, spaces: list[SettingSpace], runs: int, check: Callable[[Algorithm], object], seed: int) -> None:
         self.refusals: list[str] = []  # why the user's code would not run at settings that were drawn
         self._spaces = spaces
-        self._runs = runs
+        self._budget = runs
         self._check = check
         self._rng = np.random.default_rng(seed)
         self._entries: dict[str, Entry] = {}  # by their settings' identities, in the order in which they entered
@@ -102,10 +102,12 @@ class Race:
         if not self.has_choice:
             return {}
         share_so_far = sum(past.share for past in ROUNDS[: round_number + 1])
-        runs_spent = sum(entry.runs for entry in self._entries.values())
-        runs = round(self._runs * share_so_far) - runs_spent
+        runs_spent = sum(entry.runs_per_problem for entry in self._entries.values())
+        runs = round(self._budget * share_so_far) - runs_spent
 
-        chosen = self._first_field(runs) if round_number == 0 else self._later_field(ROUNDS[round_number], runs)
+        chosen = (
+            self._enter_first_round(runs) if round_number == 0 else self._choose_later_round(ROUNDS[round_number], runs)
+        )
 
         even_share, spare_runs = divmod(runs, len(chosen))
         planned = dict.fromkeys(chosen, even_share)
@@ -116,14 +118,14 @@ class Race:
     def add(self, round_outcomes: dict[Entry, Outcomes]) -> None:
         """Take in the runs of a round, and score every entry anew."""
         for entry, outcomes in round_outcomes.items():
-            entry.outcomes.append(outcomes)
-            entry.runs += outcomes.runs
+            entry.outcomes_by_round.append(outcomes)
+            entry.runs_per_problem += outcomes.runs
 
         entries = list(self._entries.values())
-        all_runs = Outcomes.joined([outcomes for entry in entries for outcomes in entry.outcomes])
+        all_runs = Outcomes.joined([outcomes for entry in entries for outcomes in entry.outcomes_by_round])
         [ranks] = ranks_within_problems([all_runs.scores_by_time_then_cost()])
         run_scores = ranks[0].mean(axis=0)  # a race has one table, and a run's score is its mean over the problems
-        scores_by_entry = np.split(run_scores, np.cumsum([entry.runs for entry in entries])[:-1])
+        scores_by_entry = np.split(run_scores, np.cumsum([entry.runs_per_problem for entry in entries])[:-1])
 
         # An entry has too few runs to show its own spread, so all share one estimate.
         freedom = max(len(run_scores) - len(entries), 1)
@@ -140,9 +142,9 @@ class Race:
 
     @property
     def _runs_of_a_new_setting(self) -> float:
-        return max(_RUNS_OF_A_NEW_SETTING * math.sqrt(self._runs), _LEAST_RUNS_OF_A_SETTING)
+        return max(_RUNS_OF_A_NEW_SETTING * math.sqrt(self._budget), _LEAST_RUNS_OF_A_SETTING)
 
-    def _first_field(self, runs: int) -> list[Entry]:
+    def _enter_first_round(self, runs: int) -> list[Entry]:
         """Return the starters, with as much of the config's sweeps as fits, and then settings from anywhere."""
         sweeps = [space.shuffled_sweep(self._rng) for space in self._spaces]
         self._enter(_in_turns(sweeps), most=runs // _LEAST_RUNS_OF_A_SETTING - len(self._entries))
@@ -151,7 +153,7 @@ class Race:
         self._enter(self._new_settings(self._draw_anywhere), most=field_size - len(self._entries))
         return list(self._entries.values())
 
-    def _later_field(self, this_round: Round, runs: int) -> list[Entry]:
+    def _choose_later_round(self, this_round: Round, runs: int) -> list[Entry]:
         """Return the best entries so far, with new settings near them, or in the last rounds with their defaults."""
         affordable = max(runs // _LEAST_RUNS_OF_A_SURVIVOR, _LEAST_SURVIVORS)
         survivors = self.entries[: min(this_round.survivors, affordable)]
@@ -223,7 +225,7 @@ class Race:
     def _parents(self, spread: float) -> list[Entry]:
         """Return the entries near which new settings are drawn, the best first."""
         ranked = self.entries
-        candidates = [entry for entry in ranked if entry.runs and entry.setting.space.choices] or ranked
+        candidates = [entry for entry in ranked if entry.runs_per_problem and entry.setting.space.choices] or ranked
         parents = candidates[:_BEST_PARENTS]
         if spread > _WIDE_SPREAD:
             # An algorithm with more to tune starts further behind, so at first its best may be a parent too.

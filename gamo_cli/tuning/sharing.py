@@ -57,11 +57,11 @@ class _FreshOutcomes:
 
     def _compute(self, contender: Contender, setting: Setting) -> Outcomes:
         given = self._given
-        cells_by_table = []
+        cells_by_member = []
         for table in contender.members:
-            cells_by_table.append([given.cell_of(setting.algorithm, problem, table) for problem in given.problems])
-        self._simulator.compute(list(itertools.chain(*cells_by_table)))
-        return Outcomes.of_tables([self._simulator.outcomes(cells) for cells in cells_by_table])
+            cells_by_member.append([given.cell_of(setting.algorithm, problem, table) for problem in given.problems])
+        self._simulator.compute(list(itertools.chain(*cells_by_member)))
+        return Outcomes.of_tables([self._simulator.outcomes(cells) for cells in cells_by_member])
 
 
 def _problems_judged_by_time(plan: TuningPlan, tuned_runs: list[Outcomes]) -> Array:

@@ -140,7 +140,7 @@ class SettingSpace:
 
 def _open_dimensions(base: Algorithm, problems: list[Problem], evaluations: int, bits: int) -> dict[str, Dimension]:
     """Return a dimension for each key that the algorithm can have searched, and that the config leaves out."""
-    searched_by_problem: list[dict[str, Any]] = [base.searched(problem, evaluations, bits) for problem in problems]
+    searched_by_problem: list[dict[str, Any]] = [base.tuning_space(problem, evaluations, bits) for problem in problems]
     dimensions: dict[str, Dimension] = {}
     for key, searched in searched_by_problem[0].items():
         if key in base.given_keys():

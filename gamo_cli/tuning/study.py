@@ -9,9 +9,9 @@ from gamo_cli.jobs.checkpoints import Checkpoints
 from gamo_cli.statistics.ranks import Outcomes
 from gamo_cli.support.notices import Notice
 from gamo_cli.tuning.cost import count_fresh_runs
+from gamo_cli.tuning.heats import Heat, new_race, plan_heats
 from gamo_cli.tuning.plan import Contender, TuningPlan
 from gamo_cli.tuning.racing import ROUNDS, Race
-from gamo_cli.tuning.rounds import Heat, new_race, plan_heats
 from gamo_cli.tuning.sharing import share_settings
 from gamo_cli.tuning.simulator import Simulator
 from gamo_cli.tuning.space import Setting
@@ -72,7 +72,7 @@ def _run_round(plan: TuningPlan, races: dict[Contender, Race], simulator: Simula
 
     def outcomes_of(heat: Heat) -> Outcomes:
         """Return a heat's runs as if they were of one table: a race does not tell a family's tables apart."""
-        return Outcomes.joined([simulator.outcomes(cells) for cells in heat.cells_by_table])
+        return Outcomes.joined([simulator.outcomes(cells) for cells in heat.cells_by_member])
 
     for race, heats in heats_by_race.items():
         if heats:
@@ -111,7 +111,7 @@ def _ways_of_calling(plan: TuningPlan) -> list[object]:
 
 
 def _size_of_races(plan: TuningPlan) -> float:
-    return plan.runs * len(plan.contenders)
+    return plan.race_runs * len(plan.contenders)
 
 
 def _size_of_fresh_runs(plan: TuningPlan) -> float:

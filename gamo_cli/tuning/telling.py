@@ -67,7 +67,7 @@ def tell_of_results(on_fresh_runs: list[Notice], on_races: list[Notice], chosen_
             tell(notice)
 
 
-def tell_of_idle_settings(experiment: Experiment) -> None:
+def tell_of_idle_keys(experiment: Experiment) -> None:
     """Warn of each setting that has no effect, whatever the tuning chooses for the keys that were left open."""
     told: set[Notice] = set()
     for cell in experiment.cells:
@@ -84,7 +84,7 @@ def _on_idle_settings(algorithm: Algorithm, cell: Cell) -> list[Notice]:
 def _variants(cell: Cell) -> Iterator[Algorithm]:
     """Yield the cell's algorithm with each option of each open key, such as each kind of selection."""
     algorithm = cell.algorithm
-    for key, searched in algorithm.searched(cell.problem, cell.evaluations, cell.genome_bits).items():
+    for key, searched in algorithm.tuning_space(cell.problem, cell.evaluations, cell.genome_bits).items():
         if key not in algorithm.given_keys() and not isinstance(searched, Range):
             for option in searched:
                 yield algorithm.with_values({key: option})

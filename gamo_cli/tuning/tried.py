@@ -16,16 +16,16 @@ def tried_rows(plan: TuningPlan, chosen: ChosenSettings) -> list[Row]:
     entries = {contender: _entries(race, chosen.best[contender]) for contender, race in chosen.races.items()}
 
     # Every row has a column for each key of any algorithm.
-    empty_settings: Row = {}
+    blank_columns: Row = {}
     for contender in plan.contenders:
         for entry in entries[contender]:
-            empty_settings |= dict.fromkeys(column_values(entry.setting.algorithm))
+            blank_columns |= dict.fromkeys(column_values(entry.setting.algorithm))
 
     rows = []
     for contender in plan.contenders:
         for entry in entries[contender]:
             names = _name_columns(contender, entry.setting)
-            settings = empty_settings | _setting_columns(entry.setting)
+            settings = blank_columns | _setting_columns(entry.setting)
             outcome = _outcome_columns(entry, chosen.best[contender], len(plan.given.problems))
             rows.append(names | settings | outcome)
     return rows
@@ -51,7 +51,7 @@ def _setting_columns(setting: Setting) -> Row:
 def _outcome_columns(entry: Entry, best: Setting, problem_count: int) -> Row:
     """Return the last columns. TUNING_COLUMNS in storage/columns.py lists them, so that no user's field takes one."""
     return {
-        "runs": entry.runs * problem_count,
+        "runs": entry.runs_per_problem * problem_count,
         "score": entry.score,
         "score_se": entry.error,
         "is_default": entry.setting is entry.setting.space.default,

@@ -148,7 +148,7 @@ def test_the_default_metric_is_the_one_that_tells(config, metric):
 
 def test_failed_runs_count_as_failures_in_the_ecdf():
     results = run(**TRAP, representations=["sb", "brg"], runs=300)
-    curve = hitting_curve(rankings_in(results)[0].runs.series[0], 201)
+    curve = hitting_curve(rankings_in(results)[0].saved_runs.series[0], 201)
     assert curve.x[-1] == 201 and curve.mean[-1] == results.summary["hit_rate"][0] < 0.7
 
 

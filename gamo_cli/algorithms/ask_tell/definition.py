@@ -117,7 +117,7 @@ class AskTellAlgorithm(Algorithm):
     def seconds_to_breed(self, genomes: int, genome_bits: int) -> float:
         return _SECONDS_FOR_AN_ASK + genomes * (_SECONDS_FOR_A_CHILD + _SECONDS_FOR_A_BIT * genome_bits)
 
-    def searched(self, problem: Problem, evaluations: int, genome_bits: int) -> dict[str, Any]:
+    def tuning_space(self, problem: Problem, evaluations: int, genome_bits: int) -> dict[str, Any]:
         return {key: field.searched for key, field in self._fields.items() if field.searched}
 
 

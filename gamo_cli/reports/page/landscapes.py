@@ -8,7 +8,7 @@ import pandas as pd
 from gamo_cli.landscapes.landscape import LANDSCAPE_COLUMNS, Measured
 from gamo_cli.reports.document import Part
 from gamo_cli.reports.landscapes import LEGEND, Landscapes, brief_table, full_table, sentences
-from gamo_cli.reports.page.page import Headline, Page
+from gamo_cli.reports.page.page import AnswerBox, Page
 from gamo_cli.reports.page.problems import add_definitions
 from gamo_cli.reports.page.repeating import commands_part, config_part
 from gamo_cli.statistics.groups import split
@@ -30,7 +30,7 @@ def add_landscape(page: Page, folder: Path, stored: StoredLandscape | None) -> N
     claims = dict(zip(problems, paragraphs, strict=False))
     headlines = []
     for title, landscapes in problems.items():
-        headlines.append(Headline(claims[title], [_SCOPE, brief_table(landscapes)]))
+        headlines.append(AnswerBox(claims[title], [_SCOPE, brief_table(landscapes)]))
         page.tables.append(Part(f"The landscape of {title}", [claims[title], full_table(landscapes)], is_folded=True))
     page.add_answers(headlines)
     page.remarks.append(LEGEND)

@@ -17,7 +17,7 @@ _WIDTH_IN_A_PNG = slice(16, 20)
 
 
 @dataclass(frozen=True)
-class Headline:
+class AnswerBox:
     """An answer, in a box at the top of the page."""
 
     claim: str  # in bold
@@ -50,7 +50,7 @@ class Page:
 
     title: str
     origin: str = ""  # when the results were written, and by what
-    answers: list[Headline] = field(default_factory=list)
+    answers: list[AnswerBox] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)  # on all the answers
     meanings: dict[str, str] = field(default_factory=dict)  # of the representations' and algorithms' names
     problems: list[Part] = field(default_factory=list)
@@ -60,7 +60,7 @@ class Page:
     tables: list[Part] = field(default_factory=list)
     repeating: list[Part] = field(default_factory=list)
 
-    def add_answers(self, answers: list[Headline]) -> None:
+    def add_answers(self, answers: list[AnswerBox]) -> None:
         """Add the first few, and a remark if there are more."""
         self.answers += answers[:MOST_UNFOLDED]
         if len(answers) > MOST_UNFOLDED:

@@ -7,7 +7,7 @@ import pandas as pd
 from gamo_cli.problems.variables import shown_value
 from gamo_cli.reports.comparisons import ComparisonReport
 from gamo_cli.reports.document import Content, Part, Table
-from gamo_cli.reports.page.page import Headline, Page
+from gamo_cli.reports.page.page import AnswerBox, Page
 from gamo_cli.reports.page.problems import add_definitions
 from gamo_cli.reports.page.repeating import commands_part, config_part
 from gamo_cli.reports.page.solutions import solution_parts
@@ -69,24 +69,24 @@ def _commands(manifest: Manifest, metric: str | None) -> list[str]:
     return commands
 
 
-def _tuning_headline(answer: TuningAnswer) -> Headline:
+def _tuning_headline(answer: TuningAnswer) -> AnswerBox:
     table = Table(answer.table, text_columns=2, caption=answer.heading)
-    return Headline(answer.verdict, [answer.scope, *answer.remarks, table])
+    return AnswerBox(answer.verdict, [answer.scope, *answer.remarks, table])
 
 
-def _section_headline(section: Section) -> Headline:
+def _section_headline(section: Section) -> AnswerBox:
     """Return a section's verdict with its first ranks. If it has no verdict, its remarks stand for one."""
     ranks = section.ranks
     if ranks.row_count > TOP_ROWS:
         ranks = replace(ranks, rows=ranks.first_rows(TOP_ROWS), caption=f"The first {TOP_ROWS} of {ranks.row_count}.")
     verdict = section.verdict
     if verdict is None:
-        return Headline(" ".join(section.remarks), [ranks], section.heading)
+        return AnswerBox(" ".join(section.remarks), [ranks], section.heading)
     # The space keeps the verdict's two halves apart for a program that takes the text of the page.
-    return Headline(f"{verdict.headline} ", [verdict.small_print, *section.remarks, ranks], section.heading)
+    return AnswerBox(f"{verdict.headline} ", [verdict.small_print, *section.remarks, ranks], section.heading)
 
 
-def _lone_headline(group: Group) -> Headline:
+def _lone_headline(group: Group) -> AnswerBox:
     """Return the answer for a group with one representation, which is just where its runs end."""
     series = group.series[0]
     cell = series.rows.iloc[0]
@@ -96,7 +96,7 @@ def _lone_headline(group: Group) -> Headline:
         outcome = f"ends at a mean fitness of {estimate_text(cell, 'fitness')}"
     claim = f"On {group.problem}, {group.algorithm} with {series.name} {outcome}."
     scope = f"This holds for {cell['evaluations']:,.0f} evaluations. One representation leaves nothing to compare."
-    return Headline(claim, [scope, group_table(group)])
+    return AnswerBox(claim, [scope, group_table(group)])
 
 
 def _tuned_settings_part(answer: TuningAnswer) -> Part:

@@ -19,7 +19,7 @@ _LINES_PER_ENTRY = 8
 class Sheet:
     """A table's text without its markup, in the forms that the layouts work on."""
 
-    text: str  # whole, for the layouts that do not go by lines. It keeps its comments, blank lines and glosses
+    text_without_markup: str  # for the layouts that do not go by lines. It keeps comments, blank lines and glosses
     lines: list[Line]  # at least one. None is blank, a comment or a rule such as +----+
     lines_with_comments: list[Line]  # since a header may stand in a comment
 

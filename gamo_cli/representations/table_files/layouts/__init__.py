@@ -13,7 +13,7 @@ is tried. If the sheet is surely its own but is faulty, it raises `InputError` a
 To add one:
 
 1. Write the function, with an example of its input in its docstring. Work from `sheet.lines`, from `sheet.body` if the
-   rows are cut by an ordinary delimiter, or from `sheet.text`.
+   rows are cut by an ordinary delimiter, or from `sheet.text_without_markup`.
 2. Leave the cells as text, and build each column with `Column.on_lines` or `Column.of_entries`. Later stages read the
    numbers, check them and tell the user. Give a column the heading "genotype" or "phenotype" if the layout itself says
    which it is. Otherwise roles.py decides.

@@ -46,7 +46,7 @@ def in_brackets(sheet: Sheet) -> list[Column] | None:
 def _text_to_search(sheet: Sheet) -> str:
     """Return the sheet's text, or only its list if it ends in one: what stands before that may be a line of a log."""
     pasted = _ENDS_IN_ONE_LIST.fullmatch("\n".join([line.text for line in sheet.lines]))
-    return f"[{pasted[1]}]" if pasted else sheet.text
+    return f"[{pasted[1]}]" if pasted else sheet.text_without_markup
 
 
 def _has_data_outside_brackets(code: str) -> bool:

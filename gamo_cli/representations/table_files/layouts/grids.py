@@ -7,7 +7,7 @@ from gamo_cli.representations.table_files.bit_columns import join_bits
 from gamo_cli.representations.table_files.bodies import Body, check_no_row_was_lost, starts_with_label
 from gamo_cli.representations.table_files.cells import looks_like_a_value
 from gamo_cli.representations.table_files.columns import Column
-from gamo_cli.representations.table_files.layouts.headers import skips_row_labels, with_headings
+from gamo_cli.representations.table_files.layouts.header_fitting import skips_row_labels, with_headings
 from gamo_cli.representations.table_files.lines import Line, filled, split_cells
 from gamo_cli.representations.table_files.sheets import Sheet
 from gamo_cli.support.errors import InputError

@@ -26,7 +26,7 @@ def in_json(sheet: Sheet) -> list[Column] | None:
     """
     if not _STARTS_AS_JSON.match(sheet.lines[0].text):
         return None
-    document = _parse(_without_comments(sheet.text))
+    document = _parse(_without_comments(sheet.text_without_markup))
     if isinstance(document, dict):
         return _columns_of_object(document)
     if not isinstance(document, list):

@@ -2,7 +2,7 @@
 
 from gamo_cli.representations.table_files.columns import Column, check_size
 from gamo_cli.representations.table_files.headings import EXPLICIT_KINDS, kind_of, names_both_roles
-from gamo_cli.representations.table_files.layouts.headers import LONGEST_HEADER, skips_row_labels
+from gamo_cli.representations.table_files.layouts.header_fitting import LONGEST_HEADER, skips_row_labels
 from gamo_cli.representations.table_files.lines import STARTS_AS_DATA, Line, delimiter_of, split_cells
 from gamo_cli.representations.table_files.sheets import Sheet
 from gamo_cli.support.errors import InputError, brief

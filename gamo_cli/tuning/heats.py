@@ -17,11 +17,11 @@ class Heat:
     """The runs that one entry gets in one round."""
 
     entry: Entry
-    cells_by_table: list[list[Cell]]  # for each table that takes part, a cell on each problem
+    cells_by_member: list[list[Cell]]  # for each table that takes part, a cell on each problem
 
     @property
     def cells(self) -> list[Cell]:
-        return [cell for cells in self.cells_by_table for cell in cells]
+        return [cell for cells in self.cells_by_member for cell in cells]
 
 
 def new_race(plan: TuningPlan, contender: Contender) -> Race:
@@ -33,7 +33,7 @@ def new_race(plan: TuningPlan, contender: Contender) -> Race:
             cell = plan.given.cell_of(algorithm, problem, contender.members[0])  # this tries out a user's class
             check_size(cell.algorithm.batch(), cell.genome_bits)
 
-    return Race(contender.spaces, plan.runs // len(problems), check_can_run, plan.seed_for("draws"))
+    return Race(contender.spaces, plan.race_runs // len(problems), check_can_run, plan.seed_for("draws"))
 
 
 def plan_heats(plan: TuningPlan, contender: Contender, race: Race, round_number: int) -> list[Heat]:
@@ -46,13 +46,13 @@ def plan_heats(plan: TuningPlan, contender: Contender, race: Race, round_number:
     heats = []
     for entry, runs in race.plan(round_number).items():
         table_count = min(len(members), max(runs // _LEAST_RUNS_OF_A_TABLE, 1))
-        cells_by_table = []
+        cells_by_member = []
         for turn in range(table_count):
             table = members[(round_number * table_count + turn) % len(members)]
             table_runs = (runs + turn) // table_count  # over the turns, these add up to `runs`
             cells = [plan.given.cell_of(entry.setting.algorithm, problem, table) for problem in plan.given.problems]
-            cells_by_table.append(
+            cells_by_member.append(
                 [replace(cell, runs=table_runs, seed=seed, curve_points=_FEWEST_CURVE_POINTS) for cell in cells]
             )
-        heats.append(Heat(entry, cells_by_table))
+        heats.append(Heat(entry, cells_by_member))
     return heats
