@@ -145,7 +145,7 @@ def _draw_hitting_curves(
 
 
 def _fit_time_axis(axes: Axes, family: list[Ranking]) -> None:
-    """If a family's first hits come long before its budget ends, use a log axis that starts just before them."""
+    """Use a log axis that starts just before a family's first hits, if those come long before its budget ends."""
     hits = pd.concat([_runs_of(ranking).rows[HITTING_TIME] for ranking in family]).dropna()
     budget = max(ranking.summary_row["evaluations"] for ranking in family)
     first_rise = 1.0

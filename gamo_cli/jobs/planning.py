@@ -7,8 +7,6 @@ from gamo_cli.jobs.supervision import supervisor_of
 from gamo_cli.jobs.workload import Copies, Workload, Workloads
 from gamo_cli.support.words import counted, plural
 
-__all__ = ["Workload", "Workloads", "time_estimate", "workloads"]
-
 _SECONDS_IN = {"day": 86_400, "hour": 3600, "minute": 60}
 
 

@@ -1,4 +1,10 @@
-"""Results in words and tables. It takes records from the rooms below, and never reads its own sentences back.
+"""Results in words and tables. It takes records from the rooms below, and never parses its own sentences.
+
+A **treatment** is one of the things that a ranking orders. That is a representation, or a **setup**: an algorithm at
+given settings with one representation. A **drawn table** is a code made by chance from a seed. A **family** is such a
+code under several seeds, ranked as one, and its `draws` count them. A problem's **grid** is the values that its bits
+can stand for, and random **alignment** moves the code along it, so that no optimum suits a code by luck. The
+**baseline** is random search.
 
 The form of a report:
 - document.py: parts, tables and paragraphs, of which every report is made.
@@ -23,5 +29,6 @@ The other reports:
 - page/: report.html, which gathers all that a folder says.
 
 To add a caveat, write a function in caveats.py and add it to the list `CAVEATS` there. It then shows wherever a verdict
-does. To add a report, build a list of `Part`s and hand it to a renderer.
+has a claim for it to bear on, though not in the stored answer of an earlier tuning. To add a report, build a list of
+`Part`s and hand it to a renderer.
 """

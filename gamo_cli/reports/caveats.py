@@ -5,7 +5,7 @@ write such a function and add it to `CAVEATS`, at the end of this file. Decide f
 since the user may give anything any label. For example:
 
     def _few_runs(grounds: Grounds) -> Caveat | None:
-        if not any(problem.summary_row["runs"] < 10 for problem in grounds.problem_rankings):
+        if not any(ranking.summary_row["runs"] < 10 for ranking in grounds.problem_rankings):
             return None
         return Caveat(CaveatKind.LIMIT, "That is from fewer than 10 runs.")
 """
@@ -33,9 +33,9 @@ _TINY_SHARE = 1e-4  # of what the search gained from its random start
 class CaveatKind(Enum):
     """How a caveat bears on its verdict, which decides where it is said."""
 
-    DOUBT = auto()  # follows the claim, and keeps it from recommending the leader
-    DETAIL = auto()  # follows the claim
-    LIMIT = auto()  # follows the sentence on what the claim holds for
+    DOUBT = auto()  # the leader may be the wrong choice. It follows the claim, and keeps that from saying "Use"
+    DETAIL = auto()  # it qualifies the win, and follows the claim
+    LIMIT = auto()  # it narrows the evidence, and follows the sentence on what the claim holds for
 
 
 @dataclass(frozen=True)
@@ -58,8 +58,9 @@ class Occasion(Enum):
 class Grounds:
     """What a verdict rests on, and so all that a caveat can look at.
 
-    A treatment is one of the things that are ranked. The results are in `ranking`: its `treatments` have their means
-    and counts of runs, and its `pairs` the tests. For the rows of summary.csv, see `group.rows` of each of `problems`.
+    The results are in `ranking`: its `treatments` have their means, and its `pairs` the tests. A ranking's
+    `summary_row["runs"]` counts the runs of one cell. A treatment's `mean.runs` counts them over all the tables of a
+    family. Both are NaN under the exact method.
     """
 
     occasion: Occasion

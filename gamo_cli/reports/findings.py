@@ -1,4 +1,8 @@
-"""The phrases that verdicts are made of: for a metric, for a mean, and for what the test of a pair found."""
+"""The phrases that verdicts are made of: for a metric, for a mean, and for what the test of a pair found.
+
+A pair's `verdict` is its `Significance`. Its `finding` says the same, but where that is not significant it tells
+equivalent, equal and undecided apart.
+"""
 
 import math
 from enum import Enum

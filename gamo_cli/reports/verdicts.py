@@ -15,7 +15,8 @@ from gamo_cli.statistics.study import ComparisonStudy, Overall
 from gamo_cli.statistics.treatments import HITTING_TIME
 from gamo_cli.storage.manifest import Manifest, StoredDefinition, labelled
 
-_NOT_SETTINGS = {"name", "label", "class", "its code"}  # of the keys that a manifest stores of an algorithm
+# The keys of a stored algorithm that the sentence on its settings leaves out. "its code" is a digest of a user's class.
+_NOT_SETTINGS = {"name", "label", "class", "its code"}
 
 
 @dataclass(frozen=True)

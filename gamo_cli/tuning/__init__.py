@@ -1,8 +1,13 @@
 """Finding the best algorithm and settings for each representation, and confirming them on fresh runs.
 
-Each representation is a *contender*, and has a *race* among *settings*: algorithms with a value for every key. The
-races' winners then get *fresh runs*, and only those are reported. Every choice depends on the seed and on the results
-of blocks alone, so a tuning that was stopped is replayed from the saved blocks.
+A *contender* is a representation, or a *family* of them: one random code under several seeds. Each of those *members*
+is also called a drawn *table*, which has nothing to do with a CSV table. A contender has a *race* among *settings*:
+algorithms with a value for every key. A setting in a race is an *entry*, and its runs in one round are a *heat*. The
+races' winners then get *fresh runs*, and only those are reported. A *lineup* is a member with its winner and its
+defaults, for those runs.
+
+Every choice depends on the seed and on the results of blocks alone, so a tuning that was stopped is replayed from the
+saved blocks.
 
 In reading order:
 

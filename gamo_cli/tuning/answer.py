@@ -49,6 +49,7 @@ class TuningResult:
 def answer_in(results: StoredResults, contenders: list[Contender]) -> TuningResult:
     """Judge the fresh runs that a tuning of these contenders has written."""
     rankings = rankings_in(results)
+    # The two alignments of one problem share their units. Different problems do not.
     is_by_rank = len({ranking.group.key_without("alignment") for ranking in rankings}) > 1
     finalists = _finalists(results, rankings, contenders, is_by_rank)
 
@@ -57,7 +58,7 @@ def answer_in(results: StoredResults, contenders: list[Contender]) -> TuningResu
     first = rankings[0]
     assert first.baseline is not None
     ranking = replace(first, treatments=ordered, pairs=pairs, baseline=replace(first.baseline, pairs=chance_pairs))
-    if is_by_rank:
+    if is_by_rank:  # a lower rank is better whatever the goal, and the random start has none
         ranking = replace(ranking, sign=1, start=math.nan)
 
     finalist_named = {finalist.tuned.name: finalist for finalist in finalists}
@@ -76,7 +77,7 @@ def answer_in(results: StoredResults, contenders: list[Contender]) -> TuningResu
 
 
 def _name_of_winner(ranking: Ranking, chance_pairs: dict[str, Pair]) -> str:
-    """Return the leader's name, unless only a rival that it does not beat is shown to beat random search."""
+    """Name the leader if it beats random search; else the first rival level with it that does; else the leader."""
     leader = ranking.treatments[0]
     leaders_pairs = [pair for pair in ranking.pairs if pair.first is leader]
     unbeaten_rivals = [pair.second for pair in leaders_pairs if pair.verdict is not Significance.BETTER]
@@ -106,7 +107,11 @@ def _finalists(
 
     count = len(contenders)
     assert len(pooled) == len(LABELS) * count
-    return [Finalist(contender, *pooled[place::count]) for place, contender in enumerate(contenders)]
+    finalists = []
+    for place, contender in enumerate(contenders):
+        tuned, defaults, random_search = pooled[place::count]
+        finalists.append(Finalist(contender, tuned, defaults, random_search))
+    return finalists
 
 
 def _pooled_over_problems(treatments_by_problem: list[list[Treatment]], is_by_rank: bool) -> list[Treatment]:

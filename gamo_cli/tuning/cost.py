@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from gamo_cli.experiments.blocks import Block
 from gamo_cli.jobs.computing import SECONDS_WORTH_A_NOTE
-from gamo_cli.jobs.planning import Workload, workloads
+from gamo_cli.jobs.planning import workloads
+from gamo_cli.jobs.workload import Workload
 from gamo_cli.tuning.fresh import LABELS
 from gamo_cli.tuning.heats import new_race, plan_heats
 from gamo_cli.tuning.plan import TuningPlan
@@ -18,7 +19,7 @@ class TuningCost:
     race_runs: int
     fresh_runs: int
     whole: Workload  # the blocks that go to workers whole
-    slow: Workload  # those of a slow function, whose points do
+    slow: Workload  # the blocks of a slow function, which go to workers point by point
 
     def is_worth_a_note(self, workers: int) -> bool:
         """Return whether the user should hear of it before it starts."""
@@ -36,8 +37,9 @@ def cost_of(plan: TuningPlan) -> TuningCost:
     fresh = plan.fresh_runs_at({contender: contender.spaces[0].default for contender in plan.contenders})
 
     # A cell's first block stands for all its blocks, and the first round for all the rounds.
-    rounds = round(1 / ROUNDS[0].share)
-    copies = {id(cell): cell.blocks * rounds for cell in first_round} | {id(cell): cell.blocks for cell in fresh.cells}
+    race_over_first_round = round(1 / ROUNDS[0].share)
+    copies = {id(cell): cell.blocks * race_over_first_round for cell in first_round}
+    copies |= {id(cell): cell.blocks for cell in fresh.cells}
     blocks = [Block(0, cell) for cell in first_round + fresh.cells]
     whole, slow = workloads(blocks, lambda block: copies[id(block.cell)])
 

@@ -44,7 +44,7 @@ class Scale:
         return _within_0_and_1((self._on_the_axis(number) - self._axis_start) / length)
 
     def value_at(self, position: float) -> Any:
-        """Return the value at a position, with two digits: finer than runs can tell apart, and easy to type."""
+        """Return the value at a position, with two or three digits: finer than runs tell apart, and easy to type."""
         number = self._axis_start + position * (self._axis_end - self._axis_start)
         if self._is_log:
             number = math.exp(number)

@@ -67,7 +67,7 @@ class TuningPlan:
         return replace(self.experiment, lineups=lineups)
 
     def seed_for(self, purpose: object) -> int:
-        """Return a seed for one part of the races. None is the config's own, which is kept for the fresh runs."""
+        """Return a seed for one part of the races. It differs from the config's seed, which the fresh runs get."""
         return int(digest([self.given.settings.seed, purpose]), 16) % limits.SEED
 
 

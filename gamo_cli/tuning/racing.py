@@ -171,7 +171,7 @@ class Race:
         return [*survivors, defaults]
 
     def _enter(self, settings: Iterable[Setting], most: float) -> list[Entry]:
-        """Enter new settings, up to `most` rounded, and return their entries. No more are drawn than are needed."""
+        """Enter up to about `most` new settings, and return their entries. No more are drawn than are needed."""
         entered: list[Entry] = []
         remaining = iter(settings)
         while len(entered) + 0.5 < most:

@@ -47,7 +47,8 @@ def choose_settings(
             races = {contender: new_race(plan, contender) for contender in plan.contenders}
             heats = _run_races(plan, races, simulator, progress_part)
             best = _confirm_winners(plan, races, simulator, progress_part)
-            # If a check has changed how a function is called, the values before that are void, and all is done again.
+            # The recheck after a job (objective/rechecks.py) may correct how a function is called. The earlier values
+            # are then void, and all is done again. There are few corrections, and each is made only once.
             if _ways_of_calling(plan) == ways_of_calling:
                 doubts = simulator.result_warnings(_cells_set_by_the_config(heats))
                 return ChosenSettings(best, races, simulator.failure_notices(), doubts)

@@ -12,7 +12,7 @@ Row = dict[str, Any]
 
 
 def tried_rows(plan: TuningPlan, chosen: ChosenSettings) -> list[Row]:
-    """Return the rows of each contender in turn, from the best score down."""
+    """Return the rows of each contender in turn, in the order of its race's `entries`."""
     entries = {contender: _entries(race, chosen.best[contender]) for contender, race in chosen.races.items()}
 
     # Every row has a column for each key of any algorithm.
@@ -49,7 +49,11 @@ def _setting_columns(setting: Setting) -> Row:
 
 
 def _outcome_columns(entry: Entry, best: Setting, problem_count: int) -> Row:
-    """Return the last columns. TUNING_COLUMNS in storage/columns.py lists them, so that no user's field takes one."""
+    """Return the last columns.
+
+    Add a new one to TUNING_COLUMNS in storage/columns.py too. A user's field of that name then gets the column
+    `algorithm_<name>`, in every table. Nothing reads tuning.csv back, so it needs no new FORMAT_VERSION.
+    """
     return {
         "runs": entry.runs_per_problem * problem_count,
         "score": entry.score,

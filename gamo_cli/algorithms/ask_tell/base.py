@@ -39,7 +39,7 @@ class AskTell:
         return None
 
     def ask(self, state: State, rng: np.random.Generator) -> Array | tuple[Array, Array]:
-        """The children, (runs, n, bits); or those and which of them are wanted, (runs, n)."""
+        """Return the children, (runs, n, bits); or those and which of them are wanted, (runs, n)."""
         raise NotImplementedError
 
     def tell(self, state: State, children: Array, costs: Array, rng: np.random.Generator) -> State | None:

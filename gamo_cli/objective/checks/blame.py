@@ -51,7 +51,8 @@ def blame(failed: list[FailedWay], first_point: Array) -> InputError:
 
 
 def _likelihood(failed: FailedWay, first_point: Array) -> _Likelihood:
-    caller, fault = failed.caller, failed.fault
+    caller = failed.caller
+    fault = failed.fault
     passed_first_point = fault.x.ndim == 1 and not np.array_equal(fault.x, first_point)
     return _Likelihood(
         has_worked=fault.is_bad_value or passed_first_point,
@@ -92,7 +93,8 @@ def _advice_on_signature(failed: FailedWay) -> str | None:
 
 def explain_failure(failed: FailedWay, advice: str = "") -> InputError:
     """Return the error that the user sees for one way. `advice` takes the place of its fault's."""
-    caller, fault = failed.caller, failed.fault
+    caller = failed.caller
+    fault = failed.fault
     if fault.kind is FaultKind.ROWS_DEPEND:  # no one call or line is at fault
         shown_input = caller.arguments.shown(fault.first_point)
         return InputError(f"{caller.heading()} {fault.what}\nInput: {shown_input}\n{advice or fault.advice}")

@@ -23,7 +23,8 @@ Sweep = list[StoredDefinition]  # all with one label: a definition for each swep
 _MOST_TABLES = 4
 _MOST_VALUES = 8
 _LONGEST_VALUE = 300  # characters
-_NOT_SETTINGS = {"label", "function", "variables", "bounds", "bits", "goal", "vectorized"}  # or are shown otherwise
+# The keys of a stored problem that the sentence on its settings leaves out, since the page shows them elsewhere.
+_NOT_SETTINGS = {"label", "function", "variables", "bounds", "bits", "goal", "vectorized"}
 
 
 def sweeps_by_label(definitions: list[StoredDefinition]) -> dict[str, Sweep]:

@@ -1,6 +1,10 @@
 """Reading a table that someone wrote, in whatever layout, into the phenotype of genotype 0, 1, 2, ...
 
-`pipeline.py` runs the first four stages, and its caller runs the last:
+Here a **cell** is one field of that table, as typed. A **header** is the line above its columns, and a **heading** is
+one cell of that line. A **codeword** is a genotype written in bits. A **spoilt** row is one of the table's own that a
+typing slip keeps from reading as numbers.
+
+`pipeline.py` runs the first four stages, and ../custom.py runs the last:
 
     stage        file          takes and gives
     1. clean     sheets.py     text -> `Sheet`: numbered lines, with nothing around the data
@@ -11,7 +15,7 @@
 
 The parts of stage 1:
 
-    markup.py        removes what LaTeX, HTML, R, MATLAB and the like put around a table
+    markup.py        removes inline HTML tags, and what LaTeX, R, MATLAB and the like put around a table
     lines.py         numbers the lines, mends the quoted rows of a CSV, and cuts a line into cells
     glosses.py       drops the remark in `0110 (six)`
     bodies.py        finds the rows between a title and a footnote
@@ -19,7 +23,7 @@ The parts of stage 1:
 What the stages share:
 
     cells.py         whether a cell is a number, and which, in bits, decimal or hex
-    columns.py       `Column`, with its numbers and the check that they are a permutation
+    columns.py       `Column`, with its numbers and the check that they are a permutation; the limit on size
     bit_columns.py   joins a column for each bit into one column of bitstrings
     headings.py      what a heading says of its column
 
@@ -30,6 +34,6 @@ Where to add things:
     a word in a heading       `_PATTERNS` in headings.py
     a spelling of a number    cells.py
 
-A table that is misread gives wrong results with no sign. So where the text could mean two things, or a row may be
-spoilt, a stage raises `InputError` and names the line. It does not guess.
+A table that is misread gives wrong results with no sign. So where the signs favour one reading, it is taken, and stage
+5 says so. Where they do not, or a row may be spoilt, a stage raises `InputError` and names the line.
 """

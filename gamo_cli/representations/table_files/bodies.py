@@ -48,7 +48,7 @@ def find_body(lines: list[Line]) -> Body | None:
 def check_no_row_was_lost(lines: list[Line], start: int, stop: int, delimiter: str) -> None:
     """Check that what passed for a header or a footnote, next to the rows lines[start:stop], is no spoilt row.
 
-    It is taken for one if it looks like data, and the rows are just that much short of a power of 2.
+    A neighbouring line counts as a spoilt row if it looks like data, and would bring the rows to a power of 2.
     """
     neighbours = lines[stop : stop + 1] + lines[max(start - 1, 0) : start]
     suspects = [line for line in neighbours if _may_be_a_spoilt_row(line.text, delimiter)]
@@ -98,5 +98,5 @@ def _delimiter_of_body(lines: list[Line]) -> str:
 
 
 def _may_group_bits(lines: list[Line], delimiter: str) -> bool:
-    """Say whether `0000 0011` is one codeword here: it is past 4 bits, if wider gaps part the columns."""
+    """Say whether `0000 0011` is one codeword. It is if there are over 16 rows, and two spaces part the columns."""
     return delimiter == SPACES and len(lines) > _ROWS_AT_4_BITS and "  " in lines[0].text.strip()

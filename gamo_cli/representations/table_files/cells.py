@@ -56,8 +56,8 @@ def looks_like_a_value(cell: str) -> bool:
 def notation_of(cells: list[str]) -> Notation:
     """Return the notation of most of a column, so it holds even if leading zeros were dropped, or a cell is mistyped.
 
-    Of the integers below 2^bits, at most half are written with only 0s and 1s, past one bit, where the two
-    readings agree. In hex, over a third have a letter, if any does.
+    In a decimal column at most half of the cells look like bits, so over two thirds means bits. At 1 bit it makes no
+    difference. In a hex column over a third have a letter, if any does.
     """
     if len(cells) > 2 and any(len(cell) > 1 for cell in cells):
         bitstrings = sum(1 for cell in cells if _BITSTRING.fullmatch(cell))

@@ -140,7 +140,7 @@ class Column:
         raise AssertionError("a column that lacks a number has another in its place")
 
 
-def check_size(entries: int) -> None:
-    """Check that a table of this many entries is within the limit."""
-    if entries > 2**limits.TABLE_BITS:
+def check_size(at_least_entries: int) -> None:
+    """Check that a table of so many entries or more may be within the limit."""
+    if at_least_entries > 2**limits.TABLE_BITS:
         raise InputError(f"a table works to {limits.TABLE_BITS} bits, or {2**limits.TABLE_BITS:,} entries")

@@ -42,7 +42,7 @@ def kind_of(heading: str) -> HeadingKind | None:
     """Return what a heading says of its column, or None if it has no word that gamo knows."""
     words = heading.strip("# ").lower() or heading  # a lone # is a heading itself
     # genotype_(bits) keeps its underscore, so that it does not pass for a second `genotype`.
-    if "notype" not in words:
+    if "genotype" not in words and "phenotype" not in words:
         words = _UNDERSCORE_BETWEEN_WORDS.sub(" ", words)
     for kind, pattern in _PATTERNS.items():
         if pattern.search(words):

@@ -1,4 +1,4 @@
-"""The stages of reading a table, in order. There are two halves, since a list in a config is a column already."""
+"""The stages of reading a table, in order. A file needs both functions, and a list in a config only the second."""
 
 import csv
 

@@ -47,7 +47,7 @@ class PairRoles:
 
     genotypes: Column
     phenotypes: Column
-    is_explicit: bool  # they are headed `genotype` and `phenotype`, and so are taken at their word
+    is_explicit: bool  # the file or its layout heads them `genotype` and `phenotype`, which is taken at its word
 
 
 @dataclass(frozen=True)
@@ -198,7 +198,9 @@ def _phenotype_candidates(columns: list[Column]) -> Iterator[list[Column]]:
     yield _headed(HeadingKind.PHENOTYPE, columns)  # whatever it holds: what is no number there is an error
     yield _in_decimal_or_hex(_headed(HeadingKind.VALUE, columns))
     binary = _numeric(_headed(HeadingKind.BINARY, columns))
-    if not columns[0].heading:  # that column only labels the rows, so Binary comes before it
+    # A first column with no heading only labels the rows, as pandas writes it. Then Binary is the surer sign.
+    starts_with_row_labels = not columns[0].heading
+    if starts_with_row_labels:
         yield binary
     yield _in_decimal_or_hex([column for column in columns if column.kind in (None, HeadingKind.INDEX)])
     yield binary

@@ -5,7 +5,8 @@
     json_tables.py    JSON, and Python's dicts
     lists.py          one list: in a row, in a column, or wrapped over several lines
     grids.py          several columns, down the page or across it
-    headers.py        no layout: fits the lines above a grid to its columns
+
+header_fitting.py serves them: it fits the lines above a grid to its columns.
 
 A layout is a function from a `Sheet` to its columns. It returns None if the sheet is not laid out its way, and the next
 is tried. If the sheet is surely its own but is faulty, it raises `InputError` and names the line.
@@ -13,10 +14,11 @@ is tried. If the sheet is surely its own but is faulty, it raises `InputError` a
 To add one:
 
 1. Write the function, with an example of its input in its docstring. Work from `sheet.lines`, from `sheet.body` if the
-   rows are cut by an ordinary delimiter, or from `sheet.text_without_markup`.
+   rows are cut by an ordinary delimiter, or from `sheet.text_without_markup`. All three have been through
+   ../markup.py, which deletes tags such as <code>, so check that your input survives it.
 2. Leave the cells as text, and build each column with `Column.on_lines` or `Column.of_entries`. Later stages read the
    numbers, check them and tell the user. Give a column the heading "genotype" or "phenotype" if the layout itself says
-   which it is. Otherwise roles.py decides.
+   which it is: those two are taken at their word, with no note. Otherwise roles.py decides.
 3. Put it in `LAYOUTS`, above any layout that would take its input for something else.
 4. Add its example to `EXAMPLES` in tests/representations/test_layouts.py, which checks that it is the one to read it.
 """

@@ -72,7 +72,7 @@ def _column_after_heading(cells: list[str]) -> Column:
 
 
 def _may_have_extra_row(body: Body) -> bool:
-    """Say whether the count of rows is no power of 2, as it is not if a header has passed for a row."""
+    """Say whether the count of rows is not a power of 2, which suggests that a header was taken for a row."""
     return len(body.rows).bit_count() > 1
 
 

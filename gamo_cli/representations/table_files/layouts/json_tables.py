@@ -71,7 +71,7 @@ def _named_columns(document: dict[str, Any]) -> dict[str, Any]:
 
 
 def _columns_of_mapping(mapping: dict[str, Any]) -> list[Column]:
-    """Return a mapping's keys and values. It is from genotype to phenotype, unless the values are bitstrings."""
+    """Return a mapping's keys as genotypes and its values as phenotypes. If those are bitstrings, roles.py decides."""
     for key in mapping:
         if len(key) > _LONGEST_HEX_KEY and not looks_like_a_value(key):
             raise InputError(f"expected a list as 'table', or a mapping of numbers, got the key {brief(key)}")
