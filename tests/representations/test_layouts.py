@@ -1,5 +1,7 @@
 """The stages of reading a table: which layout takes which text, and the record of how it was read."""
 
+from pathlib import Path
+
 import pytest
 
 from gamo_cli.representations.table_files.cells import Notation
@@ -58,3 +60,9 @@ def test_an_unclear_table_offers_both_directions():
     first = ColumnName("from", is_heading=True)
     second = ColumnName("to", is_heading=True)
     assert raised.value.pairings == [Pairing(first, second), Pairing(second, first)]
+
+
+@pytest.mark.parametrize("text", ["[{}]", "[{}, {}]", "{}", "[]", "[[]]"])
+def test_json_with_nothing_in_it_is_refused(gamo, text):
+    Path("t.json").write_text(text)
+    assert "t.json" in gamo("table", "--rep", "t.json", exits=2).stderr

@@ -31,7 +31,7 @@ def in_json(sheet: Sheet) -> list[Column] | None:
         return _columns_of_object(document)
     if not isinstance(document, list):
         return [Column.of_entries([document])]
-    if document and all(isinstance(row, dict) for row in document):
+    if document and all(isinstance(row, dict) for row in document) and document[0]:
         return _columns_of_rows(document)
     return [Column.of_entries(document)]
 
