@@ -61,6 +61,14 @@ def blank_figures(monkeypatch):
 
 
 @pytest.fixture
+def undrawn(monkeypatch):
+    """Draw no figure of a run or a comparison at all. Even a blank one takes most of a small test's time."""
+    monkeypatch.setattr("gamo_cli.figures.runs.RunFigures.draw", lambda *_: None)
+    monkeypatch.setattr("gamo_cli.api.report.draw_comparisons", lambda *_: None)
+    monkeypatch.setattr("gamo_cli.figures.comparisons.draw_comparisons", lambda *_: None)
+
+
+@pytest.fixture
 def gamo():
     """Run a command and return its result, which must have the expected exit code and no traceback."""
 

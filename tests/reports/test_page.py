@@ -37,13 +37,6 @@ def report(gamo):
     return sections
 
 
-@pytest.fixture
-def undrawn(monkeypatch):
-    """Drawing takes most of the time."""
-    monkeypatch.setattr("gamo_cli.figures.runs.RunFigures.draw", lambda *_: None)
-    monkeypatch.setattr("gamo_cli.api.report.draw_comparisons", lambda *_: None)
-
-
 def repeat(gamo, folder, monkeypatch):
     """Gives the first command on the page."""
     command = re.search(r"<pre>gamo (.*?)(\n|</pre>)", Path(folder, "report.html").read_text(encoding="utf-8"))[1]

@@ -197,7 +197,7 @@ def test_results_stored_in_format_1_open_whole_and_their_config_runs(gamo):
     gamo("run", "old/experiment.yaml", "--out", "old/results", "--no-plots")
 
 
-def test_a_tuning_on_another_metric_takes_the_old_report_away(gamo, blank_figures):
+def test_a_tuning_on_another_metric_takes_the_old_report_away(gamo, undrawn):
     # There is nothing to choose, so both tunings write the same config and the same summary.
     config = write_config(algorithm={"name": "sa", "cooling": 1, "temperature": 3})
     tune = ("tune", config, "--out", "t", "--no-plots", "--jobs", 1)
@@ -211,7 +211,7 @@ def test_a_tuning_on_another_metric_takes_the_old_report_away(gamo, blank_figure
     assert not Path("t/report.html").exists() and "report.html" not in gamo_cli.load("t").manifest["files"]
 
 
-def test_a_report_is_removed_when_what_it_shows_is_replaced(gamo, run_command, blank_figures):
+def test_a_report_is_removed_when_what_it_shows_is_replaced(gamo, run_command, undrawn):
     report = OUT / "report.html"
     landscape = ("landscape", "c.yaml", "--out", OUT, "--no-plots", "--jobs", 1)
     run_command()

@@ -11,10 +11,7 @@ ONEMAX = {"name": "onemax", "target": 29}
 ANNEALING = {"name": "sa", "cooling": 1, "temperature": [0.3, 3]}
 TABLES = ("ranking.csv", "comparisons.csv", "comparisons.md", "ranking.tex", "overall.csv", "algorithms.csv")
 
-
-@pytest.fixture(autouse=True)
-def no_figures(monkeypatch):
-    monkeypatch.setattr("gamo_cli.figures.comparisons.draw_comparisons", lambda *arguments: None)
+pytestmark = pytest.mark.usefixtures("undrawn")
 
 
 def tune(out=None, metric=None, **config):

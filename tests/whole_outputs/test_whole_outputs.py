@@ -32,7 +32,7 @@ def printed(result):
     return untimed(result.stderr) + result.stdout
 
 
-def test_a_run_its_comparison_and_its_report(gamo, check, blank_figures):
+def test_a_run_its_comparison_and_its_report(gamo, check, undrawn):
     config = write_config(
         algorithm=["sa", "es", "random-search"],
         problem={"name": "onemax", "target": [15, 29]},
