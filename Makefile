@@ -5,7 +5,7 @@ CONFIG ?= configs/sa_a15.yaml
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet
 
-.PHONY: help install run reproduce-paper findings test lint benchmark schema
+.PHONY: help install run reproduce-paper findings test test-quick lint benchmark schema
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-16s %s\n", $$1, $$2}' Makefile
@@ -26,6 +26,9 @@ findings: $(VENV)/.test ## Rerun docs/findings.md and redraw the figures
 test: $(VENV)/.test ## Run all the tests, or those that ARGS gives to pytest
 	$(BIN)/python -m compileall -q gamo_cli  # or each process that a test starts may compile it again
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadgroup $(ARGS)
+
+test-quick: ## Run the tests in tests/quick.txt, which touch every room in about a minute
+	$(MAKE) test ARGS="--numprocesses 2 @tests/quick.txt"
 
 lint: $(VENV)/.lint ## Check style and types
 	$(BIN)/ruff check .

@@ -5,6 +5,7 @@ import re
 import shlex
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import click
@@ -36,6 +37,34 @@ def test_each_package_imports_only_from_those_below_it():
             if isinstance(node, ast.ImportFrom) and node.module.startswith("gamo_cli."):
                 imported = node.module.split(".")[1]
                 assert imported == room or depth[imported] > depth[room], (path, imported)
+
+
+def nodes_of(kind):
+    for path in (ROOT / "gamo_cli").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, kind):
+                yield node
+
+
+def test_no_two_classes_share_a_name():
+    counts = Counter(node.name for node in nodes_of(ast.ClassDef))
+    assert [name for name, count in counts.items() if count > 1] == []
+
+
+def test_the_files_that_the_architecture_names_are_there():
+    names = re.findall(r"`([\w/]+/\w+\.py)`", page("architecture.md"))
+    assert len(names) > 20
+    assert [name for name in names if not (ROOT / name).exists() and not (ROOT / "gamo_cli" / name).exists()] == []
+
+
+def test_the_quick_tests_are_there_and_touch_every_room():
+    entries = (ROOT / "tests" / "quick.txt").read_text(encoding="utf-8").splitlines()
+    for entry in entries:
+        path, _, test = entry.partition("::")
+        assert (ROOT / path).exists(), entry
+        assert not test or f"def {test.partition('[')[0]}(" in (ROOT / path).read_text(encoding="utf-8"), entry
+    rooms = {path.parent.name for path in (ROOT / "gamo_cli").glob("*/__init__.py")}
+    assert rooms - {entry.split("/")[1] for entry in entries} == set()
 
 
 @pytest.mark.parametrize("arguments", ["--help", "locality --bits 5 --target 3", "locality --bits 5 --format csv"])

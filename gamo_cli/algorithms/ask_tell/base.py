@@ -43,7 +43,7 @@ class AskTell:
         raise NotImplementedError
 
     def tell(self, state: State, children: Array, costs: Array, rng: np.random.Generator) -> State | None:
-        """Lower costs are better, and a child that was not wanted costs inf. What it returns is merged."""
+        """Return what is to be merged into the state. Lower costs are better, and an unwanted child costs inf."""
         raise NotImplementedError
 
     def __setattr__(self, name: str, value: Any) -> None:
