@@ -12,7 +12,7 @@ from gamo_cli.reports.tuning import tuned_comparison_html, tuned_comparison_text
 from gamo_cli.statistics.comparison import Ranking, is_judged_as_tuned, rankings_in
 from gamo_cli.storage.folder import Folder, open_folder
 from gamo_cli.storage.manifest import Manifest, TuningAnswer
-from gamo_cli.storage.results import StoredResults
+from gamo_cli.storage.results import StoredResults, manifest_of
 
 __all__ = ["Comparison", "compare"]
 
@@ -79,7 +79,7 @@ def compare(results_or_folder: StoredResults | str | os.PathLike[str], metric: s
     else:
         results = StoredResults(Path(results_or_folder).expanduser())
     rankings = rankings_in(results, metric)
-    manifest = results.typed_manifest
+    manifest = manifest_of(results)
     if manifest.tuning_answer is not None and is_judged_as_tuned(results, metric):
         return _TunedComparison(rankings, manifest, manifest.tuning_answer)
     return Comparison(rankings, manifest)

@@ -14,6 +14,7 @@ from gamo_cli.experiments.runner import run_experiment
 from gamo_cli.export.iohprofiler import export_ioh
 from gamo_cli.jobs.checkpoints import Checkpoints
 from gamo_cli.storage.folder import Folder, open_folder
+from gamo_cli.storage.results import manifest_of
 from gamo_cli.support.errors import InputError
 from gamo_cli.support.interrupts import orderly_stops
 from gamo_cli.support.notices import tell
@@ -94,10 +95,10 @@ def write_results(
     results = Results(folder.path)
     with folder.staging() as stage:
         if ioh:
-            export_ioh(folder.path, results.typed_manifest, stage / "ioh", experiment)
+            export_ioh(folder.path, manifest_of(results), stage / "ioh", experiment)
         if plots:
             from gamo_cli.figures.runs import RunFigures
 
-            RunFigures(results.summary, results.curves, results.typed_manifest).draw(stage)
+            RunFigures(results.summary, results.curves, manifest_of(results)).draw(stage)
         folder.add(stage, in_place_of="ioh/" if ioh else None)  # an earlier release named its files otherwise
     return results

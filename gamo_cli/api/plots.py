@@ -11,6 +11,7 @@ from gamo_cli.statistics.averages import average_over
 from gamo_cli.storage.columns import CURVES, SUMMARY
 from gamo_cli.storage.csv_writer import write_csv
 from gamo_cli.storage.folder import open_folder
+from gamo_cli.storage.results import manifest_of
 from gamo_cli.support.paths import slug
 
 
@@ -39,7 +40,7 @@ def redraw(directory: Path, average: str | None = None) -> Redrawn:
             prefix = f"over_{slug(average)}_"
             _write_table(stage / f"{prefix}{SUMMARY.file}", summary)
             _write_table(stage / f"{prefix}{CURVES.file}", curves)
-        RunFigures(summary, curves, results.typed_manifest).draw(stage, prefix)
+        RunFigures(summary, curves, manifest_of(results)).draw(stage, prefix)
         files = folder.add(stage)
     return Redrawn(summary, files)
 

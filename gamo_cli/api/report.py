@@ -7,7 +7,7 @@ from gamo_cli.figures.comparisons import draw_comparisons
 from gamo_cli.figures.runs import RunFigures
 from gamo_cli.reports.page.writing import write_page
 from gamo_cli.statistics.study import ComparisonStudy
-from gamo_cli.storage.results import StoredResults
+from gamo_cli.storage.results import StoredResults, manifest_of
 
 
 def write_report(path: Path) -> Path:
@@ -17,7 +17,7 @@ def write_report(path: Path) -> Path:
 
 def _draw_figures(results: StoredResults, study: ComparisonStudy | None, metric: str | None) -> dict[str, bytes]:
     """Return the figures of a run and of its comparison as PNGs, by name."""
-    manifest = results.typed_manifest
+    manifest = manifest_of(results)
     unused_folder = Path()  # while an album is open, no figure is written
     with album() as pictures:
         RunFigures(results.summary, results.curves, manifest, metric).draw(unused_folder)

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from gamo_cli.reports.summary import summary_html
-from gamo_cli.storage.results import StoredResults
+from gamo_cli.storage.results import StoredResults, manifest_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -16,7 +16,7 @@ class Results(StoredResults):
         """Return the first page of one of the figures that `gamo run` draws. It writes nothing."""
         from gamo_cli.figures.runs import RunFigures  # matplotlib is slow to import
 
-        return RunFigures(self.summary, self.curves, self.typed_manifest).figure(name)
+        return RunFigures(self.summary, self.curves, manifest_of(self)).figure(name)
 
     def _repr_html_(self) -> str:
         return summary_html(self.summary)

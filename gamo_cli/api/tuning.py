@@ -16,6 +16,7 @@ from gamo_cli.reports.comparisons import ComparisonReport
 from gamo_cli.reports.tuning import answer_html, answer_text, cost_text, worded_answer
 from gamo_cli.storage.folder import Folder
 from gamo_cli.storage.manifest import TuningAnswer
+from gamo_cli.storage.results import manifest_of
 from gamo_cli.support.interrupts import orderly_stops
 from gamo_cli.support.notices import Topic, note
 from gamo_cli.tuning.cost import cost_of
@@ -36,7 +37,7 @@ class Tuning(Results):
     comparison: Comparison  # of the representations, each at its best
 
     def _answer(self) -> TuningAnswer:
-        answer = self.typed_manifest.tuning_answer
+        answer = manifest_of(self).tuning_answer
         assert answer is not None
         return answer
 
@@ -84,7 +85,7 @@ def tune_planned(plan: TuningPlan, path: Path | None, workers: Workers, *, plots
         tuning = Tuning(folder.path)
         finished = job.judge(chosen, tuning)
         rankings = finished.result.rankings
-        manifest = tuning.typed_manifest
+        manifest = manifest_of(tuning)
         with job.publishing(finished, worded_answer(finished)) as stage:
             if draws_figures:
                 _draw_runs(tuning, stage)
@@ -108,4 +109,4 @@ def _draw_runs(tuning: Tuning, folder: Path) -> None:
     """Draw the figures of the fresh runs, which name the algorithms that were chosen."""
     from gamo_cli.figures.runs import RunFigures
 
-    RunFigures(tuning.summary, tuning.curves, tuning.typed_manifest).draw(folder)
+    RunFigures(tuning.summary, tuning.curves, manifest_of(tuning)).draw(folder)

@@ -44,6 +44,7 @@ def command(
     """
     from gamo_cli.experiments.config import load_experiment
     from gamo_cli.reports.plan import plan_text, variables_text
+    from gamo_cli.storage.results import manifest_of
     from gamo_cli.workers.dispatch import Workers
 
     overrides = options.read_overrides(assignments, **top_level_keys)  # --runs, --seed and --method
@@ -65,4 +66,4 @@ def command(
     if not quiet:
         variable_names = [cell.problem.names for cell in experiment.cells]
         click.echo(summary_text(results.summary, variable_names) + "\n")
-        printing.say_written(out, [*results.typed_manifest.files, MANIFEST])
+        printing.say_written(out, [*manifest_of(results).files, MANIFEST])

@@ -17,7 +17,7 @@ from gamo_cli.statistics.treatments import HITTING_TIME, Treatment, standings, t
 from gamo_cli.statistics.tuned import is_tuned
 from gamo_cli.storage.columns import CURVES, RUNS, SUMMARY
 from gamo_cli.storage.manifest import Manifest
-from gamo_cli.storage.results import StoredResults, key_columns
+from gamo_cli.storage.results import StoredResults, key_columns, manifest_of
 from gamo_cli.support.errors import GamoError, InputError
 
 
@@ -80,7 +80,7 @@ def rankings_in(results: StoredResults, metric: str | None = None) -> list[Ranki
     A tuning's folder gives the rankings that the tuning made, unless `metric` is another than it went by.
     """
     check_metric_name(metric)
-    manifest = results.typed_manifest
+    manifest = manifest_of(results)
     groups = split(results.summary, SUMMARY)
     runs = _runs_by_title(results, groups)
     if metric == HITTING_TIME:
@@ -105,7 +105,7 @@ def rankings_in(results: StoredResults, metric: str | None = None) -> list[Ranki
 
 def is_judged_as_tuned(results: StoredResults, metric: str | None) -> bool:
     """Return whether the results are a tuning's, and `metric` is either None or the one that the tuning went by."""
-    manifest = results.typed_manifest
+    manifest = manifest_of(results)
     if manifest.tuning_request is None:
         return False
     if metric is None:

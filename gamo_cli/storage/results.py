@@ -35,14 +35,9 @@ class StoredResults:
         self.manifest: dict[str, Any] = read_manifest(folder) or {}
         if not self.manifest and (folder / MANIFEST).exists():
             warn(Topic.FOLDER, f"{folder / MANIFEST} is damaged, so the tables cannot be checked against it.", MANIFEST)
-        if not self.typed_manifest.is_complete:
+        if not manifest_of(self).is_complete:
             raise InputError(f"{folder} was interrupted while its files were replaced. Run the experiment again.")
         self.summary: pd.DataFrame = self._read(SUMMARY)
-
-    @property
-    def typed_manifest(self) -> Manifest:
-        """The `manifest`, read into records."""
-        return Manifest.of(self.manifest)
 
     @cached_property
     def curves(self) -> pd.DataFrame:
@@ -58,7 +53,7 @@ class StoredResults:
 
     def _read(self, table: ResultFile) -> pd.DataFrame:
         """Read a table, and check that it is the one that the manifest speaks of."""
-        manifest = self.typed_manifest
+        manifest = manifest_of(self)
         if Manifest.of(read_manifest(self._folder)).fingerprint != manifest.fingerprint:
             raise GamoError(f"{self._folder} has changed since it was loaded. Load it again.")
         frame = read_table(self._folder, table, manifest)
@@ -69,6 +64,11 @@ class StoredResults:
 
     def __repr__(self) -> str:
         return f"<gamo results: {len(self.summary)} cells>"
+
+
+def manifest_of(results: StoredResults) -> Manifest:
+    """Return the results' manifest, read into records. It is no attribute, since those are public."""
+    return Manifest.of(results.manifest)
 
 
 def key_columns(frame: pd.DataFrame, table: ResultFile = SUMMARY) -> list[str]:

@@ -16,7 +16,7 @@ from gamo_cli.reports.summary import estimate_text, group_table, how_to_read
 from gamo_cli.statistics.groups import Group, split
 from gamo_cli.storage.columns import CONFIG_FILE, SUMMARY
 from gamo_cli.storage.manifest import Manifest, StoredDefinition, TuningAnswer
-from gamo_cli.storage.results import StoredResults
+from gamo_cli.storage.results import StoredResults, manifest_of
 
 _MOST_REMARKS = 8
 _MOST_TABLES = 40
@@ -28,7 +28,7 @@ _PAIRS_CAPTION = (
 
 def add_run(page: Page, results: StoredResults, report: ComparisonReport | None) -> None:
     """Add the problems, solutions, answers and tables of a run. There is no `report` if there is nothing to compare."""
-    manifest = results.typed_manifest
+    manifest = manifest_of(results)
     groups = split(results.summary, SUMMARY)
     add_definitions(page, manifest.experiment)
     page.solutions += solution_parts(groups, manifest.experiment)

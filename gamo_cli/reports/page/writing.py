@@ -16,7 +16,7 @@ from gamo_cli.storage.csv_reader import read_csv
 from gamo_cli.storage.folder import Folder, open_folder
 from gamo_cli.storage.manifest import Manifest
 from gamo_cli.storage.manifest_file import MANIFEST
-from gamo_cli.storage.results import StoredResults
+from gamo_cli.storage.results import StoredResults, manifest_of
 from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError
 from gamo_cli.support.notices import Topic, held_back
@@ -73,7 +73,7 @@ def _origin(manifest: Manifest) -> str:
 def _add_results(page: Page, folder: Folder, draw_figures: DrawFigures) -> None:
     """Add a run or a tuning. Its figures are drawn afresh, so that they are there and agree with the verdicts."""
     results = StoredResults(folder.path)
-    manifest = results.typed_manifest
+    manifest = manifest_of(results)
     tuning = manifest.tuning_request
     if tuning and not manifest.tuning_answer:
         raise InputError(f"the tuning in {folder.path} was stopped. Give the same gamo tune command to finish it.")
