@@ -44,7 +44,6 @@ def command(
     """
     from gamo_cli.experiments.config import load_experiment
     from gamo_cli.reports.plan import plan_text, variables_text
-    from gamo_cli.storage.results import manifest_of
     from gamo_cli.workers.dispatch import Workers
 
     overrides = options.read_overrides(assignments, **top_level_keys)  # --runs, --seed and --method
@@ -61,6 +60,7 @@ def command(
     from gamo_cli.api.experiments import run_loaded
     from gamo_cli.reports.summary import summary_text
     from gamo_cli.storage.manifest_file import MANIFEST
+    from gamo_cli.storage.results import manifest_of
 
     results = run_loaded(experiment, out.expanduser(), workers, plots=not no_plots, ioh=ioh, force=force)
     if not quiet:
