@@ -32,6 +32,7 @@ from gamo_cli.storage.folder import WORK
 from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError, ParameterError, brief, suggest
 from gamo_cli.support.notices import Level, Notice, Topic, note, tell, warn
+from gamo_cli.support.sequences import without_repeats
 
 Config = str | os.PathLike[str] | Mapping[str, Any]  # the path of a YAML file, or what one would hold
 
@@ -320,11 +321,11 @@ def _tell_of_cells_left_out(experiment: Experiment, place: Place) -> None:
         unusable = [code for code in experiment.representations if not algorithm.can_use(code)]
         if unusable:
             needs = "bits" if unusable[0].native_step else "levels, which only native gives"
-            titles = ", ".join(_distinct(code.title for code in unusable))
+            titles = ", ".join(without_repeats(code.title for code in unusable))
             text = f"{algorithm.title} works on {needs}, so it is not run under {titles}."
             notices.append(Notice(Level.NOTE, Topic.CELLS_LEFT_OUT, text, algorithm.title))
     if not experiment.cells:
-        reasons = " ".join(_distinct(notice.text for notice in notices))
+        reasons = " ".join(without_repeats(notice.text for notice in notices))
         raise place.error(f"{reasons} That leaves nothing to run.")
     _tell_each_once(notices)
 
@@ -337,7 +338,7 @@ def _fit_algorithms(experiment: Experiment) -> None:
         settings = [f"{key} {fitted[key]:.8g}" for key in cell.algorithm.keys_to_fit()]
         if settings:
             lines.append(f"for {cell.algorithm.title} on {cell.problem.title}, auto gives {' and '.join(settings)}.")
-    for line in itertools.islice(_distinct(lines), _MOST_FITS_SHOWN):
+    for line in itertools.islice(without_repeats(lines), _MOST_FITS_SHOWN):
         note(Topic.SETTING, line)
 
 
@@ -355,9 +356,5 @@ def _tell_of_choices_and_caveats(experiment: Experiment) -> None:
 
 
 def _tell_each_once(notices: Iterable[Notice]) -> None:
-    for notice in dict.fromkeys(notices):
+    for notice in without_repeats(notices):
         tell(notice)
-
-
-def _distinct(texts: Iterable[str]) -> list[str]:
-    return list(dict.fromkeys(texts))

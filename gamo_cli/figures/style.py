@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from gamo_cli.storage.manifest import Manifest
+from gamo_cli.support.sequences import without_repeats
 
 Dashes = str | tuple[int, tuple[int, ...]]  # one of matplotlib's line styles
 
@@ -56,7 +57,7 @@ def styles_for(labels: Iterable[str], kinds: Mapping[str, str] | None = None) ->
     A built-in code keeps its colour under any label, if `kinds` maps the label to the code's name. Other codes get
     styles that no built-in one has, unused colours first.
     """
-    distinct_labels = list(dict.fromkeys(labels))
+    distinct_labels = without_repeats(labels)
     built_in = _styles_of_built_in_codes(distinct_labels, kinds or {})
     spare = _spare_styles(built_in.values())
     styles = {}

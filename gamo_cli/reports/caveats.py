@@ -19,11 +19,12 @@ import numpy as np
 
 from gamo_cli.experiments.sections import PROBLEMS
 from gamo_cli.reports.findings import against_random_search, leaders_pairs, mean_text
-from gamo_cli.reports.plain_text import listed, without_repeats
+from gamo_cli.reports.plain_text import listed
 from gamo_cli.statistics.comparison import Ranking
 from gamo_cli.statistics.pairs import Finding, Pair, Significance
 from gamo_cli.statistics.treatments import HITTING_TIME, UNKNOWN_STEP, Treatment
 from gamo_cli.storage.manifest import labelled
+from gamo_cli.support.sequences import without_repeats
 
 TUNING_ADVICE = "Other settings may change the order: gamo tune compares the representations with each at its best."
 

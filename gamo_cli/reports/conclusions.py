@@ -8,12 +8,13 @@ from gamo_cli.reports.caveats import (
     under_random_alignment,
 )
 from gamo_cli.reports.findings import AgainstChance, metric_name
-from gamo_cli.reports.plain_text import listed, without_repeats
+from gamo_cli.reports.plain_text import listed
 from gamo_cli.reports.verdicts import friedman_test
 from gamo_cli.statistics.comparison import Ranking
 from gamo_cli.statistics.groups import named
 from gamo_cli.statistics.pairs import LEVEL, Significance
 from gamo_cli.statistics.study import ComparisonStudy, Overall, Setup, by_problem
+from gamo_cli.support.sequences import without_repeats
 
 
 def ranking_remarks(ranking: Ranking) -> list[str]:

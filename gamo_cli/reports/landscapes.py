@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from gamo_cli.landscapes.landscape import COUNTS, Estimate, Measured
 from gamo_cli.reports.document import Part, Table
 from gamo_cli.reports.estimates import MISSING
-from gamo_cli.reports.plain_text import as_text, joined, without_repeats
+from gamo_cli.reports.plain_text import as_text, joined
 from gamo_cli.support import limits
+from gamo_cli.support.sequences import without_repeats
 
 Landscapes = dict[str, Measured]  # those of one problem, by the name of the representation
 

@@ -1,12 +1,9 @@
 """Plain text: a document for a terminal, and lists within a sentence."""
 
 import itertools
-from collections.abc import Hashable, Sequence
-from typing import TypeVar
+from collections.abc import Sequence
 
 from gamo_cli.reports.document import Listing, Part, Rows, Table
-
-T = TypeVar("T", bound=Hashable)
 
 _TABLE_INDENT = 2
 _LONGEST_LIST = 130  # characters
@@ -75,8 +72,3 @@ def listed(names: Sequence[str]) -> str:
     fitting = sum(length <= _LONGEST_LIST for length in lengths_so_far)
     kept = max(min(fitting, len(names) - 2), 1)  # at least one is named, and at least two are "others"
     return joined([*names[:kept], f"{len(names) - kept} others"])
-
-
-def without_repeats(values: Sequence[T]) -> list[T]:
-    """Return each value once, in the order in which they first come."""
-    return list(dict.fromkeys(values))

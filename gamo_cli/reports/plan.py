@@ -13,7 +13,8 @@ from gamo_cli.problems.base import Described
 from gamo_cli.problems.variables import array_name
 from gamo_cli.reports.document import Part, Table
 from gamo_cli.reports.estimates import MISSING
-from gamo_cli.reports.plain_text import aligned, as_text, without_repeats
+from gamo_cli.reports.plain_text import aligned, as_text
+from gamo_cli.support.sequences import without_repeats
 from gamo_cli.support.words import counted
 
 _MOST_TABLES = 8

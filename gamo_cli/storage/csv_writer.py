@@ -10,6 +10,7 @@ from typing import Any, Literal, TextIO
 import numpy as np
 
 from gamo_cli.support.arrays import Array
+from gamo_cli.support.sequences import without_repeats
 
 TEXT_MARK = "'"
 # What a spreadsheet would take for a formula, a number or a date; and the mark itself, so that it can be undone.
@@ -61,7 +62,7 @@ class CsvWriter:
 
     def __init__(self, file: TextIO, columns: Iterable[str]) -> None:
         self._file = file
-        self._columns = list(dict.fromkeys(columns))  # a swept `goal` is a key, and a column of the summary too
+        self._columns = without_repeats(columns)  # a swept `goal` is a key, and a column of the summary too
         self.rows = 0
         file.write(",".join(self._columns) + "\n")
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from gamo_cli.support.errors import brief, first_few
+from gamo_cli.support.sequences import without_repeats
 
 _MOST_VALUES_SHOWN = 8
 
@@ -19,7 +20,7 @@ def differences(old: Any, new: Any, keys: tuple[str, ...] = ()) -> list[str]:
     if _are_matching_sections(old, new):
         for old_entry, new_entry in zip(old, new, strict=True):
             lines += differences(old_entry, new_entry, keys)
-        return list(dict.fromkeys(lines))  # the entries of a sweep all differ in the same way
+        return without_repeats(lines)  # the entries of a sweep all differ in the same way
     place = ".".join(keys)
     if place and old is None and isinstance(new, dict):
         return [f"{place}: added"]

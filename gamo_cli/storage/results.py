@@ -21,6 +21,7 @@ from gamo_cli.storage.manifest import Manifest
 from gamo_cli.storage.manifest_file import MANIFEST, read_manifest
 from gamo_cli.support.errors import GamoError, InputError
 from gamo_cli.support.notices import Topic, warn
+from gamo_cli.support.sequences import without_repeats
 
 
 class StoredResults:
@@ -82,7 +83,7 @@ def read_table(folder: Path, table: ResultFile, manifest: Manifest) -> pd.DataFr
     path = folder / table.file
     are_keys_known = manifest.key_columns[: len(LEADING_COLUMNS)] == LEADING_COLUMNS
     keys = manifest.key_columns if are_keys_known else LEADING_COLUMNS
-    required = list(dict.fromkeys([*keys, *table.columns]))  # a swept `goal` is in both
+    required = without_repeats([*keys, *table.columns])  # a swept `goal` is in both
     swept = set(keys) - {*LEADING_COLUMNS, *table.columns, *TEXT_COLUMNS}
     frame = read_csv(path, required, TEXT_COLUMNS, MIXED_COLUMNS | swept)
 

@@ -9,6 +9,7 @@ Telling the user:
 
 Numbers and names:
     arrays.py       the `Array` type, and two tricks with numpy
+    sequences.py    dropping the repeats from a sequence
     intervals.py    95% confidence intervals
     hashing.py      the digests behind seeds and fingerprints, which must never change
     paths.py        relative paths, and file names made from labels

@@ -13,6 +13,7 @@ from pathlib import Path
 from types import ModuleType
 
 from gamo_cli.support.patches import replaced_attribute
+from gamo_cli.support.sequences import without_repeats
 from gamo_cli.user_code.loader import TextFinder
 
 
@@ -104,7 +105,7 @@ class SearchPath:
             programs_path = list(sys.path)
             sys.path[:] = callers_path
             entries = [entry for entry in programs_path if entry in self._folders or entry not in callers_path]
-            self.entries = list(dict.fromkeys(entries))  # without repeats
+            self.entries = without_repeats(entries)
 
 
 class CurrentFolder:

@@ -12,11 +12,12 @@ from gamo_cli.reading.definitions import Definition, validate
 from gamo_cli.reading.places import Place
 from gamo_cli.reports.document import Content, Part, Table
 from gamo_cli.reports.page.page import MOST_UNFOLDED, Page
-from gamo_cli.reports.plain_text import joined, without_repeats
+from gamo_cli.reports.plain_text import joined
 from gamo_cli.reports.plan import variables_table
 from gamo_cli.representations import REPRESENTATIONS
 from gamo_cli.storage.manifest import StoredDefinition, StoredSections
 from gamo_cli.support.errors import InputError
+from gamo_cli.support.sequences import without_repeats
 
 Sweep = list[StoredDefinition]  # all with one label: a definition for each swept value, or just one
 
