@@ -84,7 +84,9 @@ class NamedVariables(BoundedProblem):
             return super().level_counts
         counts: list[int] = []
         for variable in self.named.values():
-            counts += [variable.level_count(self.bits)] * (variable.count or 1)
+            levels = variable.level_count(self.bits)
+            copies = variable.count or 1  # a variable with a count stands for a list of so many
+            counts += [levels] * copies
         return tuple(counts)
 
     @cached_property

@@ -76,12 +76,14 @@ class CsvWriter:
         count = len(next(iter(arrays.values())))
         for start in range(0, count, _ROWS_AT_A_TIME):
             stop = min(start + _ROWS_AT_A_TIME, count)
+            row_count = stop - start
             columns = []
             for name in self._columns:
                 if name in arrays:
                     columns.append(_as_fields(arrays[name][start:stop]))
                 else:
-                    columns.append([as_field(shared.get(name))] * (stop - start))
+                    shared_field = as_field(shared.get(name))
+                    columns.append([shared_field] * row_count)
             lines = map(",".join, zip(*columns, strict=True))
             self._file.write("\n".join(lines) + "\n")
         self.rows += count

@@ -90,7 +90,11 @@ def _stack_repeats(columns: list[Column]) -> list[Column]:
     """Put the parts of a table below each other, if they stand side by side: `Decimal,Gray,Decimal,Gray`."""
     headings = [column.heading for column in columns]
     width = len(set(headings))
-    if width < 2 or headings != headings[:width] * (len(headings) // width):
+    if width < 2:
+        return columns
+    first_part = headings[:width]
+    part_count = len(headings) // width
+    if headings != first_part * part_count:
         return columns
     return [_stacked(columns[index::width]) for index in range(width)]
 
