@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
@@ -14,6 +15,7 @@ from hypothesis import strategies as st
 
 import gamo_cli
 from gamo_cli import AskTell, InputError
+from gamo_cli.engine.evaluator import evaluators
 from gamo_cli.engine.genomes import Layout
 from gamo_cli.experiments.blocks import Block
 from gamo_cli.experiments.config import load_experiment
@@ -118,6 +120,27 @@ def test_the_record_is_that_of_the_calls_made(evaluations):
     assert result["run_online"][0] == pytest.approx(np.mean(values))
     records = [[0, n + 1, value] for n, value in enumerate(values) if value < min(values[:n], default=np.inf)]
     assert result["improvements"].tolist() == records and cost(result["run_best_x"][0]) == records[-1][2]
+
+
+@pytest.mark.parametrize("evaluations", [3, 5, 39, 40, 100])
+@pytest.mark.parametrize("algorithm", [examples.CommaStrategy, examples.OnePlusLambdaLambda, examples.OnePlusOne])
+def test_the_final_genomes_have_the_final_costs(algorithm, evaluations):
+    """Runs end in different asks and under different codes, and the search is paused after each step."""
+    schedule = {"schedule": [{"use": SHIFTING, "every": 3}]}
+    problem = {"name": "f1", "bits": 6}
+    config = {"algorithm": algorithm, "problem": problem, "representations": [schedule], "evaluations": evaluations}
+    [cell] = load_experiment(config | {"runs": 9}).cells
+    alignments = partial(cell.alignments, 0)
+    search = state = None
+    while search is None or not search.is_finished:
+        asks = int(state["asks"]) if state else 0
+        stages = evaluators(cell.problem, cell.representation, cell.problem.values, alignments, asks, loose=False)
+        search = cell.algorithm.new_search(stages, cell.budget, 9, cell.generator(0), trace=False)
+        search.run_for(-1, state)
+        search.advance()
+        state = search.state()
+    points = search.evaluator.points(search.final_genomes, np.arange(9))
+    assert (points**2).sum(axis=0) == pytest.approx(search.final_costs)
 
 
 def test_what_an_algorithm_is_given():

@@ -74,6 +74,15 @@ class Calls:
         """Drop the other runs from every array of the state."""
         self.set_state({name: array[is_kept] for name, array in self.state.items()})
 
+    def leader_costs(self) -> Array:
+        """Return the cost of each run's best member, (runs)."""
+        return self.state["costs"].min(axis=1)
+
+    def leaders(self) -> Array:
+        """Return each run's best member, (runs, bits)."""
+        costs = self.state["costs"]
+        return self.state["genomes"][np.arange(len(costs)), costs.argmin(axis=1)]
+
     def progress(self) -> object:
         """Return a value for `time_limit` to watch, which stays the same only while a call is overdue."""
         began = self._call_began

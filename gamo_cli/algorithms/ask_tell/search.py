@@ -45,6 +45,8 @@ class AskTellSearch:
         self._budget = budget
         self._rng = rng
         self.record = UnevenRecord(self.evaluator, budget, runs, trace)
+        # The genomes of `final_costs`, (words, runs). A run's is filled in when it ends.
+        self.final_genomes = np.zeros_like(self.record.best_genomes)
 
         algorithm = make_algorithm(_space_of(self.evaluator, budget))
         self.calls = Calls(algorithm, usual_seconds)
@@ -91,9 +93,9 @@ class AskTellSearch:
         self._asks += 1
         costs, is_cut_short = self._evaluate(children, wanted)
         if is_cut_short is not None:  # these end with no tell, which could not know that children are missing
+            self._end_runs_cut_short(is_cut_short, children, costs)
             children = children[~is_cut_short]
             costs = costs[~is_cut_short]
-            self._drop_runs(is_cut_short)
         if self._active_runs.size:
             self._tell(children, costs)
         self.record.end_ask(self._asks, self._active_runs)
@@ -143,11 +145,9 @@ class AskTellSearch:
         else:
             self.calls.tell(children, costs, self._counts(), self._rng)
 
-        member_costs = self.calls.state["costs"]
-        self.record.leader_costs[self._active_runs] = member_costs.min(axis=1)
+        self.record.leader_costs[self._active_runs] = self.calls.leader_costs()
         if self.record.curves.needs_genomes:
-            leaders = self.calls.state["genomes"][np.arange(len(member_costs)), member_costs.argmin(axis=1)]
-            shares = self.evaluator.solved_share(self.packed(leaders), self._active_runs)
+            shares = self.evaluator.solved_share(self.packed(self.calls.leaders()), self._active_runs)
             self.record.leader_solved[self._active_runs] = shares
 
     def _start(self, genomes: Array, costs: Array) -> None:
@@ -175,13 +175,23 @@ class AskTellSearch:
         stalled_runs = self._active_runs[has_ended & ~is_spent]
         if stalled_runs.size:
             self.record.end_early(self._asks, stalled_runs)
-        self._drop_runs(has_ended)
+        self._end_runs(has_ended, self.calls.leaders())
 
-    def _drop_runs(self, has_ended: Array) -> None:
+    def _end_runs_cut_short(self, is_cut_short: Array, children: Array, costs: Array) -> None:
+        """End the runs whose budget ran out within an ask, each with the better of its leader and its best child."""
+        solutions = children[np.arange(len(costs)), costs.argmin(axis=1)]
+        if self._asks > 0:  # there is no leader yet if the budget ends within the random start
+            keeps_lead = self.calls.leader_costs() <= costs.min(axis=1)
+            solutions = np.where(keeps_lead[:, None], self.calls.leaders(), solutions)
+        self._end_runs(is_cut_short, solutions)
+
+    def _end_runs(self, has_ended: Array, solutions: Array) -> None:
+        """Keep the final solutions of the runs that have ended, and drop those runs. Each active run has a row."""
+        self.final_genomes[:, self._active_runs[has_ended]] = self.packed(solutions[has_ended])
         goes_on = ~has_ended
         self._active_runs = self._active_runs[goes_on]
         self._idle_asks = self._idle_asks[goes_on]
-        if self.calls.state:  # it has none if the budget ends within the random start
+        if self._active_runs.size:
             self.calls.keep_runs(goes_on)
 
     def _begin_stage(self) -> None:
@@ -190,6 +200,7 @@ class AskTellSearch:
         previous = self.evaluator
         self.evaluator, self._last_in_stage = next(self._stages)
         self.record.best_genomes = previous.recoded(self.record.best_genomes, self.evaluator)
+        self.final_genomes = previous.recoded(self.final_genomes, self.evaluator)
 
         genomes = self.calls.state["genomes"]
         _, size, length = genomes.shape
@@ -243,6 +254,7 @@ class AskTellSearch:
             "asks": np.array(self._asks),
             "active": self._active_runs,
             "idle": self._idle_asks,
+            "final genomes": self.final_genomes,
             "longest": np.array(self.calls.longest_seconds),
             "rng": generator_state(self._rng),
             **_ALGORITHM_STATE.pack(self.calls.state),
@@ -263,6 +275,7 @@ class AskTellSearch:
         self._asks = int(state["asks"])
         self._active_runs = state["active"]
         self._idle_asks = state["idle"]
+        self.final_genomes = np.array(state["final genomes"])
         self.calls.longest_seconds = float(state["longest"])
         restore_generator(self._rng, state["rng"])
         self.calls.set_state({name: np.array(array) for name, array in _ALGORITHM_STATE.unpack(state).items()})
