@@ -17,6 +17,7 @@ In reading order:
 - supervisor.py: all that a job does for the function. It implements `jobs.supervision.Supervisor`, with the next three.
 - watching.py: naming the point at which a call hangs, or a worker dies.
 - rechecks.py: evaluating the best points again after the work.
+- repairs.py: reading back a point that the function has changed.
 - slow/: the route for a slow function, whose points are shared out, cached and logged one by one.
 
 A **level** is the place of a value among those that its variable may take, and the **grid** is all their combinations.

@@ -17,16 +17,19 @@ from gamo_cli.objective.calling.arguments import Arguments
 from gamo_cli.objective.calling.caller import Noise, Objective, fixed_noise
 from gamo_cli.objective.calling.faults import FaultError
 from gamo_cli.objective.calling.signatures import RNG
+from gamo_cli.objective.checks.effort import quietly
 from gamo_cli.objective.checks.probes import RANDOM_POINTS, first_points, random_probes
 from gamo_cli.objective.checks.trial import FunctionTrial
 from gamo_cli.objective.memory.evidence import FunctionEvidence, Sample
 from gamo_cli.objective.memory.history import History
+from gamo_cli.objective.repairs import Repair, can_change_its_point, repair_in_last_call
 from gamo_cli.problems.base import Evaluate
 from gamo_cli.problems.failures import Failures
 from gamo_cli.problems.named import NamedVariables
 from gamo_cli.reading.fields import Bits, Choice, Flag, Real
 from gamo_cli.reading.places import Place
 from gamo_cli.support.arrays import Array
+from gamo_cli.support.errors import InputError
 from gamo_cli.support.hashing import digest, digest_of_object
 from gamo_cli.support.notices import Level, Notice, Topic
 from gamo_cli.user_code.sources import SourceField
@@ -272,6 +275,16 @@ class UserFunction(NamedVariables, Supervised):
             first_failure = f"At {self.arguments.shown(points[has_failed.argmax()])}, it {first_excuse}"
         failures.add(int(has_failed.sum()), first_failure)
         values[has_failed] = self.sign * np.inf
+
+    def repaired(self, point: Array) -> Repair:
+        key = tuple(point.tolist())
+        if key not in self.evidence.repairs:
+            objective = replace(self.objective, way=self.trial.way.one_by_one())
+            with contextlib.suppress(FaultError, InputError), objective.loaded() as caller, quietly():
+                if can_change_its_point(caller):
+                    caller.value_at(point.astype(float))
+                    self.evidence.repairs[key] = repair_in_last_call(caller)
+        return self.evidence.repairs.get(key)
 
     # During a job
 

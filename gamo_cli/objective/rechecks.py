@@ -22,6 +22,7 @@ from gamo_cli.objective.findings import Correction
 from gamo_cli.objective.memory.changes import value_with_retries
 from gamo_cli.objective.memory.evidence import Sample
 from gamo_cli.objective.problem import UserFunction
+from gamo_cli.objective.repairs import repair_in_last_call
 from gamo_cli.support.errors import InputError
 from gamo_cli.support.interrupts import CARRY_ON
 from gamo_cli.support.notices import Topic, note, warn
@@ -87,6 +88,8 @@ def recheck(function: UserFunction, champions: list[Sample], runners_up: list[Sa
             if not function.noisy and index < len(to_evaluate_again):
                 _check_value_again(function, caller, sample)
                 function.rechecked.add(key)
+                if index < len(champions) and not examiner.may_be_written_for_one_point:
+                    function.evidence.repairs[tuple(sample.point)] = repair_in_last_call(caller)
     return None
 
 

@@ -138,6 +138,13 @@ class Problem(Definition):
         """Return rows of points, (n, variables), as they are reported."""
         return points
 
+    def repaired(self, point: Array) -> list[Any] | None:
+        """Return a point, (variables,), as the user's function leaves it, or None if it does not change it.
+
+        The list is like a row of `as_written`, and JSON can hold it. Finding it may take one call.
+        """
+        return None
+
     def values(self, points: Array, rng: np.random.Generator) -> Array:
         """Return the fitness, (n,), of each point. Any noise comes from `rng`."""
         raise NotImplementedError

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from gamo_cli.objective.calling.arguments import Arguments
+from gamo_cli.objective.calling.arguments import Arguments, CallArguments
 from gamo_cli.objective.calling.faults import RETURNED_NAN, FaultError, FaultKind, FunctionError
 from gamo_cli.objective.calling.in_flight import Slot, open_slot
 from gamo_cli.objective.calling.locations import FunctionLines
@@ -62,6 +62,14 @@ class Objective:
             yield Caller(self, function, slot)
 
 
+class SeenInCalls:
+    """What has been seen of a loaded function. Its callers share one of these, whatever their ways."""
+
+    def __init__(self) -> None:
+        self.gave_numpy_integers = False
+        self.last_call: tuple[Array, CallArguments] = (np.empty(0), ((), {}))  # its x, and what was made of that
+
+
 class Caller:
     """A loaded function, called in one way. `outcomes` and all that it calls run for every generation."""
 
@@ -74,9 +82,9 @@ class Caller:
         self.takes_rng = self.signature is not None and RNG in self.signature.parameters
         # The named variables that go together as its first argument.
         self.in_array = match_signature(objective.arguments, self.signature, objective.source.name, self.heading())
-        self.gave_numpy_integers = False
+        self.seen = SeenInCalls()
         self._slot = slot
-        self._bind = objective.arguments.binder(self.in_array, self.way)
+        self.bind = objective.arguments.binder(self.in_array, self.way)
         self._takes_rows = self.way.takes_rows
 
     @property
@@ -87,7 +95,7 @@ class Caller:
         """Return a caller of the same function that calls it in another way."""
         other = copy.copy(self)
         other.way = way
-        other._bind = self.arguments.binder(self.in_array, way)
+        other.bind = self.arguments.binder(self.in_array, way)
         other._takes_rows = way.takes_rows
         return other
 
@@ -174,7 +182,9 @@ class Caller:
 
     def _call(self, x: Array, rng: Noise) -> Any:
         """Call the function once. Return a float for one point, and an array for a batch."""
-        positional, named = self._bind(x)
+        call_arguments = self.bind(x)
+        self.seen.last_call = (x, call_arguments)
+        positional, named = call_arguments
         slot = self._slot
         if slot:
             slot.begin(x)
@@ -193,7 +203,7 @@ class Caller:
             raise_if_interrupted()
         if x.ndim == 1 and isinstance(result, float):
             return result
-        self.gave_numpy_integers |= isinstance(result, np.integer)
+        self.seen.gave_numpy_integers |= isinstance(result, np.integer)
         return as_values(result, x, self.objective.infeasible)
 
     def _stops_the_job(self, fault: FaultError) -> bool:

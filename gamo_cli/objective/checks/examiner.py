@@ -44,7 +44,7 @@ class Examiner:
     def may_mislead(self) -> bool:
         """Whether gamo's way of calling it could change its meaning. If not, only a huge value is suspect."""
         gets_arrays = self.gets_array_of(lambda variable: variable.is_whole or variable.is_flag)
-        return gets_arrays or self.may_be_written_for_one_point or self.caller.gave_numpy_integers
+        return gets_arrays or self.may_be_written_for_one_point or self.caller.seen.gave_numpy_integers
 
     @property
     def may_be_written_for_one_point(self) -> bool:

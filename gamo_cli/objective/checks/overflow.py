@@ -35,7 +35,7 @@ class NeedsPythonIntegers(Correction):
 def check_overflow(examiner: Examiner, point: Array, given: Readings) -> NeedsPythonIntegers | None:
     """Return a correction to Python's integers if the function overflows here. Refuse it if those are no cure."""
     gets_arrays = examiner.gets_integer_arrays
-    is_suspect = gets_arrays or examiner.caller.gave_numpy_integers or _HUGE <= abs(given[0]) < math.inf
+    is_suspect = gets_arrays or examiner.caller.seen.gave_numpy_integers or _HUGE <= abs(given[0]) < math.inf
     if examiner.way.integers_as is not IntegerForm.INT64 or not is_suspect:
         return None
     is_whole = given[0].is_integer()
@@ -74,7 +74,7 @@ def _overflows_in_arrays_it_makes(examiner: Examiner, point: Array, given: Readi
     in_fractions = examiner.readings_with(IntegerForm.FRACTION, point)
     if in_fractions:
         return examiner.differ(given, in_fractions)
-    return examiner.caller.gave_numpy_integers
+    return examiner.caller.seen.gave_numpy_integers
 
 
 def overflow_error(examiner: Examiner, point: Array, given: Readings) -> InputError:

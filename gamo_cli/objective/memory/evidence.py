@@ -33,6 +33,8 @@ class FunctionEvidence:
     others: list[Sample] = field(default_factory=list)
     offered: int = 0  # how many finite values have been candidates for `others`
     slots_folder: str | None = None  # see Objective. It is set only while a job runs, and is not saved
+    # Some best points, and what the function left of each, so that a slow one is not called for that. It is not saved.
+    repairs: dict[tuple[float, ...], list[Any] | None] = field(default_factory=dict)
 
     @property
     def samples(self) -> list[Sample]:
@@ -73,6 +75,7 @@ class FunctionEvidence:
         self.best = None
         self.others = []
         self.offered = 0
+        self.repairs = {}
 
     def as_plain_data(self) -> dict[str, Any]:
         return {
