@@ -3,13 +3,14 @@
 A place is given as a message shows it: "model.py, line 3".
 """
 
+import dataclasses
 import inspect
 import re
 import traceback
 from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
-from types import CodeType
+from types import CodeType, FrameType, FunctionType
 from typing import Any, NamedTuple
 
 _GAMO_FOLDER = Path(__file__).parents[1]
@@ -38,6 +39,11 @@ def user_line(error: BaseException, folder: Path) -> str | None:
         if is_users_file(frame.filename, folder):
             return _place(Path(frame.filename), frame.lineno)
     return None
+
+
+def place_of(frame: FrameType) -> str:
+    """Return the place that a running function has reached."""
+    return _place(frame.f_code.co_filename, frame.f_lineno)
 
 
 def file_of(function_or_class: Any) -> str:
@@ -81,12 +87,24 @@ def _place(file: str | Path, line_number: int | None) -> str:
     return f"{file}, line {line_number}"
 
 
+def methods_of(cls: type) -> list[FunctionType]:
+    """Return the plain methods that a class defines, and then those that its bases do."""
+    return list(filter(inspect.isfunction, _class_attributes(cls)))
+
+
 def _class_attributes(cls: type) -> list[Any]:
-    """Return the values that a class defines, and then those that its bases do."""
+    """Return the values that a class defines, and then those that its bases do. What `dataclass` adds is left out."""
     attributes: list[Any] = []
     for base in cls.__mro__:
-        attributes.extend(vars(base).values())
+        for name, value in vars(base).items():
+            is_generated = dataclasses.is_dataclass(base) and name.startswith("__") and _has_no_source(value)
+            if not is_generated:
+                attributes.append(value)
     return attributes
+
+
+def _has_no_source(method: Any) -> bool:
+    return inspect.isfunction(method) and file_of(method) in ("<string>", dataclasses.__file__)
 
 
 def _code_of(function_or_class: Any) -> CodeType | None:
@@ -96,7 +114,6 @@ def _code_of(function_or_class: Any) -> CodeType | None:
     """
     function = function_or_class
     if isinstance(function_or_class, type):
-        methods = filter(inspect.isfunction, _class_attributes(function_or_class))
-        function = next(methods, None)
+        function = next(iter(methods_of(function_or_class)), None)
     function = getattr(function, "func", function)
     return getattr(inspect.unwrap(function), "__code__", None)

@@ -9,7 +9,7 @@ from typing import Any
 
 from gamo_cli.user_code.locations import is_users_file
 
-_TraceFunction = Callable[[FrameType, str, Any], Any]
+TraceFunction = Callable[[FrameType, str, Any], Any]
 
 
 @contextlib.contextmanager
@@ -17,7 +17,7 @@ def exceptions_met(folder: Path) -> Iterator[list[type]]:
     """Collect the class of each exception that reaches the user's code within the block, even if it is caught there."""
     exception_classes: list[type] = []
 
-    def trace(frame: FrameType, event: str, argument: Any) -> _TraceFunction | None:
+    def trace(frame: FrameType, event: str, argument: Any) -> TraceFunction | None:
         if event == "exception":
             exception_class = argument[0]
             if not issubclass(exception_class, StopIteration | GeneratorExit):  # these only end a loop or a generator
@@ -27,12 +27,12 @@ def exceptions_met(folder: Path) -> Iterator[list[type]]:
             return trace
         return None  # Python then tells no more of this frame
 
-    with _traced_by(trace):
+    with traced_by(trace):
         yield exception_classes
 
 
 @contextlib.contextmanager
-def _traced_by(trace: _TraceFunction) -> Iterator[None]:
+def traced_by(trace: TraceFunction) -> Iterator[None]:
     """Set this thread's trace function, and afterwards put back any that a debugger or a coverage tool had set."""
     callers_trace = sys.gettrace()
     try:

@@ -1,6 +1,8 @@
 """Calling an algorithm's methods, and keeping its state. Each fault names the user's line."""
 
+import contextlib
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -8,13 +10,20 @@ import numpy as np
 
 from gamo_cli.algorithms.ask_tell.base import AskTell, State
 from gamo_cli.algorithms.ask_tell.checks import BrokenRuleError, CallChecks
+from gamo_cli.algorithms.ask_tell.instances import attributes_of, default_of
 from gamo_cli.algorithms.ask_tell.read_only import READ_ONLY, is_refused_write
+from gamo_cli.engine.pausing import Compartment, PausedState
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, ParameterError, brief
 from gamo_cli.user_code.locations import file_of, line_of, user_line
-from gamo_cli.user_code.time_limit import NeverEndedError
+from gamo_cli.user_code.time_limit import NeverEndedError, time_limit
 
+# It takes the genomes of some runs, (runs, n, bits), and those runs' numbers. It returns them in the next code.
+Recode = Callable[[Array, Array], Array]
+
+_ALGORITHM_STATE = Compartment("state")
+_SECONDS_BETWEEN_LOOKS = 1.0  # at whether a call is overdue
 _TIMES_THE_LONGEST = 100  # a call is overdue after so many times the longest before it, and ALGORITHM_SECONDS more
 
 _ADVICE_ON_WRITING = (
@@ -28,6 +37,11 @@ def is_built_in(class_or_method: Any) -> bool:
     return class_or_method.__module__.startswith("gamo_cli.")
 
 
+def stopping_overdue_calls(progress: Callable[[], object]) -> contextlib.AbstractContextManager[None]:
+    """Stop any call within the block that the `progress` of its `Calls` shows to be overdue."""
+    return time_limit(_SECONDS_BETWEEN_LOOKS, progress)
+
+
 class Calls:
     """An instance of an algorithm, and its state.
 
@@ -37,9 +51,11 @@ class Calls:
     def __init__(self, algorithm: AskTell, usual_seconds: float) -> None:
         self.state: State = {}
         self.longest_seconds = usual_seconds  # of any call so far
+        self.population = algorithm.population  # at the start
+        self.on_levels = algorithm.on_levels
         self._algorithm = algorithm
         self._checks = CallChecks(algorithm.space, algorithm.on_levels)
-        self._settings = _changed_settings(algorithm)
+        self._settings = attributes_of(algorithm)  # before `start` adds to them
         self._locked_on_self = _arrays_on(algorithm.space)
         self._call_began: float | None = None  # None between calls
 
@@ -83,6 +99,19 @@ class Calls:
         costs = self.state["costs"]
         return self.state["genomes"][np.arange(len(costs)), costs.argmin(axis=1)]
 
+    def recode(self, recoded: Recode, runs: Array) -> None:
+        """Replace the genomes of the state, whose runs have these numbers."""
+        self.set_state(self.state | {"genomes": recoded(self.state["genomes"], runs)})
+
+    def paused(self) -> PausedState:
+        """Return what must outlast a pause."""
+        return {"longest": np.array(self.longest_seconds), **_ALGORITHM_STATE.pack(self.state)}
+
+    def restore(self, state: PausedState, runs: Array) -> None:
+        """Take back what `paused` returned when only these runs were left. `start` has been called again by then."""
+        self.longest_seconds = float(state["longest"])
+        self.set_state({name: np.array(array) for name, array in _ALGORITHM_STATE.unpack(state).items()})
+
     def progress(self) -> object:
         """Return a value for `time_limit` to watch, which stays the same only while a call is overdue."""
         began = self._call_began
@@ -96,8 +125,9 @@ class Calls:
         if line is None:
             line = line_of(getattr(self._algorithm, method), at_return=True)
         message = f"{line}: {type(self._algorithm).__name__}.{method} {what}"
-        if self._settings:
-            message += f"\nThat was with {self._settings}."
+        changed_settings = _changed_settings(type(self._algorithm), self._settings)
+        if changed_settings:
+            message += f"\nThat was with {changed_settings}."
         return InputError(message)
 
     def _call(self, method: str, counts: State, *arguments: Any) -> Any:
@@ -159,13 +189,13 @@ class Calls:
 
 
 def _arrays_on(instance: object) -> list[Array]:
-    return [value for value in vars(instance).values() if isinstance(value, np.ndarray)]
+    return [value for value in attributes_of(instance).values() if isinstance(value, np.ndarray)]
 
 
-def _changed_settings(algorithm: AskTell) -> str:
+def _changed_settings(algorithm_class: type[AskTell], attributes: dict[str, Any]) -> str:
     """Return the fields that are not at their defaults, as in "offspring 16, rate 0.1"."""
     settings = []
-    for name, value in vars(algorithm).items():
-        if name != "space" and brief(value) != brief(getattr(type(algorithm), name, None)):
+    for name, value in attributes.items():
+        if name != "space" and brief(value) != brief(default_of(algorithm_class, name)):
             settings.append(f"{name} {brief(value)}")
     return ", ".join(settings)

@@ -1,14 +1,18 @@
 """An AskTell class as an `Algorithm`: an entry of the config, whose keys are the class's fields."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import PrivateAttr, create_model
 
 from gamo_cli.algorithms.ask_tell.base import AskTell, Space
+from gamo_cli.algorithms.ask_tell.calls import Calls
 from gamo_cli.algorithms.ask_tell.fields import Field, fields_of
+from gamo_cli.algorithms.ask_tell.instances import new_instance
 from gamo_cli.algorithms.ask_tell.search import AskTellSearch
+from gamo_cli.algorithms.ask_tell.separate_calls import SeparateCalls
 from gamo_cli.algorithms.ask_tell.trial import AlgorithmTrial, try_out
 from gamo_cli.engine.algorithm import Algorithm, check_size
 from gamo_cli.engine.budget import Budget, UnevenBudget
@@ -18,10 +22,12 @@ from gamo_cli.representations import Representation
 from gamo_cli.support.notices import Level, Notice, Topic
 
 _BITS_IN_BLOCK = 2**20  # of a generation's genomes, which take a byte for each bit and should fit the cache
+_SEPARATE_RUNS_IN_BLOCK = 50  # enough to share the cost of an evaluation, and few enough to spread over workers
 _CURVE_POINTS = 5000  # by default, where there would be one for each evaluation
 
 # Rough times, which only plan the work.
 _SECONDS_FOR_AN_ASK = 2e-4
+_SECONDS_FOR_A_SEPARATE_ASK = 6e-5  # of one run
 _SECONDS_FOR_A_CHILD = 1e-7
 _SECONDS_FOR_A_BIT = 2e-9
 
@@ -57,16 +63,19 @@ class AskTellAlgorithm(Algorithm):
         return self._trial
 
     def instance(self, space: Space) -> AskTell:
-        """Return an instance of the class with this entry's settings. No constructor is called."""
-        algorithm = object.__new__(self.algorithm_class())
+        """Return an instance of the class with this entry's settings."""
         settings = self.parameters_at(genome_bits=int(space.widths.sum()))
         attributes = {field.attribute: settings.get(key) for key, field in self._fields.items()}
-        vars(algorithm).update(attributes, space=space)
-        return algorithm
+        return new_instance(self.algorithm_class(), attributes, space)
 
     def new_search(self, stages: Stages, budget: Budget, runs: int, rng: np.random.Generator, trace: bool) -> Any:
         assert isinstance(budget, UnevenBudget)
-        return AskTellSearch(self.instance, stages, budget, runs, rng, trace, usual_seconds=self.trial.seconds * runs)
+        return AskTellSearch(partial(self._calls_for, runs), stages, budget, runs, rng, trace)
+
+    def _calls_for(self, runs: int, space: Space) -> Calls | SeparateCalls:
+        if self.trial.shares_draws:
+            return SeparateCalls([Calls(self.instance(space), self.trial.seconds) for _ in range(runs)])
+        return Calls(self.instance(space), usual_seconds=self.trial.seconds * runs)
 
     def run(self, search: Any) -> None:
         search.advance()
@@ -74,14 +83,24 @@ class AskTellAlgorithm(Algorithm):
     def can_use(self, representation: Representation) -> bool:
         return self.on_levels == bool(representation.native_step)
 
-    def bound_to(self, problem: Problem, representation: Representation, evaluations: int | None) -> Algorithm:
+    def bound_to(
+        self, problem: Problem, representation: Representation, evaluations: int | None, generations: int | None = None
+    ) -> Algorithm:
         """Return a copy that has been through a trial. Problems that look the same to the class share one."""
         genome_bits = representation.genome_bits(problem.widths)
         check_size(self.parameters().get("population", 1), genome_bits)
-        visible = (genome_bits, problem.level_counts, tuple(problem.choices), problem.maximise, evaluations)
+        visible = (
+            genome_bits,
+            problem.level_counts,
+            tuple(problem.choices),
+            problem.maximise,
+            evaluations,
+            generations,
+        )
         if visible not in self._trials:
             budget = evaluations or self.default_evaluations
-            self._trials[visible] = try_out(self.algorithm_class(), self.instance, problem, representation, budget)
+            trial = try_out(self.algorithm_class(), self.instance, problem, representation, budget, generations)
+            self._trials[visible] = trial
 
         _, end_of_first_code = next(representation.phases())
         bound = self.model_copy()
@@ -89,6 +108,10 @@ class AskTellAlgorithm(Algorithm):
         bound._trials = {}
         bound._follows_schedule = end_of_first_code is not None
         return bound
+
+    def notes(self) -> Iterator[Notice]:
+        for text in self.trial.notes:
+            yield Notice(Level.NOTE, Topic.CALLING, text, self.title)
 
     def caveats(self, generations: int) -> Iterator[Notice]:
         for text in self.trial.warnings:
@@ -112,10 +135,16 @@ class AskTellAlgorithm(Algorithm):
         return UnevenBudget(evaluations, batch=1, curve_points=curve_points, asks=generations)
 
     def most_genomes(self, genome_bits: int) -> int:
-        return _BITS_IN_BLOCK // genome_bits
+        most_genomes = _BITS_IN_BLOCK // genome_bits
+        if self.trial.shares_draws:
+            return min(most_genomes, _SEPARATE_RUNS_IN_BLOCK * self.batch())
+        return most_genomes
 
     def seconds_to_breed(self, genomes: int, genome_bits: int) -> float:
-        return _SECONDS_FOR_AN_ASK + genomes * (_SECONDS_FOR_A_CHILD + _SECONDS_FOR_A_BIT * genome_bits)
+        seconds = _SECONDS_FOR_AN_ASK + genomes * (_SECONDS_FOR_A_CHILD + _SECONDS_FOR_A_BIT * genome_bits)
+        if self.trial.shares_draws:
+            seconds += genomes / self.batch() * _SECONDS_FOR_A_SEPARATE_ASK
+        return seconds
 
     def tuning_space(self, problem: Problem, evaluations: int, genome_bits: int) -> dict[str, Any]:
         return {key: field.searched for key, field in self._fields.items() if field.searched}

@@ -1,12 +1,14 @@
 """From the annotations of an AskTell class to keys of the config."""
 
 import dataclasses
+import inspect
 import types
 import typing
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
 
 from gamo_cli.algorithms.ask_tell.base import AskTell
+from gamo_cli.algorithms.ask_tell.instances import REQUIRED, default_of
 from gamo_cli.algorithms.ranges import Range
 from gamo_cli.reading.fields import Kind, OrPerBit, Real, Switch, Text, Whole, is_list, plain_name
 from gamo_cli.reading.values import typed
@@ -14,7 +16,6 @@ from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError, brief, suggest
 from gamo_cli.user_code.locations import line_of
 
-REQUIRED = ...  # the default of a field that has none, as in pydantic
 _RESERVED = ("name", "label", "space", "start", "ask", "tell")
 _NEEDED_METHODS = {"ask": "self, state, rng", "tell": "self, state, children, costs, rng"}
 
@@ -53,8 +54,8 @@ def _check_methods(algorithm_class: type[AskTell]) -> None:
     for method, arguments in _NEEDED_METHODS.items():
         if getattr(algorithm_class, method) is getattr(AskTell, method):
             raise InputError(f"has no method {method}({arguments})")
-    has_init = algorithm_class.__init__ is not object.__init__ and not dataclasses.is_dataclass(algorithm_class)
-    if has_init or hasattr(algorithm_class, "__post_init__"):
+    has_constructor = algorithm_class.__init__ is not object.__init__ or hasattr(algorithm_class, "__post_init__")
+    if has_constructor and not dataclasses.is_dataclass(algorithm_class):
         raise InputError(
             "has a constructor, which gamo would not call. Write each setting as a field, such as "
             "`offspring: int = 4`, and do any other set-up in start(self, state, rng)."
@@ -63,8 +64,10 @@ def _check_methods(algorithm_class: type[AskTell]) -> None:
 
 def _annotated_fields(algorithm_class: type[AskTell]) -> dict[str, Field]:
     fields: dict[str, Field] = {}
-    for attribute, annotation in typing.get_type_hints(algorithm_class, include_extras=True).items():
-        field = _field(attribute, annotation, getattr(algorithm_class, attribute, REQUIRED))
+    for attribute, annotation in _annotations_of(algorithm_class).items():
+        if _is_worked_out(algorithm_class, attribute):
+            continue
+        field = _field(attribute, annotation, _checked_default(algorithm_class, attribute))
         if field is None:
             continue
         key = attribute.lower()
@@ -72,6 +75,34 @@ def _annotated_fields(algorithm_class: type[AskTell]) -> dict[str, Field]:
             raise InputError(f"has two fields named '{key}', since keys take any letter case")
         fields[key] = field
     return fields
+
+
+def _annotations_of(algorithm_class: type[AskTell]) -> dict[str, Any]:
+    """Return the annotations of a class and its bases, with those that are strings evaluated."""
+    try:
+        return typing.get_type_hints(algorithm_class, include_extras=True)
+    except TypeError:  # Python 3.10 refuses a string that gives an InitVar or KW_ONLY
+        annotations: dict[str, Any] = {}
+        for base in reversed(algorithm_class.__mro__):
+            annotations |= inspect.get_annotations(base, eval_str=True)
+        return annotations
+
+
+def _is_worked_out(algorithm_class: type[AskTell], attribute: str) -> bool:
+    """Return whether it is a dataclass's field with `init=False`, to which the class itself may give a value."""
+    field = getattr(algorithm_class, "__dataclass_fields__", {}).get(attribute)
+    if field is None or field.init:
+        return False
+    return field.default is dataclasses.MISSING or hasattr(algorithm_class, "__post_init__")
+
+
+def _checked_default(algorithm_class: type[AskTell], attribute: str) -> Any:
+    try:
+        return default_of(algorithm_class, attribute)
+    except Exception as error:
+        raise InputError(
+            f"has a default_factory for '{attribute}' that raised {type(error).__name__}: {error}"
+        ) from error
 
 
 def _field(attribute: str, annotation: Any, default: Any) -> Field | None:
@@ -102,6 +133,8 @@ class _AnnotationMeaning(NamedTuple):
 
 def _meaning_of(annotation: Any) -> _AnnotationMeaning:
     """Return how a value with this annotation is read, and what gamo tune may try for it."""
+    if isinstance(annotation, dataclasses.InitVar):
+        return _meaning_of(annotation.type)
     origin = get_origin(annotation)
     arguments = get_args(annotation)
     if origin is Annotated:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from gamo_cli.algorithms.ask_tell.base import AskTell, Space
+from gamo_cli.algorithms.ask_tell.instances import attributes_of
 from gamo_cli.support.arrays import Array
 
 READ_ONLY = ("genomes", "costs")  # the entries of the state
@@ -43,7 +44,7 @@ def _arrays_named(words: set[str], namespace: Mapping[Any, Any], depth: int) -> 
         elif depth > 1 and isinstance(value, dict):
             yield from _arrays_named(words, value, depth - 1)
         elif depth > 1 and isinstance(value, AskTell | Space):
-            yield from _arrays_named(words, vars(value), depth - 1)
+            yield from _arrays_named(words, attributes_of(value), depth - 1)
 
 
 def _is_part_of(array: Array, locked: list[Array]) -> bool:

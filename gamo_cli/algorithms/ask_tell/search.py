@@ -3,26 +3,27 @@
 import math
 import time
 from collections.abc import Callable
+from functools import partial
+from typing import Generic, TypeVar
 
 import numpy as np
 
-from gamo_cli.algorithms.ask_tell.base import AskTell, Space, State
-from gamo_cli.algorithms.ask_tell.calls import Calls
+from gamo_cli.algorithms.ask_tell.base import Space, State
+from gamo_cli.algorithms.ask_tell.calls import Calls, stopping_overdue_calls
+from gamo_cli.algorithms.ask_tell.separate_calls import SeparateCalls
 from gamo_cli.engine.budget import UnevenBudget
 from gamo_cli.engine.evaluator import Evaluator, Stages
-from gamo_cli.engine.pausing import Compartment, PausedState, generator_state, restore_generator
+from gamo_cli.engine.pausing import PausedState, generator_state, restore_generator
 from gamo_cli.engine.recording.uneven import UnevenRecord
 from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
-from gamo_cli.user_code.time_limit import time_limit
 
 _NOT_STARTED = -1  # as a count of asks, in which the random start is number 0
-_SECONDS_BETWEEN_LOOKS = 1.0  # at whether a call is overdue
 
-_ALGORITHM_STATE = Compartment("state")
+CallsT = TypeVar("CallsT", bound=Calls | SeparateCalls)
 
 
-class AskTellSearch:
+class AskTellSearch(Generic[CallsT]):
     """The loop of ask, evaluate and tell. To whoever runs the block, it looks like the engine's `Search`.
 
     The algorithm sees booleans or levels with runs on the first axis, and the evaluator sees packed genomes. A run that
@@ -31,13 +32,12 @@ class AskTellSearch:
 
     def __init__(
         self,
-        make_algorithm: Callable[[Space], AskTell],
+        make_calls: Callable[[Space], CallsT],
         stages: Stages,
         budget: UnevenBudget,
         runs: int,
         rng: np.random.Generator,
         trace: bool = False,
-        usual_seconds: float = 0.0,
     ) -> None:
         self._stages = stages
         self.evaluator, self._last_in_stage = next(stages)
@@ -48,11 +48,11 @@ class AskTellSearch:
         # The genomes of `final_costs`, (words, runs). A run's is filled in when it ends.
         self.final_genomes = np.zeros_like(self.record.best_genomes)
 
-        algorithm = make_algorithm(_space_of(self.evaluator, budget))
-        self.calls = Calls(algorithm, usual_seconds)
-        self.population = algorithm.population  # at the start
+        self.space = _space_of(self.evaluator, budget)
+        self.calls = make_calls(self.space)
+        self.population = self.calls.population  # at the start
         self.widest_ask = 1
-        self._on_levels = algorithm.on_levels
+        self._on_levels = self.calls.on_levels
 
         self._asks = _NOT_STARTED
         self._active_runs = np.arange(runs)  # those that have not ended, in the order of the algorithm's state
@@ -76,7 +76,7 @@ class AskTellSearch:
     def advance(self, most_steps: float = math.inf) -> None:
         """Make steps until every run has ended, the time of `run_for` is up, or so many are made."""
         steps = 0
-        with time_limit(_SECONDS_BETWEEN_LOOKS, self.calls.progress):
+        with stopping_overdue_calls(self.calls.progress):
             while not self.is_finished and steps < most_steps:
                 self._step()
                 steps += 1
@@ -201,12 +201,14 @@ class AskTellSearch:
         self.evaluator, self._last_in_stage = next(self._stages)
         self.record.best_genomes = previous.recoded(self.record.best_genomes, self.evaluator)
         self.final_genomes = previous.recoded(self.final_genomes, self.evaluator)
+        self.calls.recode(partial(self._recoded, previous), self._active_runs)
 
-        genomes = self.calls.state["genomes"]
+    def _recoded(self, previous: Evaluator, genomes: Array, runs: Array) -> Array:
+        """Return the genomes of these runs, (runs, n, bits), in the present code."""
         _, size, length = genomes.shape
         members = self.packed(genomes.reshape(-1, length))
-        members = previous.recoded(members, self.evaluator, self._active_runs.repeat(size))
-        self.calls.set_state(self.calls.state | {"genomes": self._unpacked(members).reshape(genomes.shape)})
+        members = previous.recoded(members, self.evaluator, runs.repeat(size))
+        return self._unpacked(members).reshape(genomes.shape)
 
     def _check_final_costs(self) -> None:
         """Check that no run's fitness is better than every child it had, which only a false cost could be."""
@@ -255,9 +257,8 @@ class AskTellSearch:
             "active": self._active_runs,
             "idle": self._idle_asks,
             "final genomes": self.final_genomes,
-            "longest": np.array(self.calls.longest_seconds),
             "rng": generator_state(self._rng),
-            **_ALGORITHM_STATE.pack(self.calls.state),
+            **self.calls.paused(),
             "first costs": self.first_costs,
             "first rng": self._first_rng,
             **self.record.state(),
@@ -276,9 +277,8 @@ class AskTellSearch:
         self._active_runs = state["active"]
         self._idle_asks = state["idle"]
         self.final_genomes = np.array(state["final genomes"])
-        self.calls.longest_seconds = float(state["longest"])
         restore_generator(self._rng, state["rng"])
-        self.calls.set_state({name: np.array(array) for name, array in _ALGORITHM_STATE.unpack(state).items()})
+        self.calls.restore(state, self._active_runs)
         self.record.restore(state)
 
 

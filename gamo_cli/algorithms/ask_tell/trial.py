@@ -11,9 +11,11 @@ import numpy as np
 from pydantic import SkipValidation
 
 from gamo_cli.algorithms.ask_tell.base import AskTell, Space
-from gamo_cli.algorithms.ask_tell.calls import is_built_in
+from gamo_cli.algorithms.ask_tell.calls import Calls, is_built_in
+from gamo_cli.algorithms.ask_tell.randomness import Randomness, watch_randomness
 from gamo_cli.algorithms.ask_tell.read_only import READ_ONLY
 from gamo_cli.algorithms.ask_tell.search import AskTellSearch
+from gamo_cli.algorithms.ask_tell.sharing import SharedDraw, WatchedCalls
 from gamo_cli.engine.budget import UnevenBudget
 from gamo_cli.engine.encoding import Alignments
 from gamo_cli.engine.evaluator import Evaluator, EvaluatorStage
@@ -22,6 +24,7 @@ from gamo_cli.problems import Problem
 from gamo_cli.representations import Representation
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.hashing import digest
+from gamo_cli.user_code.draws import SHUFFLES
 from gamo_cli.user_code.locations import line_of, source_lines
 
 _STEPS = 30
@@ -29,9 +32,12 @@ _STEPS_OF_A_BUILT_IN = 2  # the start and one ask, which show its sizes
 _STEPS_TO_A_PAUSE = 10
 _LONG_GENOME = 1000  # bits. From here on, the trial makes fewer runs
 
-# In the user's source: a call such as np.random.rand() or random.random(), and the making of a generator.
-_GLOBAL_DRAW = re.compile(r"(\b(np|numpy)\.|(?<![\w.]))random\.(?!default_rng)[a-z]\w*\(")
-_GLOBAL_DRAW_OR_NEW_GENERATOR = re.compile(rf"{_GLOBAL_DRAW.pattern}|(default_rng|Random\w*)\(")
+# The search whose draws are watched may go on to its end, so it is kept small.
+_WATCHED_RUNS = 3
+_MOST_WATCHED_ASKS = 5000
+_MOST_WATCHED_BITS = 10**8  # in all the children of a run
+
+_NEW_GENERATOR = re.compile(r"(default_rng|Random\w*)\(")  # in the user's source
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,8 @@ class AlgorithmTrial:
     seconds: float  # of its longest call, for each run
     extra_arrays: list[str]  # the names in its state, other than the genomes and their costs
     outcome: str  # a digest, which changes with the algorithm's behaviour wherever its code lies
+    shares_draws: bool  # between its runs, so that it must be called for one run at a time
+    notes: list[str]
     warnings: list[str]
 
 
@@ -75,17 +83,25 @@ def try_out(
     problem: Problem,
     representation: Representation,
     evaluations: int,
+    generations: int | None,
 ) -> AlgorithmTrial:
     """Run the algorithm for a few steps on a stand-in for the problem. Raise InputError for a sure mistake."""
-    begin_search = partial(_begin_search, make_algorithm, _stand_in_evaluator(problem, representation), evaluations)
+    evaluator = _stand_in_evaluator(problem, representation)
+    begin_search = partial(_begin_search, make_algorithm, evaluator, evaluations)
     search = begin_search(None)
+    randomness = Randomness()
+    notes: list[str] = []
     warnings: list[str] = []
     if is_built_in(algorithm_class):
         _advance_with_checks(search, _STEPS_OF_A_BUILT_IN)
     else:
         _advance_with_checks(search, _STEPS)
         repeats = _outcome(_search_with_pauses(begin_search)) == _outcome(search)
-        warnings += _warnings_on_randomness(algorithm_class, repeats)
+        budget = _watched_budget(search, evaluations, generations)
+        randomness = watch_randomness(algorithm_class, make_algorithm, partial(_begin_watched, evaluator, budget))
+        if randomness.shared_draw is not None:
+            notes.append(_note_on_sharing(algorithm_class, randomness.shared_draw))
+        warnings += _warnings_on_randomness(algorithm_class, randomness, repeats)
         warnings += _warnings_on_tell(algorithm_class, search)
     return AlgorithmTrial(
         population=search.population,
@@ -93,6 +109,8 @@ def try_out(
         seconds=search.calls.longest_seconds / search.runs,
         extra_arrays=[name for name in search.calls.state if name not in READ_ONLY],
         outcome=_outcome(search),
+        shares_draws=randomness.shared_draw is not None,
+        notes=notes,
         warnings=warnings,
     )
 
@@ -107,7 +125,7 @@ def _stand_in_evaluator(problem: Problem, representation: Representation) -> Eva
 
 def _begin_search(
     make_algorithm: Callable[[Space], AskTell], evaluator: Evaluator, evaluations: int, paused: PausedState | None
-) -> AskTellSearch:
+) -> AskTellSearch[Calls]:
     """Return a search that always has the same seed, from its start or from a pause."""
     # A count of runs that no other axis is likely to have, so that a mix-up of axes shows.
     layout = evaluator.layout
@@ -116,19 +134,37 @@ def _begin_search(
 
     budget = UnevenBudget(evaluations, batch=1, curve_points=2)
     rng = np.random.Generator(np.random.SFC64(0))
-    search = AskTellSearch(make_algorithm, iter([EvaluatorStage(evaluator, math.inf)]), budget, runs, rng)
+    stages = iter([EvaluatorStage(evaluator, math.inf)])
+    search = AskTellSearch(lambda space: Calls(make_algorithm(space), usual_seconds=0.0), stages, budget, runs, rng)
     search.run_for(math.inf, paused)
     return search
 
 
-def _advance_with_checks(search: AskTellSearch, steps: int) -> None:
+def _watched_budget(tried: AskTellSearch[Calls], evaluations: int, generations: int | None) -> UnevenBudget:
+    """Return the real runs' budget, or a shorter one. It is not cut off, so that the class does come to its end."""
+    bits_in_an_ask = tried.widest_ask * tried.evaluator.layout.length
+    most_asks = min(_MOST_WATCHED_ASKS, max(_MOST_WATCHED_BITS // bits_in_an_ask, _STEPS))
+    if generations is None:
+        evaluations = min(evaluations, tried.population + most_asks * tried.widest_ask)
+        return UnevenBudget(evaluations, batch=1, curve_points=2)
+    asks = min(generations, most_asks)
+    return UnevenBudget(tried.population + asks * tried.widest_ask, batch=1, curve_points=2, asks=asks)
+
+
+def _begin_watched(
+    evaluator: Evaluator, budget: UnevenBudget, make_calls: Callable[[Space], WatchedCalls], rng: np.random.Generator
+) -> AskTellSearch[WatchedCalls]:
+    return AskTellSearch(make_calls, iter([EvaluatorStage(evaluator, math.inf)]), budget, _WATCHED_RUNS, rng)
+
+
+def _advance_with_checks(search: AskTellSearch[Calls], steps: int) -> None:
     for step in range(steps):
         search.advance(1)
         if not search.is_finished:
             _check_true_costs(search, "start" if step == 0 else "tell")
 
 
-def _search_with_pauses(begin_search: Callable[[PausedState | None], AskTellSearch]) -> AskTellSearch:
+def _search_with_pauses(begin_search: Callable[[PausedState | None], AskTellSearch[Calls]]) -> AskTellSearch[Calls]:
     """Return a search that has made the trial's steps, with a new instance of the algorithm after each pause."""
     search = begin_search(None)
     for _ in range(_STEPS // _STEPS_TO_A_PAUSE):
@@ -138,13 +174,13 @@ def _search_with_pauses(begin_search: Callable[[PausedState | None], AskTellSear
     return search
 
 
-def _outcome(search: AskTellSearch) -> str:
+def _outcome(search: AskTellSearch[Calls]) -> str:
     """Return a digest of what the runs have evaluated so far."""
     search.record.take_statistics()
     return digest([search.record.evaluations.tolist(), np.round(search.record.online_costs(), 9).tolist()])
 
 
-def _check_true_costs(search: AskTellSearch, method: str) -> None:
+def _check_true_costs(search: AskTellSearch[Calls], method: str) -> None:
     """Check that each finite cost in the state is that of its genome, and that every run has one."""
     is_known = search.calls.state["costs"] != np.inf
     if not is_known.any(axis=1).all():
@@ -164,12 +200,31 @@ def _check_true_costs(search: AskTellSearch, method: str) -> None:
         )
 
 
-def _warnings_on_randomness(algorithm_class: type[AskTell], repeats: bool) -> Iterator[str]:
+def _note_on_sharing(algorithm_class: type[AskTell], shared_draw: SharedDraw) -> str:
+    """Return the note that says why the class is slowed, and how to get its speed back."""
+    site = shared_draw.site
+    line = line_of(getattr(algorithm_class, shared_draw.method))
+    if site is not None and site.place is not None:
+        line = site.place
+    remedy = "draw for each run, with runs on the first axis, as in rng.random((runs, n, bits))"
+    if site is not None and site.function in (*SHUFFLES, "permuted"):
+        remedy = "draw an order for each run, as in rng.random((runs, n)).argsort(axis=1)"
+    return (
+        f"{line}: {algorithm_class.__name__}.{shared_draw.method} makes a random draw that all its runs would share, "
+        "and they must be independent. So it is called for one run at a time, which is much slower. "
+        f"To get the speed back, {remedy}."
+    )
+
+
+def _warnings_on_randomness(algorithm_class: type[AskTell], randomness: Randomness, repeats: bool) -> Iterator[str]:
     """Warn if the same seed may not give the same results. `repeats` says whether it did in the trial."""
-    # A generator that the class makes for itself may have a fixed seed, so it is blamed only if the runs differed.
-    line = _first_line_matching(algorithm_class, _GLOBAL_DRAW if repeats else _GLOBAL_DRAW_OR_NEW_GENERATOR)
-    if line is None and repeats:
+    line: str | None
+    if randomness.uses_a_global_generator:
+        line = randomness.global_place or line_of(algorithm_class)
+    elif repeats:
         return
+    else:  # a generator that the class makes for itself may have a fixed seed, so it is blamed only here
+        line = _first_line_matching(algorithm_class, _NEW_GENERATOR)
     fault = "draws random numbers that are not from `rng`"
     if line is None:
         line = line_of(algorithm_class)
@@ -186,7 +241,7 @@ def _first_line_matching(algorithm_class: type[AskTell], pattern: re.Pattern[str
     return None
 
 
-def _warnings_on_tell(algorithm_class: type[AskTell], search: AskTellSearch) -> Iterator[str]:
+def _warnings_on_tell(algorithm_class: type[AskTell], search: AskTellSearch[Calls]) -> Iterator[str]:
     """Warn if there were better children, and yet every run ended with the fitness that it began with."""
     record = search.record
     if not search.first_costs.size:  # the budget ended within the random start

@@ -8,7 +8,8 @@ import pydantic
 from pydantic import PrivateAttr, ValidationInfo, model_validator
 
 from gamo_cli.algorithms.ask_tell.definition import AskTellAlgorithm
-from gamo_cli.algorithms.ask_tell.fields import REQUIRED, Field, check_is_subclass, fields_of
+from gamo_cli.algorithms.ask_tell.fields import Field, check_is_subclass, fields_of
+from gamo_cli.algorithms.ask_tell.instances import REQUIRED
 from gamo_cli.reading.fields import Kind
 from gamo_cli.reading.places import Place, PlacedError
 from gamo_cli.support.errors import InputError, ParameterError
@@ -94,6 +95,8 @@ class OwnAlgorithm(AskTellAlgorithm):
         fingerprint = {"class": self.source.name, "its code": self.source.fingerprint(strict), **self._values}
         if strict:
             fingerprint["in a trial"] = self.trial.outcome
+            if self.trial.shares_draws:
+                fingerprint["called for one run at a time"] = True
         return fingerprint
 
     def as_config(self, folder: Path) -> dict[str, Any]:

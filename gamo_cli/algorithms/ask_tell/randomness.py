@@ -1,0 +1,80 @@
+"""The part of a trial that watches what a user's class draws: from which generators, and for which runs."""
+
+import contextlib
+import io
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from gamo_cli.algorithms.ask_tell.base import AskTell, Space
+from gamo_cli.algorithms.ask_tell.calls import is_built_in
+from gamo_cli.algorithms.ask_tell.search import AskTellSearch
+from gamo_cli.algorithms.ask_tell.sharing import SharedDraw, SharingCheck, WatchedCalls
+from gamo_cli.support.errors import InputError
+from gamo_cli.user_code.coverage import CallCoverage
+from gamo_cli.user_code.draws import DrawWatcher
+from gamo_cli.user_code.locations import file_of, is_users_file, methods_of
+
+_STEPS_AT_ONCE = 30
+_MOST_DRAW_CALLS = 200_000  # since watching slows a class that draws in Python loops
+
+BeginSearch = Callable[[Callable[[Space], WatchedCalls], np.random.Generator], AskTellSearch[WatchedCalls]]
+
+
+@dataclass(frozen=True)
+class Randomness:
+    """What was seen of a class's draws."""
+
+    shared_draw: SharedDraw | None = None
+    uses_a_global_generator: bool = False  # that of `np.random`, or of `random`
+    global_place: str | None = None  # of the first such draw, if that is known
+
+
+def watch_randomness(
+    algorithm_class: type[AskTell], make_algorithm: Callable[[Space], AskTell], begin_search: BeginSearch
+) -> Randomness:
+    """Watch a search's first steps. If they leave some of the class's code unreached, watch it to its end."""
+    methods = [method for method in methods_of(algorithm_class) if not is_built_in(method)]
+    files = {file_of(method) for method in methods}
+
+    @cache
+    def is_users(file: str) -> bool:
+        return file in files or any(is_users_file(file, Path(known_file).parent) for known_file in files)
+
+    watcher = DrawWatcher(is_users)
+
+    def new_calls(space: Space) -> WatchedCalls:
+        return WatchedCalls(make_algorithm(space), watcher)
+
+    # The real runs will show what the class prints or warns of.
+    with watcher.installed(methods), contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        search = begin_search(new_calls, watcher.generator())
+        shared_draw = _shared_draw_in(search, lambda: new_calls(search.space), watcher, CallCoverage(is_users))
+    return Randomness(shared_draw, watcher.used_a_global_generator, watcher.first_global_place)
+
+
+def _shared_draw_in(
+    search: AskTellSearch[WatchedCalls],
+    new_calls: Callable[[], WatchedCalls],
+    watcher: DrawWatcher,
+    coverage: CallCoverage,
+) -> SharedDraw | None:
+    """Advance the search as far as need be, and return the first shared draw in the calls that it has recorded."""
+    with contextlib.suppress(InputError):  # a late fault may be the stand-in's alone, so the real runs must show it
+        with coverage.measuring():
+            search.advance(_STEPS_AT_ONCE)
+        may_draw_later = not coverage.is_complete()
+        while may_draw_later and not search.is_finished and search.calls.draw_calls < _MOST_DRAW_CALLS:
+            search.advance(_STEPS_AT_ONCE)
+
+    recorded = search.calls.recorded
+    for call in recorded:
+        shared_draw = SharingCheck(new_calls, watcher, start=recorded[0]).shared_draw_in(call)
+        if shared_draw is not None:
+            return shared_draw
+    return None
