@@ -22,6 +22,7 @@ import numpy as np
 
 from gamo_cli.jobs.pieces import Piece
 from gamo_cli.jobs.results import Champion, Finished, NamedArrays, Paused, PieceResult
+from gamo_cli.jobs.sampling import EvaluationSample
 from gamo_cli.problems.failures import Failures
 from gamo_cli.storage.files import atomic_write
 from gamo_cli.support.arrays import Array
@@ -105,7 +106,8 @@ class Checkpoints:
         arrays = _read_arrays(self._path(piece, _FINISHED))
         champion = _take_champion(arrays)
         failures = _take_failures(arrays)
-        return Finished(arrays, champion, failures)
+        sample = EvaluationSample.taken_from(arrays)
+        return Finished(arrays, champion, failures, sample)
 
     def load_paused(self, piece: Checkpointed) -> Paused:
         """Return the saved state of a paused piece."""
@@ -113,7 +115,8 @@ class Checkpoints:
         steps_done = int(arrays.pop("steps done"))
         champion = _take_champion(arrays)
         failures = _take_failures(arrays)
-        return Paused(arrays, steps_done, champion, failures)
+        sample = EvaluationSample.taken_from(arrays)
+        return Paused(arrays, steps_done, champion, failures, sample)
 
     def missing(self, pieces: list[C]) -> list[C]:
         """Return the pieces that have no usable result, and tell the user if some do."""
@@ -196,10 +199,13 @@ def _as_arrays(result: PieceResult) -> NamedArrays:
         arrays = dict(result.arrays)
     arrays["champion_x"] = result.champion.point
     arrays["champion_cost"] = np.array(result.champion.cost)
-    if result.failures.count:
-        arrays["failures"] = np.array(result.failures.count)
-        arrays["first failure"] = np.array(result.failures.first)
-    return arrays
+    failures = result.failures
+    if failures.evaluations:
+        counts = [failures.count, failures.evaluations, failures.count_at_start, failures.evaluations_at_start]
+        arrays["failure counts"] = np.array(counts)
+    if failures.count:
+        arrays["first failure"] = np.array(failures.first)
+    return arrays | result.sample.as_arrays()
 
 
 def _take_champion(arrays: NamedArrays) -> Champion:
@@ -207,7 +213,10 @@ def _take_champion(arrays: NamedArrays) -> Champion:
 
 
 def _take_failures(arrays: NamedArrays) -> Failures:
-    return Failures(int(arrays.pop("failures", 0)), str(arrays.pop("first failure", "")))
+    if "failure counts" not in arrays:
+        return Failures()
+    count, evaluations, count_at_start, evaluations_at_start = arrays.pop("failure counts").tolist()
+    return Failures(count, str(arrays.pop("first failure", "")), evaluations, count_at_start, evaluations_at_start)
 
 
 def _as_one_record(named: NamedArrays) -> Array:

@@ -6,7 +6,7 @@ from gamo_cli.jobs.checkpoints import Checkpoints
 from gamo_cli.jobs.pieces import Piece
 from gamo_cli.jobs.planning import time_estimate, workloads
 from gamo_cli.jobs.results import Paused, PieceResult
-from gamo_cli.jobs.supervision import Supervisor, supervisor_of
+from gamo_cli.jobs.supervision import PlanAgainError, Supervisor, supervisor_of
 from gamo_cli.jobs.workload import Workloads
 from gamo_cli.support.notices import Notice, Topic, note, say
 from gamo_cli.workers.dispatch import Workers
@@ -20,8 +20,12 @@ def compute_pieces(pieces: list[Piece], checkpoints: Checkpoints, workers: Worke
     with supervisor.supervising(pieces, checkpoints, workers):
         while True:  # more than once only if the supervisor changes its mind about a function
             checkpoints.claim(pieces)
-            is_complete = _compute(checkpoints.missing(pieces), supervisor, checkpoints, workers, title)
-            if is_complete and supervisor.results_stand(pieces, checkpoints):
+            missing = checkpoints.missing(supervisor.with_sample_plans(pieces))
+            try:
+                _compute(missing, supervisor, checkpoints, workers, title)
+            except PlanAgainError:
+                continue
+            if supervisor.results_stand(pieces, checkpoints):
                 return
 
 
@@ -30,10 +34,15 @@ def failure_notices(pieces: list[Piece], checkpoints: Checkpoints) -> list[Notic
     return supervisor_of(pieces).failure_notices(pieces, checkpoints)
 
 
+def final_warnings(pieces: list[Piece], checkpoints: Checkpoints) -> list[Notice]:
+    """Return the warnings about these finished pieces that must not be missed. Tell them after all else."""
+    return supervisor_of(pieces).final_warnings(pieces, checkpoints)
+
+
 def _compute(
     pieces: list[Piece], supervisor: Supervisor, checkpoints: Checkpoints, workers: Workers, title: str
-) -> bool:
-    """Compute and save the pieces. Return False if the supervisor stopped early, to have the rest planned again."""
+) -> None:
+    """Compute and save the pieces."""
 
     def keep(piece: Piece, result: PieceResult) -> Piece | None:
         """Save a result, and return what is left of its piece."""
@@ -51,9 +60,8 @@ def _compute(
     if loads.whole.width < worker_count:
         supervisor.explain_idle_workers(loads.whole)
     workers.compute(_resume(loads.whole.pieces, checkpoints), keep, title)
-    if not loads.slow.pieces:
-        return True
-    return supervisor.compute_slow(loads.slow, checkpoints, workers, keep, title)
+    if loads.slow.pieces:
+        supervisor.compute_slow(loads.slow, checkpoints, workers, keep, title)
 
 
 def _count_workers(loads: Workloads, workers: Workers) -> int:

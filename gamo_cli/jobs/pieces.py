@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from typing import ClassVar
 
 import numpy as np
 
 from gamo_cli.jobs.results import Paused, PieceResult
+from gamo_cli.jobs.sampling import EvaluationSample, SamplePlan
 from gamo_cli.problems import Problem
 from gamo_cli.problems.base import Evaluate
 from gamo_cli.problems.failures import Failures
@@ -22,8 +24,11 @@ class Piece:
     A subclass defines all but `compute`.
     """
 
+    starts_at_random: ClassVar[bool] = True  # its first batch is a fair sample of the problem's points
+
     number: int
     paused: Paused | None = field(default=None, kw_only=True)  # how far it has got
+    sample_plan: SamplePlan | None = field(default=None, kw_only=True)
 
     @property
     def problem(self) -> Problem:
@@ -56,14 +61,16 @@ class Piece:
         """Return its result; or after a few seconds, the state to carry on from. Where it pauses changes no result."""
         _keep_freed_memory()
         failures = Failures()
+        sample = EvaluationSample()
         seconds = _SECONDS_TO_A_PAUSE
         if self.paused:
             failures = replace(self.paused.failures)  # a copy, which is added to
+            sample = self.paused.sample.copy()
             state_bytes = sum(array.nbytes for array in self.paused.state.values())
             seconds += state_bytes * _SECONDS_FOR_A_BYTE_OF_STATE
         with self.problem.evaluator(failures) as evaluate:
-            result = self.compute_with(evaluate, seconds)
-        return replace(result, failures=failures)
+            result = self.compute_with(sample.recording(evaluate, self.sample_plan), seconds)
+        return replace(result, failures=failures, sample=sample)
 
 
 def _keep_freed_memory() -> None:

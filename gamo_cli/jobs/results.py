@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from gamo_cli.jobs.sampling import EvaluationSample
 from gamo_cli.problems.failures import Failures
 from gamo_cli.support.arrays import Array
 
@@ -26,6 +27,7 @@ class Finished:
     arrays: NamedArrays
     champion: Champion = field(default_factory=Champion)
     failures: Failures = field(default_factory=Failures)
+    sample: EvaluationSample = field(default_factory=EvaluationSample)
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class Paused:
     steps_done: int  # in the piece's own unit, such as generations
     champion: Champion = field(default_factory=Champion)
     failures: Failures = field(default_factory=Failures)
+    sample: EvaluationSample = field(default_factory=EvaluationSample)
 
 
 PieceResult = Finished | Paused

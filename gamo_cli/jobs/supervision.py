@@ -17,6 +17,10 @@ from gamo_cli.workers.dispatch import Workers
 Keep = Callable[[Piece, PieceResult], object]  # it saves a piece's result
 
 
+class PlanAgainError(Exception):
+    """A supervisor has changed its mind about a function, so the work in flight is dropped, and planned again."""
+
+
 class Supervisor:
     """The points at which a job lets its problems step in, in the order in which it does.
 
@@ -30,6 +34,10 @@ class Supervisor:
         """Return a context for the whole job, which may watch it and add to its errors."""
         return contextlib.nullcontext()
 
+    def with_sample_plans(self, pieces: list[Piece]) -> list[Piece]:
+        """Return the pieces, of which some may be set to keep a sample of their evaluations."""
+        return pieces
+
     def slow_workload(self, pieces: Sequence[Piece], copies: Copies) -> Workload:
         """Return those of the pieces that `compute_slow` is to compute."""
         return Workload([], seconds=0, width=0)
@@ -41,12 +49,11 @@ class Supervisor:
     def explain_idle_workers(self, whole: Workload) -> None:
         """Tell the user, if it would help, why there are fewer pieces than workers."""
 
-    def compute_slow(self, slow: Workload, checkpoints: Checkpoints, workers: Workers, keep: Keep, title: str) -> bool:
-        """Compute the slow pieces, and `keep` each result. Return False to have what is left planned again."""
-        return True
+    def compute_slow(self, slow: Workload, checkpoints: Checkpoints, workers: Workers, keep: Keep, title: str) -> None:
+        """Compute the slow pieces, and `keep` each result. It may raise a PlanAgainError."""
 
     def before_saving(self, piece: Piece, result: PieceResult, checkpoints: Checkpoints) -> None:
-        """Save whatever a later job will need, to tell whether this result still holds."""
+        """Save what a later job needs, to tell whether this result still holds. It may raise a PlanAgainError."""
 
     def results_stand(self, pieces: list[Piece], checkpoints: Checkpoints) -> bool:
         """Check the finished work. Return False if some pieces have lost their checkpoints, and must be redone."""
@@ -54,6 +61,10 @@ class Supervisor:
 
     def failure_notices(self, pieces: list[Piece], checkpoints: Checkpoints) -> list[Notice]:
         """Return a warning for each function that failed in these finished pieces, with the count over them all."""
+        return []
+
+    def final_warnings(self, pieces: list[Piece], checkpoints: Checkpoints) -> list[Notice]:
+        """Return the warnings about these finished pieces that are to be the last thing that the user sees."""
         return []
 
 

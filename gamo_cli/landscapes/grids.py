@@ -75,6 +75,8 @@ class Backdrop(NamedTuple):
 class LatticePiece(Piece):
     """Evaluates a slice of a lattice. Its one array is `costs`, and its steps are points."""
 
+    starts_at_random = False
+
     lattice: Lattice
     indices: range
 

@@ -2,7 +2,8 @@
 
 A function's life has three stages. As a config is loaded it has a **trial**: gamo finds a **way** to call it, checks
 that this way does not change what it means, and times it. During a job it is watched, and some of its values are kept
-as **evidence**, so that a stopped job can tell whether it has changed. After the job its best points are **rechecked**.
+as **evidence**, so that a stopped job can tell whether it has changed. A sample of the evaluations
+that it made in batches is **audited**, and after the job its best points are **rechecked**.
 
 In reading order:
 
@@ -14,9 +15,11 @@ In reading order:
 - findings.py: the records in which checks say what they found.
 - checks/: the trial. **To add a check**, see checks/__init__.py.
 - memory/: what is saved of the function, and telling whether it has changed since.
-- supervisor.py: all that a job does for the function. It implements `jobs.supervision.Supervisor`, with the next three.
+- supervisor.py: all that a job does for the function. It implements `jobs.supervision.Supervisor`, with the next four.
 - watching.py: naming the point at which a call hangs, or a worker dies.
+- audit.py: choosing that sample, and checking it early in the job and at the end.
 - rechecks.py: evaluating the best points again after the work.
+- failure_notices.py: the warnings about the evaluations that failed.
 - repairs.py: reading back a point that the function has changed.
 - slow/: the route for a slow function, whose points are shared out, cached and logged one by one.
 

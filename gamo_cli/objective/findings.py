@@ -21,6 +21,10 @@ class Correction(FunctionFinding):
     way: Way
 
 
+class Suspicion(FunctionFinding):
+    """A finding that the results may be wrong, in a way that only the function's owner can settle. It is a warning."""
+
+
 class Doubt(FunctionFinding):
     """A finding that changes nothing, since what the function does may or may not be meant."""
 

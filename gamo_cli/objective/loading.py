@@ -44,7 +44,7 @@ class FunctionLoader:
             problem.adopt_history(history)
             return
         probes = probes_of(problem)
-        trial = try_out(problem.untried_objective, probes, problem.vectorized_as_written)
+        trial = try_out(problem.untried_objective, probes, problem.way_as_written)
         history.evidence[problem.trial_key] = FunctionEvidence(trial, probes.first.tolist())
         problem.adopt_history(history)
         _remember_best_first_value(problem)

@@ -3,7 +3,7 @@
 import contextlib
 import math
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import astuple, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,12 +14,14 @@ from pydantic import PrivateAttr, ValidationInfo, model_validator
 from gamo_cli.jobs.supervision import Supervised, Supervisor
 from gamo_cli.objective.args_field import Constants, as_plain_data
 from gamo_cli.objective.calling.arguments import Arguments
-from gamo_cli.objective.calling.caller import Noise, Objective, fixed_noise
+from gamo_cli.objective.calling.caller import Caller, Noise, Objective, fixed_noise
 from gamo_cli.objective.calling.faults import FaultError
 from gamo_cli.objective.calling.signatures import RNG
+from gamo_cli.objective.calling.ways import WayAsWritten
 from gamo_cli.objective.checks.effort import quietly
 from gamo_cli.objective.checks.probes import RANDOM_POINTS, first_points, random_probes
 from gamo_cli.objective.checks.trial import FunctionTrial
+from gamo_cli.objective.findings import Suspicion
 from gamo_cli.objective.memory.evidence import FunctionEvidence, Sample
 from gamo_cli.objective.memory.history import History
 from gamo_cli.objective.repairs import Repair, can_change_its_point, repair_in_last_call
@@ -29,15 +31,15 @@ from gamo_cli.problems.named import NamedVariables
 from gamo_cli.reading.fields import Bits, Choice, Flag, Real
 from gamo_cli.reading.places import Place
 from gamo_cli.support.arrays import Array
-from gamo_cli.support.errors import InputError
+from gamo_cli.support.errors import InputError, ParameterError
 from gamo_cli.support.hashing import digest, digest_of_object
-from gamo_cli.support.notices import Level, Notice, Topic
+from gamo_cli.support.notices import Level, Notice, Topic, warn
 from gamo_cli.user_code.sources import SourceField
 
 _MOST_SAMPLES_OF_NOISE = 8  # each costs a call
 _MOST_POINTS_IN_BATCHES = 4096  # in one generation of a block
 _MOST_POINTS_ONE_BY_ONE = 256
-_KEYS_THAT_CHANGE_NO_VALUE = ("cache", "on_error")
+_KEYS_THAT_SEED_NOTHING = ("cache", "on_error", "as_lists")
 
 _GOAL = Choice("min", "max", minimise="min", minimize="min", maximise="max", maximize="max")
 
@@ -60,6 +62,7 @@ class UserFunction(NamedVariables, Supervised):
     goal: Annotated[str, _GOAL] = "min"
     optimum: Annotated[float, Real()] | None = None
     vectorized: Flag = True  # if the config leaves it out, the trial decides, and `adopt_history` fills it in
+    as_lists: Flag | None = None  # if the config leaves it out, lists are used if only they work
     cache: Flag = True
     on_error: Annotated[str, Choice("stop", "infeasible")] = "stop"
 
@@ -81,6 +84,12 @@ class UserFunction(NamedVariables, Supervised):
         return self
 
     @model_validator(mode="after")
+    def _check_lists(self) -> "UserFunction":
+        if self.as_lists and self.way_as_written.vectorized:
+            raise ParameterError("as_lists", "a list holds one point, so leave out vectorized: true")
+        return self
+
+    @model_validator(mode="after")
     def _keep_config_folder(self, info: ValidationInfo) -> "UserFunction":
         self._config_folder = (info.context or Place()).folder.absolute()
         return self
@@ -94,9 +103,9 @@ class UserFunction(NamedVariables, Supervised):
         return self._config_folder
 
     @property
-    def vectorized_as_written(self) -> bool | None:
-        """What the config says of batches, or None if it leaves that to the trial."""
-        return self.vectorized if "vectorized" in self.model_fields_set else None
+    def way_as_written(self) -> WayAsWritten:
+        vectorized = self.vectorized if "vectorized" in self.model_fields_set else None
+        return WayAsWritten(vectorized, self.as_lists)
 
     @property
     def maximise(self) -> bool:
@@ -131,7 +140,7 @@ class UserFunction(NamedVariables, Supervised):
 
     def as_config(self, folder: Path) -> dict[str, Any]:
         config = super().as_config(folder) | {"function": self.function.reference(folder)}
-        if self.vectorized_as_written is None:  # written out, it would turn off the checks of its batches
+        if self.way_as_written.vectorized is None:  # written out, it would turn off the checks of its batches
             del config["vectorized"]
         return config
 
@@ -158,12 +167,12 @@ class UserFunction(NamedVariables, Supervised):
 
     @cached_property
     def trial_key(self) -> str:
-        """A digest that is the same for problems that share one trial. They may differ in `on_error`."""
+        """A digest that is the same for problems that share one trial."""
         points = digest(first_points(self).tobytes())
-        return digest([self.history_name, self.level_counts, points, self.vectorized_as_written])
+        return digest([self.history_name, self.level_counts, points, astuple(self.way_as_written), self.on_error])
 
     def identity(self) -> dict[str, Any]:
-        identity = _as_it_affects_values(super().identity())
+        identity = _as_it_seeds(super().identity())
         identity["function"] = self.function.name
         if self.named:
             identity["order of variables"] = list(self.named)
@@ -173,7 +182,9 @@ class UserFunction(NamedVariables, Supervised):
         # Its values stand for the data files that it reads. Rounded, since another processor may give other digits.
         values = [f"{value:.9e}" for value in self.trial.values] if self.trial.repeats else None
         code = self.saved_name if strict else self.function.fingerprint()
-        fingerprint = _as_it_affects_values(super().fingerprint(strict))
+        fingerprint = _as_it_seeds(super().fingerprint(strict))
+        if self.trial.way.takes_lists:  # whether the config or the trial chose them
+            fingerprint["as_lists"] = True
         return fingerprint | {"function's code": code, "function's values": digest(values)}
 
     # What its trial found
@@ -198,7 +209,7 @@ class UserFunction(NamedVariables, Supervised):
     @property
     def objective(self) -> Objective:
         """The function, and the way to call it."""
-        return replace(self.untried_objective, way=self.trial.way, slots_folder=self.evidence.slots_folder)
+        return replace(self.trial.applied_to(self.untried_objective), slots_folder=self.evidence.slots_folder)
 
     @property
     def way_of_calling(self) -> tuple[object, ...]:
@@ -218,6 +229,8 @@ class UserFunction(NamedVariables, Supervised):
         name = self.function.name
         for finding in self.trial.notes:
             yield Notice(Level.NOTE, Topic.CALLING, f"'{name}' {finding}", name)
+        for suspicion in self.trial.warnings.values():
+            yield Notice(Level.WARNING, Topic.CALLING, f"'{name}' {suspicion}", name)
 
     def caveats(self, generations: int) -> Iterator[Notice]:
         yield from super().caveats(generations)
@@ -247,6 +260,7 @@ class UserFunction(NamedVariables, Supervised):
     @contextlib.contextmanager
     def evaluator(self, failures: Failures | None = None) -> Iterator[Evaluate]:
         takes_rng = self.trial.takes_rng
+        failures = failures or Failures()
         with self.objective.loaded() as caller:
 
             def evaluate(points: Array, rng: np.random.Generator) -> Array:
@@ -254,7 +268,9 @@ class UserFunction(NamedVariables, Supervised):
                 values, faults = caller.outcomes(points.T, noise)
                 if faults:
                     excuses = [caller.excuse(faults[row]) for row in sorted(faults)]  # any may end the job
-                    self.count_failures(values, points.T, excuses[0], failures or Failures())
+                    self.count_failures(values, points.T, excuses[0], failures)
+                else:
+                    failures.add_batch(len(values))
                 return values
 
             yield evaluate
@@ -268,12 +284,11 @@ class UserFunction(NamedVariables, Supervised):
         return rng.bit_generator.random_raw(count)
 
     def count_failures(self, values: Array, points: Array, first_excuse: str, failures: Failures) -> None:
-        """Make each NaN infeasible, and count it. `first_excuse` says what went wrong at the first of them."""
+        """Count a batch, and make each NaN infeasible. `first_excuse` says what went wrong at the first."""
         has_failed = np.isnan(values)
-        first_failure = ""
         if not failures.count:  # only the very first is kept, and wording a point is slow
-            first_failure = f"At {self.arguments.shown(points[has_failed.argmax()])}, it {first_excuse}"
-        failures.add(int(has_failed.sum()), first_failure)
+            failures.first = f"At {self.arguments.shown(points[has_failed.argmax()])}, it {first_excuse}"
+        failures.add_batch(len(values), int(has_failed.sum()))
         values[has_failed] = self.sign * np.inf
 
     def repaired(self, point: Array) -> Repair:
@@ -312,6 +327,11 @@ class UserFunction(NamedVariables, Supervised):
             value = caller.value_at(np.array(sample.point))
             evidence.offer(sample._replace(value=value), self.sign)
 
+    def warn_of(self, suspicion: Suspicion, caller: Caller) -> None:
+        """Tell a suspicion that has arisen during a job, and keep it with the trial."""
+        self.trial.keep_finding(suspicion, caller)
+        warn(Topic.CALLING, f"'{self.function.name}' {suspicion.describe(self.arguments)}", self.function.name)
+
     def record_modules(self) -> None:
         """Record in its history the user's files that it has imported so far."""
         self._history.record_modules(self.function.other_files(), self._config_folder)
@@ -322,5 +342,5 @@ class UserFunction(NamedVariables, Supervised):
         return set()
 
 
-def _as_it_affects_values(parameters: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in parameters.items() if key not in _KEYS_THAT_CHANGE_NO_VALUE}
+def _as_it_seeds(parameters: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in parameters.items() if key not in _KEYS_THAT_SEED_NOTHING}

@@ -9,12 +9,14 @@ import numpy as np
 
 from gamo_cli.jobs.checkpoints import Checkpoints
 from gamo_cli.jobs.pieces import Piece
-from gamo_cli.jobs.results import Finished, PieceResult
+from gamo_cli.jobs.results import PieceResult
 from gamo_cli.objective.agreement import ANOTHER_BATCH, ANOTHER_PROCESS, agree
+from gamo_cli.objective.audit import FinalAudit
 from gamo_cli.objective.calling.caller import Caller
 from gamo_cli.objective.calling.faults import FaultError
 from gamo_cli.objective.checks.effort import while_quick
 from gamo_cli.objective.checks.examiner import Examiner
+from gamo_cli.objective.checks.lists import JoinsSequences, find_joined_sequences
 from gamo_cli.objective.checks.overflow import ADVICE_ON_OVERFLOW
 from gamo_cli.objective.checks.point_checks import correction_at
 from gamo_cli.objective.checks.probes import first_points
@@ -29,8 +31,6 @@ from gamo_cli.support.notices import Topic, note, warn
 
 _SECONDS_FOR_MORE_POINTS = 5.0
 _MOST_REMEMBERED_SAMPLES = 8
-_MOST_RUNNERS_UP = 16  # of one block
-_SECONDS_OF_A_QUICK_CALL = 1e-4
 _NEAR_INT64_LIMIT = 2**61
 _INT64_LIMIT = 2**63
 
@@ -44,62 +44,52 @@ def champion_of(function: UserFunction, result: PieceResult) -> Sample:
 
 
 def results_stand(function: UserFunction, pieces: list[Piece], checkpoints: Checkpoints) -> bool:
-    """Recheck a function's finished pieces. Return False if it must be called in another way, which it then is."""
+    """Audit and recheck a function's finished pieces. Return False if it must be called otherwise, as it then is."""
     champions: dict[str, Sample] = {}  # by the pieces' fingerprint, so one for each cell
-    runners_up: list[Sample] = []
+    audit = FinalAudit(function)
     for piece in pieces:
         result = checkpoints.load(piece)
         best_so_far = champions.get(piece.fingerprint)
         if best_so_far is None or result.champion.cost < function.sign * best_so_far.value:
             champions[piece.fingerprint] = champion_of(function, result)
-        if piece.number == 0:
-            runners_up += _runners_up(function, result)
+        audit.add(piece, result)
     try:
-        correction = recheck(function, list(champions.values()), runners_up)
+        correction = audit.check() or recheck(function, list(champions.values()))
     except WrongValuesError:
         checkpoints.drop(pieces, function.history_name)  # or the next run would carry on from the wrong values
         raise
     if correction:
-        _adopt(correction, function)
+        adopt(correction, function)
         return False
     _warn_if_near_overflow(function, list(champions.values()))
+    _warn_if_joining_sequences(function, list(champions.values()))
     return True
 
 
-def recheck(function: UserFunction, champions: list[Sample], runners_up: list[Sample]) -> Correction | None:
+def recheck(function: UserFunction, champions: list[Sample]) -> Correction | None:
     """Return the way that the function should have been called, if it was not. Raise an error if a value has changed.
 
-    Every champion is checked. Then, as time allows, so are some remembered samples, and last the runners-up, for
-    which only the way is checked.
+    Every champion is checked. Then, as time allows, so are some remembered samples.
     """
     champions = _distinct_and_finite(champions)
-    to_evaluate_again = _distinct_and_finite([*champions, *function.evidence.others[:_MOST_REMEMBERED_SAMPLES]])
-    samples = while_quick([*to_evaluate_again, *runners_up], _SECONDS_FOR_MORE_POINTS, at_least=len(champions))
+    candidates = _distinct_and_finite([*champions, *function.evidence.others[:_MOST_REMEMBERED_SAMPLES]])
+    samples = while_quick(candidates, _SECONDS_FOR_MORE_POINTS, at_least=len(champions))
     with function.objective.loaded() as caller:
         examiner = Examiner(caller, function.trial)
         for index, sample in enumerate(samples):
             key = repr([sample, caller.way])
-            if key in function.rechecked or not math.isfinite(sample.value):
+            if key in function.rechecked:
                 continue
             known_value = None if function.noisy else sample.value
             correction = correction_at(examiner, np.array(sample.point), known_value)
             if correction:
                 return correction
-            if not function.noisy and index < len(to_evaluate_again):
+            if not function.noisy:
                 _check_value_again(function, caller, sample)
                 function.rechecked.add(key)
                 if index < len(champions) and not examiner.may_be_written_for_one_point:
                     function.evidence.repairs[tuple(sample.point)] = repair_in_last_call(caller)
     return None
-
-
-def _runners_up(function: UserFunction, result: Finished) -> list[Sample]:
-    """Return the best points of some of a block's runs, if it costs next to nothing to check them."""
-    if "run_best_x" not in result.arrays or function.seconds_for(1) > _SECONDS_OF_A_QUICK_CALL:
-        return []
-    points = result.arrays["run_best_x"][:_MOST_RUNNERS_UP].tolist()
-    costs = result.arrays["run_best_cost"][:_MOST_RUNNERS_UP].tolist()
-    return [Sample(point, function.sign * cost) for point, cost in zip(points, costs, strict=True)]
 
 
 def _distinct_and_finite(samples: list[Sample]) -> list[Sample]:
@@ -129,13 +119,29 @@ def _check_value_again(function: UserFunction, caller: Caller, sample: Sample) -
     raise WrongValuesError("\n".join(lines))
 
 
-def _adopt(correction: Correction, function: UserFunction) -> None:
+def adopt(correction: Correction, function: UserFunction) -> None:
     """Call the function in the corrected way from here on. Checkpoints are named after the way, so none is found."""
     name = function.function.name
     note(Topic.CALLING, f"the work is done again, since '{name}' {correction.describe(function.arguments)}", name)
     with function.objective.loaded() as caller:
         function.trial.correct(correction, caller, first_points(function))
     function.evidence.forget_samples()
+
+
+def _warn_if_joining_sequences(function: UserFunction, champions: list[Sample]) -> None:
+    """Warn if the function joins its arrays at the best point. A trial's points may all have met an early penalty."""
+    feasible = _distinct_and_finite(champions)
+    if not feasible or function.as_lists is not None or function.trial.suspects(JoinsSequences):
+        return
+    best = min(feasible, key=lambda champion: function.sign * champion.value)
+    key = repr([best.point, JoinsSequences])
+    if key in function.rechecked:
+        return
+    function.rechecked.add(key)
+    with function.objective.loaded() as caller:
+        suspicion = find_joined_sequences(Examiner(caller, function.trial), np.array(best.point))
+        if suspicion:
+            function.warn_of(suspicion, caller)
 
 
 def _warn_if_near_overflow(function: UserFunction, champions: list[Sample]) -> None:

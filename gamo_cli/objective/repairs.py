@@ -15,13 +15,12 @@ Repair = list[Any] | None  # a value for each place in the point, or None if the
 
 def can_change_its_point(caller: Caller) -> bool:
     """Return whether the function gets any array or list for one point. It cannot change a plain number."""
-    variables = caller.arguments.variables.values()
     if caller.way.takes_one_number:
         return False
-    if caller.way.takes_rows or caller.in_array or not variables:
+    if caller.way.takes_rows or caller.gets_sequences:
         return True
-    has_lists_as_choices = any(isinstance(choice, list) for variable in variables for choice in variable.choice or ())
-    return has_lists_as_choices or any(variable.count for variable in variables)
+    variables = caller.arguments.variables.values()
+    return any(isinstance(choice, list) for variable in variables for choice in variable.choice or ())
 
 
 def repair_in_last_call(caller: Caller) -> Repair:

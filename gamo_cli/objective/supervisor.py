@@ -2,16 +2,18 @@
 
 import contextlib
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
 from gamo_cli.jobs.checkpoints import Checkpoints
 from gamo_cli.jobs.pieces import Piece
 from gamo_cli.jobs.results import PieceResult
-from gamo_cli.jobs.supervision import Keep, Supervisor
+from gamo_cli.jobs.sampling import EvaluationSample
+from gamo_cli.jobs.supervision import Keep, PlanAgainError, Supervisor
 from gamo_cli.jobs.workload import Copies, Workload, Workloads
-from gamo_cli.objective import rechecks
+from gamo_cli.objective import audit, rechecks
 from gamo_cli.objective.calling.faults import FaultError, FunctionError
+from gamo_cli.objective.failure_notices import failures_in, notice_of_failures, notice_of_mostly_failing
 from gamo_cli.objective.memory.changes import change_in_values
 from gamo_cli.objective.memory.files import save_history
 from gamo_cli.objective.problem import UserFunction
@@ -19,8 +21,7 @@ from gamo_cli.objective.slow import planning
 from gamo_cli.objective.slow.searches import NotSlowError, SlowSearches
 from gamo_cli.objective.watching import watching
 from gamo_cli.problems.failures import Failures
-from gamo_cli.support.notices import Level, Notice, Topic, note, tell
-from gamo_cli.support.words import counted
+from gamo_cli.support.notices import Notice, Topic, note, tell
 from gamo_cli.user_code.sources import CallableSource
 from gamo_cli.workers.backend import HERE, Backend
 from gamo_cli.workers.dispatch import Workers
@@ -32,6 +33,13 @@ _SECONDS_WORTH_ADVICE_ON_IDLE_WORKERS = 60
 
 class FunctionSupervisor(Supervisor):
     """Looks after the user's functions in a job. It passes over any pieces of built-in problems."""
+
+    def with_sample_plans(self, pieces: list[Piece]) -> list[Piece]:
+        planned: dict[int, Piece] = {}
+        for function in _functions_of(pieces):
+            its_pieces = _pieces_of(function, pieces)
+            planned |= dict(zip(map(id, its_pieces), audit.with_sample_plans(function, its_pieces), strict=True))
+        return [planned.get(id(piece), piece) for piece in pieces]
 
     def slow_workload(self, pieces: Sequence[Piece], copies: Copies) -> Workload:
         return planning.slow_workload(pieces, copies)
@@ -67,21 +75,22 @@ class FunctionSupervisor(Supervisor):
                 )
                 note(Topic.WORKERS, text, name)
 
-    def compute_slow(self, slow: Workload, checkpoints: Checkpoints, workers: Workers, keep: Keep, title: str) -> bool:
+    def compute_slow(self, slow: Workload, checkpoints: Checkpoints, workers: Workers, keep: Keep, title: str) -> None:
         backend = workers.backend_for(slow.seconds, slow.width)
         points = sum(piece.points for piece in slow.pieces)
         try:
             with progress_bar(points, title, workers.progress) as advance:
-                SlowSearches(checkpoints, backend, keep, advance).run(slow.pieces)
+                audit_early = partial(_audit_if_due, checkpoints=checkpoints)
+                SlowSearches(checkpoints, backend, keep, advance, audit_early).run(slow.pieces)
         except NotSlowError:
             _save_histories(_functions_of(slow.pieces), checkpoints)  # with the new timing
-            return False
-        return True
+            raise
 
     def before_saving(self, piece: Piece, result: PieceResult, checkpoints: Checkpoints) -> None:
         function = piece.problem
         if not isinstance(function, UserFunction):
             return
+        _audit_if_due(piece, result.sample, checkpoints)
         if result.champion.cost < math.inf:
             function.remember(rechecks.champion_of(function, result), is_repeatable=not function.noisy)
         _save_histories([function], checkpoints)
@@ -97,17 +106,10 @@ class FunctionSupervisor(Supervisor):
         return True
 
     def failure_notices(self, pieces: list[Piece], checkpoints: Checkpoints) -> list[Notice]:
-        notices = []
-        for function in _functions_of(pieces):
-            if not function.survives_failures:
-                continue
-            failures = Failures()
-            for piece in _pieces_of(function, pieces):
-                of_piece = checkpoints.load(piece).failures
-                failures.add(of_piece.count, of_piece.first)
-            if failures.count:
-                notices.append(_notice_of_failures(function.function.name, failures))
-        return notices
+        return _notices_of_failures(pieces, checkpoints, notice_of_failures)
+
+    def final_warnings(self, pieces: list[Piece], checkpoints: Checkpoints) -> list[Notice]:
+        return _notices_of_failures(pieces, checkpoints, notice_of_mostly_failing)
 
 
 def _functions_of(pieces: Iterable[Piece]) -> list[UserFunction]:
@@ -127,12 +129,29 @@ def _save_histories(functions: list[UserFunction], checkpoints: Checkpoints) -> 
         save_history(checkpoints, function.history_name, function.history)
 
 
-def _notice_of_failures(name: str, failures: Failures) -> Notice:
-    text = (
-        f"{counted(failures.count, 'evaluation')} of '{name}' failed, and counted as infeasible. "
-        f"The first:\n  {failures.first}"
-    )
-    return Notice(Level.WARNING, Topic.FAILED_CALLS, text, name, {"evaluations": failures.count})
+def _audit_if_due(piece: Piece, sample: EvaluationSample, checkpoints: Checkpoints) -> None:
+    """Audit a piece's early picks once it has made them. Raise a PlanAgainError if its batches have misled."""
+    function = piece.problem
+    assert isinstance(function, UserFunction)
+    if not audit.is_due_early(function, piece, sample):
+        return
+    correction = audit.audit_early(function, piece, sample)
+    if correction:
+        rechecks.adopt(correction, function)
+        _save_histories([function], checkpoints)
+        raise PlanAgainError
+
+
+def _notices_of_failures(
+    pieces: list[Piece], checkpoints: Checkpoints, notice_of: Callable[[str, Failures], Notice | None]
+) -> list[Notice]:
+    notices = []
+    for function in _functions_of(pieces):
+        if function.survives_failures:
+            notice = notice_of(function.function.name, failures_in(_pieces_of(function, pieces), checkpoints))
+            if notice:
+                notices.append(notice)
+    return notices
 
 
 def _runs_on_workers(load: Workload, workers: Workers, must_be_sent: bool) -> bool:

@@ -297,7 +297,10 @@ def test_one_variable_may_be_one_number(variables):
         ("def cost(depth, shifts=0, **others):\n    return 1", ["Did you mean 'shifts'"]),
         ("def cost(params):\n    return params['depth']", ["def cost(depth, Shift):"]),
         ("def cost(trial):\n    return trial.suggest_int('depth', 1, 9)", ["def cost(depth, Shift):"]),
-        ("def cost(depth, Shift):\n    return int(depth) + float('1,5')", ["'1,5'", "on_error: infeasible"]),
+        (
+            "def cost(depth, Shift):\n    return int(depth) + float('1,5')",
+            ["'1,5'", "on_error: infeasible would not help"],
+        ),
     ],
 )
 def test_an_error_names_the_real_cause(gamo, code, parts):

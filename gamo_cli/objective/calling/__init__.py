@@ -1,7 +1,7 @@
 """Handing points to the user's function, and reading what it returns or raises.
 
 - ways.py: `Way`, the form in which the function gets its points.
-- special_arrays.py: the arrays that some ways use, to catch an overflow or to give out Python's booleans.
+- special_arrays.py: the arrays that some ways use, to catch an overflow or a join, or to give out Python's booleans.
 - arguments.py: `Arguments`, which turns a point into the function's arguments, or into words.
 - signatures.py: matching the config's variables and args to the function's parameters.
 - faults.py: the errors that stand for a call that went wrong.

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gamo_cli.objective.calling.ways import Way
+from gamo_cli.objective.calling.ways import IntegerForm, Way
 from gamo_cli.problems.variables import Variable, places_of, shown_value
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import first_few
@@ -42,7 +42,7 @@ class Arguments:
         return f"def {function_name}({first_few([*self.variables, *self.constants], MOST_NAMES_SHOWN)}):"
 
     def binder(self, in_array: list[str], way: Way) -> Bind:
-        """Return the function that makes a call's arguments. Their arrays are copies, which the call may change.
+        """Return the function that makes a call's arguments. They are copies, which the call may change.
 
         `in_array` names the variables that go together as the first argument.
         """
@@ -51,7 +51,10 @@ class Arguments:
         constants = self.constants
         if way.takes_one_number:
             return lambda x: ((x.item(),), constants)
-        return lambda x: ((x.copy(),), constants)
+        if way.takes_lists:
+            return lambda x: ((x.tolist(),), constants)
+        convert_array = way.array_converter()
+        return lambda x: ((convert_array(x.copy()),), constants)
 
     def _binder_of_named(self, in_array: list[str], way: Way) -> Bind:
         # `bind` runs for every call, so all that does not depend on the point is found here.
@@ -59,6 +62,7 @@ class Arguments:
         convert_array = way.array_converter()
         convert_value = way.value_converter()
         takes_one_number = way.takes_one_number
+        has_ordinary_integers = way.integers_as is IntegerForm.INT64
         names_in_array = set(in_array)
         together: list[tuple[Variable, slice]] = []
         by_name: list[tuple[str, Variable, slice]] = []
@@ -85,4 +89,17 @@ class Arguments:
                 return (convert_value(array.item()),), named
             return (convert_array(array),), named
 
-        return bind
+        def as_list(x: Array, variable: Variable, span: slice) -> list[Any]:
+            if has_ordinary_integers and not variable.choice:
+                return variable.values(x[span]).tolist()
+            return [convert_value(variable.value(point)) for point in x[span].tolist()]
+
+        def bind_lists(x: Array) -> CallArguments:
+            named = dict(constants)
+            for name, variable, span in by_name:
+                named[name] = as_list(x, variable, span) if variable.count else argument(x, variable, span)
+            if not together:
+                return (), named
+            return ([value for variable, span in together for value in as_list(x, variable, span)],), named
+
+        return bind_lists if way.takes_lists else bind

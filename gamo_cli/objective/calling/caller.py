@@ -19,8 +19,16 @@ from gamo_cli.objective.calling.faults import RETURNED_NAN, FaultError, FaultKin
 from gamo_cli.objective.calling.in_flight import Slot, open_slot
 from gamo_cli.objective.calling.locations import FunctionLines
 from gamo_cli.objective.calling.returns import as_values
-from gamo_cli.objective.calling.signatures import RNG, match_signature, signature_of
-from gamo_cli.objective.calling.ways import BATCHES, Way
+from gamo_cli.objective.calling.signatures import (
+    RNG,
+    Passing,
+    assumed_signature,
+    match_signature,
+    possible_passings,
+    signature_of,
+    taking_all_by_name,
+)
+from gamo_cli.objective.calling.ways import BATCHES, LISTS, Way
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.interrupts import HardExit, raise_if_interrupted
 from gamo_cli.support.threads import limited_threads
@@ -28,6 +36,7 @@ from gamo_cli.user_code.sources import Function, Source
 
 _LARGEST_VALUE = 1e300  # a sum of larger values could overflow
 _FEW_VALUES = 50  # below this, Python's hypot is quicker than numpy's max
+_ADVICE_ON_LISTS = "If it is written for lists, add as_lists: true to the problem."
 
 # One generator for all the points, or a seed for each, which lets a point be evaluated anywhere.
 Noise = np.random.Generator | Array | None
@@ -48,6 +57,7 @@ class Objective:
     maximise: bool
     survives_failures: bool = False
     way: Way = BATCHES
+    passing: Passing | None = None  # if its signature does not say. By default it is the likeliest
     slots_folder: str | None = None  # where it records each call, so that one that hangs or crashes can be named
 
     @property
@@ -78,10 +88,16 @@ class Caller:
         self.function = function
         self.way = objective.way
         self.lines = FunctionLines(function)
-        self.signature = signature_of(function)
-        self.takes_rng = self.signature is not None and RNG in self.signature.parameters
+        signature = signature_of(function)
+        self.passings = possible_passings(signature, objective.arguments)
+        if self.passings or signature is None:
+            passing = objective.passing or next(iter(self.passings), Passing.TOGETHER)
+            signature = assumed_signature(passing, objective.arguments)
+        self.signature = signature
+        self.takes_rng = RNG in signature.parameters
         # The named variables that go together as its first argument.
-        self.in_array = match_signature(objective.arguments, self.signature, objective.source.name, self.heading())
+        self.in_array = match_signature(objective.arguments, signature, objective.source.name, self.heading())
+        self._invoke = taking_all_by_name(function, signature, objective.arguments)
         self.seen = SeenInCalls()
         self._slot = slot
         self.bind = objective.arguments.binder(self.in_array, self.way)
@@ -90,6 +106,16 @@ class Caller:
     @property
     def arguments(self) -> Arguments:
         return self.objective.arguments
+
+    @property
+    def gets_sequences(self) -> bool:
+        """Whether any argument holds several of one point's values, in an array or a list."""
+        variables = self.arguments.variables.values()
+        return bool(self.in_array) or not variables or any(variable.count for variable in variables)
+
+    def with_passing(self, passing: Passing) -> "Caller":
+        """Return a caller of the same function that passes the variables in another manner."""
+        return Caller(replace(self.objective, passing=passing), self.function, self._slot)
 
     def with_way(self, way: Way) -> "Caller":
         """Return a caller of the same function that calls it in another way."""
@@ -190,9 +216,9 @@ class Caller:
             slot.begin(x)
         try:
             if self.takes_rng:
-                result = self.function(*positional, **named, rng=rng)
+                result = self._invoke(*positional, **named, rng=rng)
             else:
-                result = self.function(*positional, **named)
+                result = self._invoke(*positional, **named)
         except HardExit as error:
             raise FaultError(FaultKind.EXITED, f"called os._exit({error})", x) from error
         except (Exception, SystemExit) as error:
@@ -243,14 +269,15 @@ class Caller:
         if self._stops_the_job(fault):
             raise self.explain(fault) from fault.__cause__
         line = self.lines.line_that_raised(fault.__cause__) if fault.__cause__ else None
-        if not line:
-            return fault.what
-        return f"{fault.what} ({Path(line).name})"
+        excuse = f"{fault.what} ({Path(line).name})" if line else fault.what
+        if fault.lacks_a_list_method:
+            excuse += f"\n  {_ADVICE_ON_LISTS}"
+        return excuse
 
-    def explain(self, fault: FaultError, advice: str = "") -> FunctionError:
+    def explain(self, fault: FaultError, advice: str = "", *, works_elsewhere: bool = True) -> FunctionError:
         """Return the error that the user sees, with the line at fault. To find that, it may call the function again.
 
-        `advice` takes the place of the fault's.
+        `advice` takes the place of the fault's. `works_elsewhere` is whether it has a value at some other point.
         """
         if fault.__cause__:
             line = self.lines.line_that_raised(fault.__cause__)
@@ -260,11 +287,33 @@ class Caller:
         if fault.x.ndim == 2 and len(fault.x) > 1:
             shown_input += f" (the first of {len(fault.x)} rows)"
         message = [f"{self.heading(line)} {fault.what}", f"Input: {shown_input}"]
-        if advice or fault.advice:
-            message.append(advice or fault.advice)
-        if fault.may_count_as_infeasible and not advice and not self.objective.survives_failures:
-            message.append("To count a point where it fails as infeasible, add on_error: infeasible to the problem.")
+        if advice:
+            message.append(advice)
+        else:
+            message += self._advice_on(fault, works_elsewhere)
         return FunctionError("\n".join(message), self.objective.source.name, fault.first_point)
+
+    def could_let_pass(self, fault: FaultError) -> bool:
+        """Return whether `on_error: infeasible` is not set, and would be a fair cure if the fault is the point's."""
+        return fault.may_count_as_infeasible and not fault.shows_a_mistake and not self.objective.survives_failures
+
+    def _advice_on(self, fault: FaultError, works_elsewhere: bool) -> Iterator[str]:
+        if fault.advice:
+            yield fault.advice
+        if self._works_on_lists_instead(fault):
+            yield f"It works there on lists in place of arrays. {_ADVICE_ON_LISTS}"
+        if not self.could_let_pass(fault):
+            return
+        if works_elsewhere:
+            yield "To count a point where it fails as infeasible, add on_error: infeasible to the problem."
+        elif isinstance(fault.__cause__, ValueError):  # the usual way to refuse a point, so the key comes to mind
+            yield "It fails at every point that gamo tried, so on_error: infeasible would not help."
+
+    def _works_on_lists_instead(self, fault: FaultError) -> bool:
+        if fault.__cause__ is None or fault.x.ndim == 2 or self.way.takes_lists or not self.gets_sequences:
+            return False
+        _, faults = self.with_way(LISTS).outcomes(fault.x[None], fixed_noise(), is_strict=True)
+        return not faults
 
     def _call_again(self, x: Array) -> None:
         with contextlib.suppress(FaultError):

@@ -11,6 +11,11 @@ from gamo_cli.user_code.advice import advice_on
 
 RETURNED_NAN = "returned NaN or a masked value"
 
+# Only the text of a ValueError tells that numpy raised it over the shape of an array.
+_NUMPYS_WORDS_ON_SHAPES = ("broadcast", "The truth value of an", "cannot delete array elements")
+# A solver may give None at some points, and Python's root of a negative number is complex.
+_TYPES_OF_A_MISSING_RESULT = ("NoneType", "complex")
+
 
 class FaultKind(enum.Enum):
     """What went wrong in a call."""
@@ -56,9 +61,32 @@ class FaultError(Exception):
         return self.kind in (FaultKind.RAISED, FaultKind.NAN, FaultKind.COMPLEX)
 
     @property
+    def shows_a_mistake(self) -> bool:
+        """Whether the code is wrong, even if only some points lead there. Other faults may be those of the point."""
+        error = self.__cause__
+        if isinstance(error, TypeError | AttributeError):
+            return not any(type_name in str(error) for type_name in _TYPES_OF_A_MISSING_RESULT)
+        return isinstance(error, NameError | ImportError | SyntaxError) or _is_about_shapes(error)
+
+    @property
+    def lacks_a_list_method(self) -> bool:
+        """Whether the function asked an array for a method that lists have, such as `count`."""
+        error = self.__cause__
+        return isinstance(error, AttributeError) and isinstance(error.obj, np.ndarray) and error.name in dir(list)
+
+    @property
+    def suggests_lists(self) -> bool:
+        """Whether code that is written for lists fails like this on an array."""
+        return self.lacks_a_list_method or (self.shows_a_mistake and isinstance(self.__cause__, TypeError | ValueError))
+
+    @property
     def first_point(self) -> Array:
         """The point, or the first row of the batch."""
         return np.atleast_2d(self.x)[0]
+
+
+def _is_about_shapes(error: BaseException | None) -> bool:
+    return isinstance(error, ValueError) and any(words in str(error) for words in _NUMPYS_WORDS_ON_SHAPES)
 
 
 class FunctionError(InputError):

@@ -1,4 +1,4 @@
-"""FunctionFinding the line of the user's code that a message should name, as "model.py, line 7"."""
+"""Finding the line of the user's code that a message should name, as "model.py, line 7"."""
 
 import inspect
 import sys
@@ -7,6 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 from types import CodeType, FrameType
 from typing import Any
+
+import numpy as np
 
 from gamo_cli.user_code.locations import user_line
 
@@ -64,5 +66,7 @@ class FunctionLines:
 
 def _code_of(function: Callable[..., Any]) -> CodeType | None:
     """Return the code behind a function, a partial, a decorated function or a callable object."""
+    if isinstance(function, np.vectorize):
+        function = function.pyfunc
     inner = inspect.unwrap(getattr(function, "func", function))
     return getattr(inner, "__code__", None) or getattr(type(inner).__call__, "__code__", None)

@@ -1,15 +1,18 @@
 """Matching the config's variables and args to the parameters of the user's function.
 
 Each is passed by its name if it can be. If the function names no variable, they go together as one array, its first
-argument. A parameter named rng gets a random generator.
+argument. A parameter named rng gets a random generator. If the signature tells nothing, one is assumed for it.
 """
 
 import difflib
+import enum
 import inspect
 import re
 from collections.abc import Callable
 from inspect import Parameter, Signature
 from typing import Any
+
+import numpy as np
 
 from gamo_cli.objective.calling.arguments import Arguments
 from gamo_cli.support.errors import InputError, suggest
@@ -18,6 +21,7 @@ RNG = "rng"
 
 _POSITIONAL = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
 _BY_NAME = (Parameter.POSITIONAL_OR_KEYWORD, Parameter.KEYWORD_ONLY)
+_NAMED = (Parameter.POSITIONAL_ONLY, *_BY_NAME)
 _LEAST_LIKENESS = 0.8  # of a name and its misspelling, as difflib measures it
 _SHORTEST_SHUFFLE = 4  # shorter names may well have the same letters by chance
 
@@ -31,21 +35,69 @@ class UnmatchedNameError(InputError):
         self.name = name
 
 
+class Passing(str, enum.Enum):
+    """How named variables go to a function whose signature does not say. Each value is what a note calls it."""
+
+    BY_NAME = "by their names"
+    TOGETHER = "together, as one argument"
+    IN_ORDER = "as separate arguments, in the config's order"
+
+
 def signature_of(function: Callable[..., Any]) -> Signature | None:
     """Return the function's signature. A compiled function may have none."""
+    if isinstance(function, np.vectorize):
+        function = function.pyfunc
     try:
         return inspect.signature(function)
     except (TypeError, ValueError):
         return None
 
 
-def match_signature(arguments: Arguments, signature: Signature | None, function_name: str, heading: str) -> list[str]:
+def possible_passings(signature: Signature | None, arguments: Arguments) -> list[Passing]:
+    """Return how the function may take the named variables, likeliest first. It is empty if the signature says."""
+    if not arguments.variables:
+        return []
+    in_order = [Passing.IN_ORDER] if all(name.isidentifier() for name in arguments.variables) else []
+    if signature is None:
+        return [Passing.TOGETHER, Passing.BY_NAME, *in_order]
+    kinds = [parameter.kind for parameter in signature.parameters.values()]
+    if kinds == [Parameter.VAR_POSITIONAL]:
+        return [Passing.TOGETHER, *in_order]
+    if kinds == [Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD]:
+        return [Passing.BY_NAME, Passing.TOGETHER]  # it wraps a function with names, whose order may be another
+    return []
+
+
+def assumed_signature(passing: Passing, arguments: Arguments) -> Signature:
+    """Return a signature under which the variables are passed so, and all else by name."""
+    names = {Passing.BY_NAME: [], Passing.TOGETHER: ["_array"], Passing.IN_ORDER: list(arguments.variables)}[passing]
+    by_position = [Parameter(name, Parameter.POSITIONAL_ONLY) for name in names]
+    return Signature([*by_position, Parameter("_others", Parameter.VAR_KEYWORD)])
+
+
+def taking_all_by_name(function: Callable[..., Any], signature: Signature, arguments: Arguments) -> Callable[..., Any]:
+    """Return the function, or if some of the config's names are positional-only, one that puts them in their places."""
+    given = _names_given(arguments)
+    parameters = [
+        parameter for parameter in signature.parameters.values() if parameter.kind is parameter.POSITIONAL_ONLY
+    ]
+    while parameters and parameters[-1].name not in given:
+        parameters.pop()
+    if not parameters:
+        return function
+
+    def call(*positional: Any, **named: Any) -> Any:
+        in_places = [named.pop(parameter.name, parameter.default) for parameter in parameters[len(positional) :]]
+        return function(*positional, *in_places, **named)
+
+    return call
+
+
+def match_signature(arguments: Arguments, signature: Signature, function_name: str, heading: str) -> list[str]:
     """Return the named variables that go together as the first argument. Refuse a function that the config misfits.
 
     `heading` is how a message names the function.
     """
-    if signature is None:
-        return _names_in_array(arguments, [Parameter("x", Parameter.POSITIONAL_ONLY)])
     parameters = list(signature.parameters.values())
     in_array = _names_in_array(arguments, parameters)
     if in_array or not arguments.variables:
@@ -100,7 +152,7 @@ def _check_names_are_taken(
 ) -> None:
     """Check that the function takes each variable and constant, and that none looks like a misspelt parameter."""
     section_of = dict.fromkeys(arguments.variables, "variables") | dict.fromkeys(arguments.constants, "args")
-    taken = {parameter.name for parameter in parameters if parameter.kind in _BY_NAME}
+    taken = {parameter.name for parameter in parameters if parameter.kind in _NAMED}
     without_value = names_without_value(arguments, parameters)
     takes_any_name = _takes_any_name(parameters)
     for name, section in section_of.items():
@@ -124,7 +176,7 @@ def _check_parameters_are_given(arguments: Arguments, parameters: list[Parameter
     given = _names_given(arguments)
     for parameter in parameters:
         name = parameter.name
-        is_required = parameter.default is Parameter.empty and parameter.kind in (*_POSITIONAL, *_BY_NAME)
+        is_required = parameter.default is Parameter.empty and parameter.kind in _NAMED
         if is_required and name not in given:
             raise InputError(
                 f"{heading} needs a value for '{name}'. Give it a constant, as args: {{{name}: 1}}, "

@@ -1,4 +1,4 @@
-"""Arrays that stand in for numpy's integers and booleans, where those can change what a function means."""
+"""Arrays that stand in for numpy's own, where those can change what a function means."""
 
 from typing import Any
 
@@ -15,6 +15,22 @@ class IntegerOverflowError(OverflowError):
 
 class AddedFlagsError(ArithmeticError):
     """True was added to True in a watched array."""
+
+
+class JoinedSequencesError(ArithmeticError):
+    """A watched sequence was added to one of another length."""
+
+
+class WatchedSequence(np.ndarray[Any, Any]):
+    """One point's array, which sees whether it is joined with + as a list would be. So are its slices."""
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        operands = [np.asarray(operand) if isinstance(operand, WatchedSequence) else operand for operand in inputs]
+        if ufunc is np.add and method == "__call__" and _differ_in_length(*operands):
+            raise JoinedSequencesError
+        if "out" in options:
+            options["out"] = tuple(map(np.asarray, options["out"]))
+        return getattr(ufunc, method)(*operands, **options)
 
 
 class WatchedIntegers(np.ndarray[Any, Any]):
@@ -66,6 +82,10 @@ class PythonFlags(np.ndarray[Any, Any]):
 
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
         return np.asarray(array)[()]
+
+
+def _differ_in_length(first: Any, second: Any) -> bool:
+    return np.ndim(first) == np.ndim(second) == 1 and len(first) != len(second)
 
 
 def _true_sizes(ufunc: np.ufunc, method: str, operands: list[Any], options: dict[str, Any]) -> Any:

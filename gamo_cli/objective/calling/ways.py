@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from gamo_cli.objective.calling.special_arrays import PythonFlags, WatchedFlags, WatchedIntegers
+from gamo_cli.objective.calling.special_arrays import PythonFlags, WatchedFlags, WatchedIntegers, WatchedSequence
 from gamo_cli.support.arrays import Array
 
 # The values of these enums are saved with a stopped job, and go into the names of its files.
@@ -18,6 +18,8 @@ class PointForm(enum.Enum):
     ROW = "row"  # as a batch of one row
     PLAIN = "point"  # as plain Python values, or one array of shape (variables,)
     NUMBER = "number"  # as one bare number, for a function of one variable
+    LISTS = "lists"  # as PLAIN, but with a list of plain Python values for each array
+    WATCHED = "watched"  # for a check: as PLAIN, in arrays that raise an error as they are joined with +
 
 
 class IntegerForm(enum.Enum):
@@ -56,12 +58,18 @@ class Way:
     def takes_one_number(self) -> bool:
         return not self.in_batches and self.single_point_as is PointForm.NUMBER
 
+    @property
+    def takes_lists(self) -> bool:
+        return self.single_point_as is PointForm.LISTS
+
     def one_by_one(self) -> "Way":
         """Return the same way, but with one point in each call."""
         return replace(self, in_batches=False)
 
     def array_converter(self) -> Callable[[Array], Array]:
         """Return the function that puts an array of a variable's values into this way's form."""
+        if self.single_point_as is PointForm.WATCHED:
+            return lambda values: values.view(WatchedSequence)
         if self.integers_as is IntegerForm.INT64 and self.flags_as is FlagForm.NUMPY:
             return _unchanged
         flags_class = _FLAG_ARRAYS.get(self.flags_as)
@@ -98,9 +106,19 @@ class Way:
         return cls(in_batches, PointForm(single_point_as), IntegerForm(integers_as), FlagForm(flags_as))
 
 
+@dataclass(frozen=True)
+class WayAsWritten:
+    """What a config says of the way. A key that it leaves to the trial is None."""
+
+    vectorized: bool | None = None
+    as_lists: bool | None = None
+
+
 BATCHES = Way(in_batches=True)
 PLAIN_POINTS = Way(in_batches=False, single_point_as=PointForm.PLAIN)
 BARE_NUMBERS = Way(in_batches=False, single_point_as=PointForm.NUMBER)
+LISTS = Way(in_batches=False, single_point_as=PointForm.LISTS)
+WATCHED_SEQUENCES = Way(in_batches=False, single_point_as=PointForm.WATCHED)
 
 _FLAG_ARRAYS: dict[FlagForm, type[Array]] = {FlagForm.PYTHON: PythonFlags, FlagForm.WATCHED: WatchedFlags}
 _STAND_INS_FOR_AN_INTEGER: dict[IntegerForm, Callable[[int], Any]] = {

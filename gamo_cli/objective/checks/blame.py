@@ -8,6 +8,8 @@ import numpy as np
 
 from gamo_cli.objective.calling.caller import Caller, fixed_noise
 from gamo_cli.objective.calling.faults import FaultError, FaultKind
+from gamo_cli.objective.checks.probes import Probes
+from gamo_cli.objective.checks.trial import find_a_working_point
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError
 
@@ -35,27 +37,42 @@ class _Likelihood(NamedTuple):
     has_plain_values: bool
 
 
-def blame(failed: list[FailedWay], first_point: Array) -> InputError:
+def blame(failed: list[FailedWay], probes: Probes) -> InputError:
     """Return the error of the way that the function was most likely written for."""
+    if any(way.caller.way.takes_lists for way in failed):
+        failed = [way for way in failed if not way.fault.lacks_a_list_method] or failed
+    first_point = probes.first[0]
     likeliest = max(failed, key=lambda way: _likelihood(way, first_point))
     likelihood = _likelihood(likeliest, first_point)
-    if likelihood.has_worked or likeliest.fault.__cause__ is None:
-        return explain_failure(likeliest)
-    advice = _advice_on_signature(likeliest)
-    if advice:
-        return explain_failure(likeliest, advice)
-    if not likelihood.has_plain_values:
-        for rival in failed[:2]:
-            _mention_if_as_likely(rival, likeliest)
-    return explain_failure(likeliest)
+    if not likelihood.has_worked and likeliest.fault.__cause__ is not None:
+        advice = _advice_on_signature(likeliest)
+        if advice:
+            return explain_failure(likeliest, advice)
+        if not likelihood.has_plain_values:
+            for rival in failed[:2]:
+                _mention_if_as_likely(rival, likeliest)
+    return explain_failure(likeliest, works_elsewhere=_works_elsewhere(likeliest, probes))
+
+
+def _works_elsewhere(failed: FailedWay, probes: Probes) -> bool:
+    """Return whether the function has a value at some point. It is not called if the answer would change no advice."""
+    if not failed.caller.could_let_pass(failed.fault):
+        return False
+    if _passed(failed.fault, probes.first[0]):
+        return True
+    candidates = np.vstack([probes.first[::-1], probes.random, probes.special])
+    return find_a_working_point(failed.caller, candidates) is not None
+
+
+def _passed(fault: FaultError, first_point: Array) -> bool:
+    return fault.x.ndim == 1 and not np.array_equal(fault.x, first_point)
 
 
 def _likelihood(failed: FailedWay, first_point: Array) -> _Likelihood:
     caller = failed.caller
     fault = failed.fault
-    passed_first_point = fault.x.ndim == 1 and not np.array_equal(fault.x, first_point)
     return _Likelihood(
-        has_worked=fault.is_bad_value or passed_first_point,
+        has_worked=fault.is_bad_value or _passed(fault, first_point),
         line_reached=failed.line_reached,
         has_plain_values=not caller.way.in_batches and not caller.in_array and bool(caller.arguments.variables),
     )
@@ -78,6 +95,8 @@ def _advice_on_signature(failed: FailedWay) -> str | None:
     arguments = failed.caller.arguments
     name = failed.caller.objective.source.name
     cause = failed.fault.__cause__
+    if failed.caller.way.takes_lists:
+        return None
     if failed.caller.in_array and isinstance(cause, AttributeError | LookupError | TypeError):
         return (
             "No argument is named after a variable, so it gets their values together, as one numpy array. "
@@ -91,7 +110,7 @@ def _advice_on_signature(failed: FailedWay) -> str | None:
     return None
 
 
-def explain_failure(failed: FailedWay, advice: str = "") -> InputError:
+def explain_failure(failed: FailedWay, advice: str = "", *, works_elsewhere: bool = False) -> InputError:
     """Return the error that the user sees for one way. `advice` takes the place of its fault's."""
     caller = failed.caller
     fault = failed.fault
@@ -100,7 +119,7 @@ def explain_failure(failed: FailedWay, advice: str = "") -> InputError:
         return InputError(f"{caller.heading()} {fault.what}\nInput: {shown_input}\n{advice or fault.advice}")
     if fault.__cause__ and fault.x.ndim == 2:
         fault.x = _narrowest_input(caller, fault)
-    return caller.explain(fault, advice)
+    return caller.explain(fault, advice, works_elsewhere=works_elsewhere)
 
 
 def _narrowest_input(caller: Caller, fault: FaultError) -> Array:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from gamo_cli.objective.calling.arguments import Arguments
 from gamo_cli.objective.calling.special_arrays import AddedFlagsError, IntegerOverflowError
 from gamo_cli.objective.calling.ways import FlagForm, IntegerForm, PointForm, Way
-from gamo_cli.objective.checks.examiner import Examiner, Readings
+from gamo_cli.objective.checks.examiner import Examiner, exceptions_in
 from gamo_cli.objective.checks.overflow import overflow_error
 from gamo_cli.objective.findings import Correction, Doubt
 from gamo_cli.problems.variables import Variable
@@ -43,22 +43,22 @@ class AddsFlagArrays(Doubt):
         return way.flags_as is FlagForm.NUMPY
 
 
-def check_added_flags(examiner: Examiner, point: Array, given: Readings) -> NeedsPythonFlags | AddsFlagArrays | None:
+def check_added_flags(examiner: Examiner, point: Array, given: float) -> NeedsPythonFlags | AddsFlagArrays | None:
     """Return a finding if the function adds True to True here. Refuse it if integers made of its flags overflow."""
     way = examiner.way
     watched_way = _way_to_watch(examiner)
     if watched_way is None:
         return None
-    exceptions = examiner.exceptions_in(watched_way, point)
+    exceptions = exceptions_in(examiner.caller.with_way(watched_way), point)
     if IntegerOverflowError in exceptions:
         raise overflow_error(examiner, point, given)
     if AddedFlagsError not in exceptions or way.flags_as is FlagForm.PYTHON:
         return None
     if way.single_point_as is not PointForm.ROW:
         python_way = replace(way.one_by_one(), flags_as=FlagForm.PYTHON)
-        with_pythons = examiner.readings(python_way, point)
-        if with_pythons and examiner.differ(given, with_pythons, in_doubles=True):
-            return NeedsPythonFlags(python_way, point, given[0], with_pythons[0])
+        with_pythons = examiner.reading(python_way, point)
+        if with_pythons is not None and examiner.differ(given, with_pythons, in_doubles=True):
+            return NeedsPythonFlags(python_way, point, given, with_pythons)
     return AddsFlagArrays(point)
 
 

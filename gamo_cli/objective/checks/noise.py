@@ -1,4 +1,4 @@
-"""The check that each row of a batch has noise of its own.
+"""The checks of noise: that two calls can be given the same, and that each row of a batch has its own.
 
 If the rows share a draw, copies of a point vary more between batches than within one.
 """
@@ -7,10 +7,12 @@ import contextlib
 
 import numpy as np
 
+from gamo_cli.objective.agreement import REPEATED_CALL, agree
 from gamo_cli.objective.calling.arguments import Arguments
 from gamo_cli.objective.calling.caller import Caller, fixed_noise
 from gamo_cli.objective.calling.faults import FaultError
 from gamo_cli.objective.checks.effort import quietly, while_quick
+from gamo_cli.objective.checks.examiner import Examiner
 from gamo_cli.objective.checks.probes import Probes
 from gamo_cli.objective.checks.trial import FunctionTrial
 from gamo_cli.objective.findings import Correction
@@ -34,6 +36,27 @@ class SharedNoise(Correction):
             "draws its noise once for a whole batch, which would give every run the same. So it is run one point at a "
             "time. To keep the batches, draw a number for each row, as rng.normal(size=n) does."
         )
+
+
+class UnknownNoise(Correction):
+    """Two calls cannot be given the same noise, so nothing can show that the batches are right."""
+
+    def describe(self, arguments: Arguments) -> str:
+        return (
+            "has noise that gamo cannot draw again, so its batches cannot be checked, and it is run one point at a "
+            "time. To keep the batches, draw the noise from an argument named rng, or set vectorized: true."
+        )
+
+
+def can_fix_noise(examiner: Examiner, points: Array) -> bool:
+    """Return whether the function gives its values again once the generators that gamo can find are put back."""
+    with quietly():
+        for point in while_quick(points):
+            first = examiner.reading(examiner.way, point)
+            second = examiner.reading(examiner.way, point)
+            if first is not None and second is not None and not agree(first, second, REPEATED_CALL):
+                return False
+    return True
 
 
 def find_shared_noise(caller: Caller, trial: FunctionTrial, probes: Probes) -> SharedNoise | None:

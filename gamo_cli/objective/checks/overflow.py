@@ -3,12 +3,10 @@
 import math
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from gamo_cli.objective.calling.arguments import Arguments
 from gamo_cli.objective.calling.special_arrays import IntegerOverflowError
 from gamo_cli.objective.calling.ways import IntegerForm
-from gamo_cli.objective.checks.examiner import Examiner, Readings
+from gamo_cli.objective.checks.examiner import Examiner, exceptions_in
 from gamo_cli.objective.findings import Correction
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError
@@ -32,24 +30,27 @@ class NeedsPythonIntegers(Correction):
         )
 
 
-def check_overflow(examiner: Examiner, point: Array, given: Readings) -> NeedsPythonIntegers | None:
+def check_overflow(examiner: Examiner, point: Array, given: float) -> NeedsPythonIntegers | None:
     """Return a correction to Python's integers if the function overflows here. Refuse it if those are no cure."""
     gets_arrays = examiner.gets_integer_arrays
-    is_suspect = gets_arrays or examiner.caller.seen.gave_numpy_integers or _HUGE <= abs(given[0]) < math.inf
+    is_suspect = gets_arrays or examiner.caller.seen.gave_numpy_integers or _HUGE <= abs(given) < math.inf
     if examiner.way.integers_as is not IntegerForm.INT64 or not is_suspect:
         return None
-    is_whole = given[0].is_integer()
-    exact = examiner.readings_with(IntegerForm.PYTHON, point) if gets_arrays else []
-    if exact and not examiner.differ(given, exact, in_doubles=is_whole):
+    if not examiner.can_compare and not (gets_arrays and _is_seen_to_overflow(examiner, point)):
+        return None
+    is_whole = given.is_integer()
+    exact = examiner.reading_with(IntegerForm.PYTHON, point) if gets_arrays else None
+    if exact is not None and not examiner.differ(given, exact, in_doubles=is_whole):
         return None
     # Floats cannot overflow, so if they give the same, Python's integers differed for some other reason.
-    in_floats = examiner.readings_with(IntegerForm.FLOAT, point)
-    if in_floats and not examiner.differ(given, in_floats, in_doubles=is_whole and bool(exact)):
+    in_floats = examiner.reading_with(IntegerForm.FLOAT, point)
+    if in_floats is not None and not examiner.differ(given, in_floats, in_doubles=is_whole and exact is not None):
         return None
-    if exact:
-        return NeedsPythonIntegers(replace(examiner.way, integers_as=IntegerForm.PYTHON), point, given[0], exact[0])
+    if exact is not None:
+        return NeedsPythonIntegers(replace(examiner.way, integers_as=IntegerForm.PYTHON), point, given, exact)
     if gets_arrays:
-        overflows = _overflows_in_given_arrays(examiner, point, in_floats)
+        has_another_value = in_floats is not None and math.isfinite(in_floats)
+        overflows = has_another_value or _is_seen_to_overflow(examiner, point)
     else:
         overflows = _overflows_in_arrays_it_makes(examiner, point, given, in_floats)
     if overflows:
@@ -57,30 +58,27 @@ def check_overflow(examiner: Examiner, point: Array, given: Readings) -> NeedsPy
     return None
 
 
-def _overflows_in_given_arrays(examiner: Examiner, point: Array, in_floats: Readings) -> bool:
-    """Return whether gamo's arrays overflow, given that floats did not confirm the function's value."""
-    if np.isfinite(in_floats).any():
-        return True
+def _is_seen_to_overflow(examiner: Examiner, point: Array) -> bool:
     watched_way = replace(examiner.way, integers_as=IntegerForm.WATCHED)
-    return IntegerOverflowError in examiner.exceptions_in(watched_way, point)
+    return IntegerOverflowError in exceptions_in(examiner.caller.with_way(watched_way), point)
 
 
-def _overflows_in_arrays_it_makes(examiner: Examiner, point: Array, given: Readings, in_floats: Readings) -> bool:
+def _overflows_in_arrays_it_makes(examiner: Examiner, point: Array, given: float, in_floats: float | None) -> bool:
     """Return whether a function of plain integers turns them into numpy's, and overflows those."""
-    is_far_from_floats = bool(in_floats) and abs(given[0] - in_floats[0]) >= _HUGE
+    is_far_from_floats = in_floats is not None and abs(given - in_floats) >= _HUGE
     if not is_far_from_floats:
         return False
     # Plain integers may be right where floats are too rough, and then fractions agree with them.
-    in_fractions = examiner.readings_with(IntegerForm.FRACTION, point)
-    if in_fractions:
+    in_fractions = examiner.reading_with(IntegerForm.FRACTION, point)
+    if in_fractions is not None:
         return examiner.differ(given, in_fractions)
     return examiner.caller.seen.gave_numpy_integers
 
 
-def overflow_error(examiner: Examiner, point: Array, given: Readings) -> InputError:
+def overflow_error(examiner: Examiner, point: Array, given: float) -> InputError:
     """Return the error that refuses a function whose overflow gamo cannot cure."""
     caller = examiner.caller
-    what = _describe_overflow(caller.arguments, point, given[0])
+    what = _describe_overflow(caller.arguments, point, given)
     return InputError(f"{caller.heading()} {what}.\n{ADVICE_ON_OVERFLOW}")
 
 

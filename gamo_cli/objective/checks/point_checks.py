@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from gamo_cli.objective.checks.effort import quietly
-from gamo_cli.objective.checks.examiner import Examiner, Readings
+from gamo_cli.objective.checks.examiner import Examiner
 from gamo_cli.objective.checks.flags import check_added_flags
 from gamo_cli.objective.checks.overflow import check_overflow
 from gamo_cli.objective.checks.plain_values import check_against_plain_values
@@ -11,7 +11,7 @@ from gamo_cli.objective.findings import Correction, Doubt
 from gamo_cli.support.arrays import Array
 
 # It takes the examiner, a point, (variables,), and what the function gives there as it is being called.
-PointCheck = Callable[[Examiner, Array, Readings], Correction | Doubt | None]
+PointCheck = Callable[[Examiner, Array, float], Correction | Doubt | None]
 
 # They run in this order, until one returns a correction.
 POINT_CHECKS: tuple[PointCheck, ...] = (
@@ -29,8 +29,8 @@ def correction_at(examiner: Examiner, point: Array, value: float | None = None) 
     if not examiner.may_mislead and not examiner.has_whole_variables:  # it gets just what it would get from Python
         return None
     with quietly():
-        given = examiner.readings(examiner.way, point) if value is None else [value]
-        if not given:
+        given = examiner.reading(examiner.way, point) if value is None else value
+        if given is None:
             return None
         for check in POINT_CHECKS:
             finding = check(examiner, point, given)

@@ -1,21 +1,24 @@
 """The record of what a function's trial found, and the timing of its calls."""
 
 import time
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from gamo_cli.objective.agreement import spread_of
-from gamo_cli.objective.calling.caller import Caller, fixed_noise
-from gamo_cli.objective.calling.ways import Way
+from gamo_cli.objective.calling.caller import Caller, Objective, fixed_noise
+from gamo_cli.objective.calling.signatures import Passing
+from gamo_cli.objective.calling.ways import Way, WayAsWritten
 from gamo_cli.objective.checks.effort import quietly, while_quick
 from gamo_cli.objective.checks.probes import Probes
-from gamo_cli.objective.findings import Correction, FunctionFinding
+from gamo_cli.objective.findings import Correction, FunctionFinding, Suspicion
 from gamo_cli.support.arrays import Array
 
 SECONDS_FOR_TIMING = 0.25
 _MOST_TIMINGS = 5
+_SECONDS_TO_FIND_A_WORKING_POINT = 10.0
+_FEWEST_TRIES_FOR_A_WORKING_POINT = 8
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,14 @@ def timed_call(caller: Caller, points: Array, rng: np.random.Generator | None = 
         return TimedCall(values, time.perf_counter() - started)
 
 
+def find_a_working_point(caller: Caller, candidates: Array) -> Array | None:
+    """Return the first of these points at which the function has a value, if one is soon found."""
+    for point in while_quick(candidates, _SECONDS_TO_FIND_A_WORKING_POINT, _FEWEST_TRIES_FOR_A_WORKING_POINT):
+        if not np.isnan(timed_call(caller, point[None]).values[0]):
+            return point
+    return None
+
+
 @dataclass
 class FunctionTrial:
     """What the trial of a function found. It is saved as JSON, so that a stopped job need not find it again."""
@@ -46,6 +57,9 @@ class FunctionTrial:
     row_seconds: float = 0.0  # and this much longer for each point
     random_values: list[float] = field(default_factory=list)  # at the random points, if it takes batches
     notes: list[str] = field(default_factory=list)  # the findings, worded to follow the function's name
+    warnings: dict[str, str] = field(default_factory=dict)  # the same for suspicions, by their kinds
+    can_be_compared: bool = True  # two calls are known to get the same noise, from `rng` or from elsewhere
+    passing: Passing | None = None  # if it is not the likeliest
 
     @property
     def noisy(self) -> bool:
@@ -61,13 +75,23 @@ class FunctionTrial:
         """The way that gave `values`, before any correction."""
         return Way(self.vectorized, self.way.single_point_as)
 
+    def applied_to(self, objective: Objective) -> Objective:
+        """Return the function, to be called as this trial has found."""
+        return replace(objective, way=self.way, passing=self.passing)
+
+    def suspects(self, kind: type[Suspicion]) -> bool:
+        return kind.__name__ in self.warnings
+
     def seconds_for(self, points: float) -> float:
         """Return how long a batch of so many points takes."""
         return self.call_seconds + points * self.row_seconds
 
     def keep_finding(self, finding: FunctionFinding, caller: Caller) -> None:
         """Keep a finding, to be told to the user whenever the function is loaded."""
-        self.notes.append(finding.describe(caller.arguments))
+        if isinstance(finding, Suspicion):
+            self.warnings[type(finding).__name__] = finding.describe(caller.arguments)
+        else:
+            self.notes.append(finding.describe(caller.arguments))
 
     def correct(self, correction: Correction, caller: Caller, points: Array) -> Caller:
         """Adopt the way that a check has shown to be right, and time it at these points. Return its caller."""
@@ -103,6 +127,8 @@ class FunctionTrial:
     def from_plain_data(cls, saved: dict[str, Any]) -> "FunctionTrial":
         fields = dict(saved)
         fields["way"] = Way.from_plain_data(saved["way"])
+        if saved.get("passing"):
+            fields["passing"] = Passing(saved["passing"])
         return cls(**fields)
 
 
@@ -113,7 +139,7 @@ class TrialUnderWay:
     caller: Caller  # it calls the function in the best way so far
     trial: FunctionTrial
     probes: Probes
-    vectorized: bool | None  # what the config says, if anything
+    written: WayAsWritten
 
     def report(self, finding: FunctionFinding) -> None:
         """Keep a finding for the user. If it is a correction, the function is called in its way from here on."""

@@ -5,7 +5,7 @@ Its code is part of its history's name. What may have changed is the data that i
 
 import contextlib
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -77,7 +77,7 @@ def change_since(history: History, objective: Objective, config_folder: Path) ->
 
 def change_in_values(evidence: FunctionEvidence, objective: Objective) -> FunctionFinding | None:
     """Return the first sign that the function gives other values. A slow one is called at only a few points."""
-    with replace(objective, way=evidence.trial.way).loaded() as caller, quietly():
+    with evidence.trial.applied_to(objective).loaded() as caller, quietly():
         if not evidence.trial.repeats:
             return _change_beyond_noise(caller, evidence)
         return _change_in_samples(caller, evidence) or _change_in_first_values(caller, evidence)

@@ -35,6 +35,7 @@ class FunctionEvidence:
     slots_folder: str | None = None  # see Objective. It is set only while a job runs, and is not saved
     # Some best points, and what the function left of each, so that a slow one is not called for that. It is not saved.
     repairs: dict[tuple[float, ...], list[Any] | None] = field(default_factory=dict)
+    audited: dict[int, int] = field(default_factory=dict)  # how much of each piece's sample. It is not saved
 
     @property
     def samples(self) -> list[Sample]:
@@ -76,6 +77,7 @@ class FunctionEvidence:
         self.others = []
         self.offered = 0
         self.repairs = {}
+        self.audited = {}
 
     def as_plain_data(self) -> dict[str, Any]:
         return {

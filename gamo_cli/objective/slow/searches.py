@@ -24,7 +24,9 @@ import numpy as np
 from gamo_cli.jobs.checkpoints import Checkpoints
 from gamo_cli.jobs.pieces import Piece
 from gamo_cli.jobs.results import PieceResult
-from gamo_cli.jobs.supervision import Keep
+from gamo_cli.jobs.sampling import EvaluationSample
+from gamo_cli.jobs.supervision import Keep, PlanAgainError
+from gamo_cli.objective.audit import is_due_early
 from gamo_cli.objective.checks.probes import first_points
 from gamo_cli.objective.memory.evidence import Sample
 from gamo_cli.objective.memory.files import save_history, value_log_path
@@ -54,7 +56,7 @@ _SECONDS_TO_A_SECOND_TIMING = 2.0
 _TIMES_FASTER_THAN_EXPECTED = 4
 
 
-class NotSlowError(Exception):
+class NotSlowError(PlanAgainError):
     """The function has proved to be quick after all, and its trial says so."""
 
 
@@ -69,18 +71,27 @@ class _OpenLog:
 
 
 class SlowSearches:
-    """Runs slow pieces to their ends. `keep` gets each result, and `advance` each count of evaluations done."""
+    """Runs slow pieces to their ends. `keep` gets each result, and `advance` each count of evaluations done.
+
+    These pieces never pause, so `audit_early` gets a piece's sample as soon as it has made its early picks.
+    """
 
     def __init__(
-        self, checkpoints: Checkpoints, backend: Backend, keep: Keep, advance: Callable[[float], object]
+        self,
+        checkpoints: Checkpoints,
+        backend: Backend,
+        keep: Keep,
+        advance: Callable[[float], object],
+        audit_early: Callable[[Piece, EvaluationSample], object],
     ) -> None:
         self._checkpoints = checkpoints
         self._backend = backend
         self._keep = keep
         self._advance = advance
+        self._audit_early = audit_early
         self._inbox: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()  # what other threads ask of this one
         self._logs: dict[str, _OpenLog] = {}  # by the function's saved name
-        self._pickled: dict[tuple[str, bool], PickledFunction] = {}
+        self._pickled: dict[str, PickledFunction] = {}  # by trial key
         self._unsent: deque[PointChunk] = deque()
         self._in_flight: dict[Any, PointChunk] = {}  # by future
         self._waiting_for: dict[bytes, list[ValueRequest]] = {}  # for each key that is unsent or in flight
@@ -139,8 +150,11 @@ class SlowSearches:
         function = function_of(piece)
         generations = itertools.count()
         failures = Failures()
+        sample = EvaluationSample()
 
         def evaluate(columns: Array, rng: np.random.Generator) -> Array:
+            if is_due_early(function, piece, sample):
+                self._inbox.put(partial(self._audit_early, piece, sample.copy()))
             points = np.ascontiguousarray(columns.T)
             seeds = function.noise_for(len(points), rng)
             assert not isinstance(seeds, np.random.Generator)  # a batch that shares one is not divisible
@@ -150,10 +164,13 @@ class SlowSearches:
             if known.excuses:
                 first_excuse = next(known.excuses[key] for key in keys if key in known.excuses)
                 function.count_failures(values, points, first_excuse, failures)
+            else:
+                failures.add_batch(len(values))
             return values
 
         try:
-            result = replace(piece.compute_with(evaluate), failures=failures)
+            result = piece.compute_with(sample.recording(evaluate, piece.sample_plan))
+            result = replace(result, failures=failures, sample=sample)
             self._inbox.put(partial(self._end_search, piece, result))
         except BaseException as error:
             self._inbox.put(partial(_raise, error))
@@ -215,7 +232,7 @@ class SlowSearches:
         if self._backend is HERE:
             future = HERE.submit(evaluate, chunk.points, chunk.seeds)
         else:
-            key = (function.trial_key, function.survives_failures)
+            key = function.trial_key
             if key not in self._pickled:
                 self._pickled[key] = pack(evaluate)
             pickled = self._pickled[key]
