@@ -15,6 +15,7 @@ from gamo_cli.support.errors import InputError
 
 _NEAR_AN_END = 0.02  # as a share of the range
 _ALMOST_A_HALF = 0.499
+_LEAST_WIDE_RATIO = 2  # of a range's ends. In a narrower one, two digits would leave too few values
 
 
 class Scale:
@@ -44,19 +45,27 @@ class Scale:
         return _within_0_and_1((self._on_the_axis(number) - self._axis_start) / length)
 
     def value_at(self, position: float) -> Any:
-        """Return the value at a position, with two or three digits: finer than runs tell apart, and easy to type."""
+        """Return the value at a position, rounded so that it is easy to type and still finer than runs tell apart."""
         number = self._axis_start + position * (self._axis_end - self._axis_start)
         if self._is_log:
             number = math.exp(number)
         if self._is_whole:
-            return round(number)
-        if self._is_per_bit:
-            return f"{_with_two_digits(number * self._bits):g}/L"
+            return min(max(round(number), self._low), self._high)
         if self._is_near_one:
             return round(1 - _with_two_digits(number), 12)
-        magnitude = number * 10 if self._is_log else self._high - self._low or 1
-        decimals = 2 - math.floor(math.log10(magnitude))
-        return min(max(round(number, decimals), self._low), self._high)
+        if self._is_per_bit:
+            return _per_bit(self._rounded(number, unit=self._bits))
+        return self._rounded(number, unit=1)
+
+    def _rounded(self, number: float, unit: int) -> float:
+        """Return `number * unit`, within the range, to two digits or else to the third digit of the range's width."""
+        low, number, high = (value * unit for value in (self._low, number, self._high))
+        is_wide = high >= _LEAST_WIDE_RATIO * low
+        if is_wide and (self._is_log or self._is_per_bit):
+            rounded = _with_two_digits(number)
+        else:
+            rounded = round(number, 2 - math.floor(math.log10(high - low or 1)))
+        return min(max(rounded, low), high)
 
     def draw_anywhere(self, rng: np.random.Generator) -> float:
         """Return a position, any one being as likely as another."""
@@ -75,8 +84,12 @@ class Scale:
         return is_at_an_end and number not in (0, 1) and not covers_every_chance
 
     def __str__(self) -> str:
-        ends = (self._low, self._high) if self._is_whole else (self.value_at(0), self.value_at(1))
-        return " to ".join(end if isinstance(end, str) else f"{end:.10g}" for end in ends)
+        ends = (self._low, self._high)
+        if self._is_per_bit:
+            return " to ".join(_per_bit(end * self._bits) for end in ends)
+        if self._is_near_one:
+            ends = (self.value_at(0), self.value_at(1))
+        return " to ".join(f"{end:.15g}" for end in ends)
 
     def _on_the_axis(self, number: float) -> float:
         """Return where a number lies on the axis along which positions are evenly spaced."""
@@ -128,6 +141,10 @@ def takes_a_jump(spread: float, rng: np.random.Generator) -> bool:
 
 def _within_0_and_1(position: float) -> float:
     return min(max(position, 0), 1)
+
+
+def _per_bit(flips: float) -> str:
+    return f"{flips:.12g}/L"
 
 
 def _with_two_digits(number: float) -> float:
