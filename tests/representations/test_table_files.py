@@ -126,3 +126,39 @@ def test_a_file_gives_the_same_runs_as_the_table_in_the_config(gamo):
         "run", write_config("b.yaml", problem=problem, representations={"table": TABLE, "label": "mine"}), "--no-plots"
     )
     assert table_bytes("results/a") == table_bytes("results/b")
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("genotype decimal,phenotype binary", "{g},{p:03b}"),
+        ("phenotype binary,genotype decimal", "{p:03b},{g}"),
+        ("Decimal Genotype,Binary Phenotype", "{g},{p:03b}"),
+        ("genotype_dec,phenotype_bin", "{g},{p:03b}"),
+        ("genotypeValue,phenotypeCode", "{g},{p:03b}"),
+        ("geno int,pheno bits", "{g},{p:03b}"),
+        ("genotype number,phenotype number", "{g},{p}"),
+        ("genotype decimal,binary", "{g},{p:03b}"),
+        ("genotype decimal,genotype binary,phenotype binary", "{g},{g:03b},{p:03b}"),
+        ("phenotype in binary,genotype in binary", "{p:03b},{g:03b}"),
+        ("bits,value of the genotype", "{g:03b},{p}"),
+    ],
+)
+def test_the_word_for_a_role_outweighs_that_for_a_notation(header, row):
+    rows = "".join(row.format(g=genotype, p=phenotype) + "\n" for genotype, phenotype in enumerate(TABLE))
+    assert read_back(f"{header}\n{rows}") == TABLE
+
+
+def test_one_list_takes_its_direction_from_such_a_word():
+    genotypes = "".join(f"{TABLE.index(phenotype)}\n" for phenotype in range(8))
+    assert read_back("genotype_decimal\n" + genotypes) == TABLE
+
+
+@pytest.mark.parametrize("power", ["2**0", "2 ** 0", "(2)**0"])
+@pytest.mark.parametrize("separator", ["\n", ", ", " "])
+@pytest.mark.parametrize("other", ["21", "2**1"])
+def test_a_power_is_refused_and_not_taken_for_bold(power, separator, other):
+    """Without its stars it would be the one phenotype that the table lacks."""
+    cells = [{20: power, 21: other}.get(phenotype, str(phenotype)) for phenotype in range(32)]
+    with pytest.raises(InputError):
+        read_back(separator.join(cells))

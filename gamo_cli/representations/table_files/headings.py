@@ -35,6 +35,11 @@ _PATTERNS = {
     # Step, No., n, #; only as the whole heading
     HeadingKind.INDEX: re.compile(r"^(index|idx|row|step|count|state|hex|hexadecimal|no\.?|[nikx#])$"),
 }
+_ROLE_WORDS = {
+    HeadingKind.GENOTYPE: re.compile(r"genotype|(?<![a-z])geno(?![a-z])"),
+    HeadingKind.PHENOTYPE: re.compile(r"phenotype|(?<![a-z])pheno(?![a-z])"),
+}
+_AFTER_THE_SUBJECT = re.compile(r"[ _](of|for)[ _].*")  # "value of the genotype" is no genotype
 _UNDERSCORE_BETWEEN_WORDS = re.compile(r"_(?=\D)")  # in shaft_position, but not in g_3
 
 
@@ -48,6 +53,16 @@ def kind_of(heading: str) -> HeadingKind | None:
         if pattern.search(words):
             return kind
     return None
+
+
+def role_in(heading: str) -> HeadingKind | None:
+    """Return GENOTYPE or PHENOTYPE if a heading has that word and not the other, as "genotype in decimal" does.
+
+    Such a word outweighs the rest of the heading, which then tells only the notation.
+    """
+    subject = _AFTER_THE_SUBJECT.sub("", heading.lower())
+    roles = [role for role, pattern in _ROLE_WORDS.items() if pattern.search(subject)]
+    return roles[0] if len(roles) == 1 else None
 
 
 def names_both_roles(headings: Iterable[str]) -> bool:

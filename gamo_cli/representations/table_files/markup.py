@@ -5,7 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 _BOX_BAR = "\u2502"  # the vertical line of a drawn box
-_MARKDOWN_BOLD = "**"
+# Bold in Markdown, which may be some of a number's digits: 01**1**0. From 2**0 to 2**1 is no such span.
+_MARKDOWN_BOLD = re.compile(r"(?<![\d)])\*\*(?=\S)(?P<words>.+?)\*\*|\*\*(?P<digits>\w+|[01][01 ]*)\*\*")
+# Any other two stars are a footnote's mark or the like, but for a power. That stays, so that it is refused.
+_POWER_OR_STARS = re.compile(r"(?P<power>[\d)](?P<gap> ?)\*\*(?P=gap)(?=[-\d(]))|\*\*")
 _LATEX_ROW_END = re.compile(r"\\\\ *(\\\w+ *)?$", re.MULTILINE)  # \\ or \\ \hline
 # A line such as \begin{tabular}{rl}, the end of a row, the name of any other command, and $, { and }.
 _LATEX_MARKUP = re.compile(r"\\(begin|end|caption|label|cline)\b.*|\\\\|\\[a-z]+|[${}]")
@@ -60,7 +63,10 @@ _REWRITES = [
 
 def without_markup(text: str) -> str:
     """Return the text with its markup removed. The cells of a LaTeX table or a drawn box are left between bars."""
-    text = text.replace(_BOX_BAR, "|").replace(_MARKDOWN_BOLD, "")
+    text = text.replace(_BOX_BAR, "|")
+    if "**" in text:
+        text = _MARKDOWN_BOLD.sub(r"\g<words>\g<digits>", text)
+        text = _POWER_OR_STARS.sub(r"\g<power>", text)
     if "&" in text and _LATEX_ROW_END.search(text):
         text = _LATEX_MARKUP.sub("", text).replace("&", "|")
     for rewrite in _REWRITES:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from gamo_cli.representations.table_files.cells import Notation
 from gamo_cli.representations.table_files.columns import Column
-from gamo_cli.representations.table_files.headings import HeadingKind, names_both_roles
+from gamo_cli.representations.table_files.headings import HeadingKind, names_both_roles, role_in
 from gamo_cli.support.errors import InputError, brief, suggest
 
 _MOST_CODEWORD_COLUMNS_OFFERED = 4
@@ -140,9 +140,9 @@ def _list_roles(column: Column, hints: Hints) -> ListRoles:
     """Return a list with its direction. If nothing gives that, bitstrings are genotypes and numbers are phenotypes."""
     if hints.lists is not None:
         return ListRoles(column, hints.lists)
-    if column.kind is HeadingKind.GENOTYPE:
+    if _is_for(HeadingKind.GENOTYPE, column):
         return ListRoles(column, ListDirection.GENOTYPES)
-    if column.kind is HeadingKind.PHENOTYPE:
+    if _is_for(HeadingKind.PHENOTYPE, column):
         return ListRoles(column, ListDirection.PHENOTYPES)
     if column.notation is Notation.BITS:
         return ListRoles(column, ListDirection.GENOTYPES, is_assumed=True)
@@ -167,7 +167,7 @@ def _complete_pair(columns: list[Column], genotypes: Column | None, phenotypes: 
 
 
 def _guess_genotypes(columns: list[Column], has_phenotypes: bool) -> Column | None:
-    columns = [column for column in columns if column.kind is not HeadingKind.PHENOTYPE]
+    columns = [column for column in columns if not _is_for(HeadingKind.PHENOTYPE, column)]
     candidates = _first_not_empty(_genotype_candidates(columns, has_phenotypes))
     return _first_if_all_agree(candidates)
 
@@ -175,6 +175,7 @@ def _guess_genotypes(columns: list[Column], has_phenotypes: bool) -> Column | No
 def _genotype_candidates(columns: list[Column], has_phenotypes: bool) -> Iterator[list[Column]]:
     """Yield the columns that show each sign of holding genotypes, from the surest sign to the weakest."""
     yield _headed(HeadingKind.GENOTYPE, columns)  # whatever it holds: what is no number there is an error
+    yield _agreeing_for(HeadingKind.GENOTYPE, _numeric(columns))
     yield _numeric(_headed(HeadingKind.GRAY, columns))
     yield _numeric(_headed(HeadingKind.CODE, columns))
     yield _headed(HeadingKind.GRAY, columns)  # spoilt, which is an error and no reason to take Binary
@@ -185,6 +186,9 @@ def _genotype_candidates(columns: list[Column], has_phenotypes: bool) -> Iterato
 
 
 def _guess_phenotypes(columns: list[Column], genotypes: Column) -> Column | None:
+    columns = [column for column in columns if not _is_for(HeadingKind.GENOTYPE, column)]
+    if not columns:
+        return None
     candidates = _first_not_empty(_phenotype_candidates(columns))
     if len(candidates) > 1:
         # Beside the phenotypes there may be the genotypes again, in decimal.
@@ -196,6 +200,7 @@ def _guess_phenotypes(columns: list[Column], genotypes: Column) -> Column | None
 def _phenotype_candidates(columns: list[Column]) -> Iterator[list[Column]]:
     """Yield the columns that show each sign of holding phenotypes, from the surest sign to the weakest."""
     yield _headed(HeadingKind.PHENOTYPE, columns)  # whatever it holds: what is no number there is an error
+    yield _agreeing_for(HeadingKind.PHENOTYPE, [column for column in columns if column.is_permutation])
     yield _in_decimal_or_hex(_headed(HeadingKind.VALUE, columns))
     binary = _numeric(_headed(HeadingKind.BINARY, columns))
     # A first column with no heading only labels the rows, as pandas writes it. Then Binary is the surer sign.
@@ -244,6 +249,17 @@ def _why_unclear(columns: list[Column]) -> InputError:
 
 def _headed(kind: HeadingKind, columns: list[Column]) -> list[Column]:
     return [column for column in columns if column.kind is kind]
+
+
+def _is_for(role: HeadingKind, column: Column) -> bool:
+    """Return whether the column's heading is the role's name, or has it among other words."""
+    return column.kind is role or role_in(column.heading) is role
+
+
+def _agreeing_for(role: HeadingKind, columns: list[Column]) -> list[Column]:
+    """Return the columns whose headings speak of this role, unless they differ, as those of two codes would."""
+    named = [column for column in columns if _is_for(role, column)]
+    return named if _first_if_all_agree(named) else []
 
 
 def _numeric(columns: list[Column]) -> list[Column]:
