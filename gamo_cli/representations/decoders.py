@@ -1,6 +1,7 @@
 """Making the table of one width from the user's function, which may take an array of genotypes or one at a time."""
 
 import inspect
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -55,9 +56,9 @@ class Decoder:
         self._name = name
         self._bits = bits
         self._size = 2**bits
-        self._width_argument = _width_argument(function, bits)
         self._folder = Path(file_of(function)).parent
         self._first_line = line_of(function)
+        self._width_argument = self._first_that_works(_width_arguments(function, bits))
 
     def table(self) -> Array:
         """Return the phenotype of genotype 0, 1, 2, ..., with shape (2**bits,).
@@ -66,7 +67,9 @@ class Decoder:
         call for each genotype.
         """
         probes = self._genotypes_to_probe()
-        probed = self._call_with_each(probes).results  # these stop short if the function takes only arrays
+        probed = self._call_with_each(
+            probes, self._width_argument
+        ).results  # these stop short if the function takes only arrays
         try:
             table = self._call_with_array()
             second_table = self._call_with_array()
@@ -81,16 +84,24 @@ class Decoder:
         note(Topic.CALLING, f"{disagreement} So it is called with one integer at a time.")
         return table
 
+    def _first_that_works(self, ways: list[_WidthArgument]) -> _WidthArgument:
+        """Return the first way to give the width in which a call succeeds. If none does, return the likeliest."""
+        if len(ways) > 1:
+            arguments: list[int | Array] = [self._size - 1, np.arange(self._size, dtype=np.int64)]
+            for way, argument in itertools.product(ways, arguments):
+                if self._call_with_each([argument], way).error is None:
+                    return way
+        return ways[0]
+
     def _genotypes_to_probe(self) -> list[int]:
         """Return the last genotype, the first, and a sample that is the same each time."""
         count = max(_ENTRIES_BUILT_BY_PROBES // self._size, _FEWEST_RANDOM_PROBES)
         sample = np.random.default_rng(0).permutation(self._size)[:count]
         return [self._size - 1, 0, *sample.tolist()]
 
-    def _call_with_each(self, arguments: Sequence[int | Array]) -> _DecoderCalls:
+    def _call_with_each(self, arguments: Sequence[int | Array], width: _WidthArgument) -> _DecoderCalls:
         """Call the function with each argument in turn, until a call raises or does not end."""
         seconds = limits.DECODE_SECONDS * max(1, self._size // _SIZE_WITHIN_DECODE_SECONDS)
-        width = self._width_argument
         results: list[Any] = []
         try:
             with time_limit(seconds, results.__len__), np.errstate(all="ignore"):
@@ -108,7 +119,7 @@ class Decoder:
 
     def _call_with_array(self) -> Array:
         """Return what the function makes of an array of all genotypes, which must be as many integers."""
-        calls = self._call_with_each([np.arange(self._size, dtype=np.int64)])
+        calls = self._call_with_each([np.arange(self._size, dtype=np.int64)], self._width_argument)
         if calls.error is not None:
             raise calls.error
         [returned] = calls.results
@@ -146,7 +157,7 @@ class Decoder:
 
     def _call_with_integers(self) -> Array:
         """Return what the function makes of each genotype alone, as Python's integers, which may not fit 64 bits."""
-        calls = self._call_with_each(range(self._size))
+        calls = self._call_with_each(range(self._size), self._width_argument)
         for genotype, returned in enumerate(calls.results):
             if not _is_integer(returned):
                 raise self._error(
@@ -185,18 +196,36 @@ class Decoder:
         return f"{line or self._first_line}: at {counted(self._bits, 'bit')}, '{self._name}' {what_it_did}"
 
 
-def _width_argument(function: Function, bits: int) -> _WidthArgument:
-    """Give the width to a later parameter named bits, or else to a second one that has no default."""
-    try:
-        later_parameters = list(inspect.signature(function).parameters.values())[1:]
-    except (TypeError, ValueError):  # a built-in or compiled function may have no signature
-        later_parameters = []
-    for parameter in later_parameters:
+def _width_arguments(function: Function, bits: int) -> list[_WidthArgument]:
+    """Return the ways in which the function may take the width, likeliest first.
+
+    The width goes to a later parameter named bits, or else to a second one that has no default. There are several
+    ways only for a wrapper, which may hide the parameters, or take none by name.
+    """
+    not_at_all = _WidthArgument(by_position=[], by_name={})
+    by_position = _WidthArgument(by_position=[bits], by_name={})
+    by_name = _WidthArgument(by_position=[], by_name={"bits": bits})
+
+    parameters = _parameters_of(function)
+    for parameter in parameters[1:]:
         if parameter.name == "bits" and parameter.kind != parameter.POSITIONAL_ONLY:
-            return _WidthArgument(by_position=[], by_name={"bits": bits})
-    if later_parameters and _is_required_by_position(later_parameters[0]):
-        return _WidthArgument(by_position=[bits], by_name={})
-    return _WidthArgument(by_position=[], by_name={})
+            may_need_position = hasattr(function, "__wrapped__") and parameter is parameters[1]
+            return [by_name, by_position] if may_need_position else [by_name]
+    if not parameters or parameters[0].kind == inspect.Parameter.VAR_POSITIONAL:
+        return [not_at_all, by_name, by_position]
+    if len(parameters) > 1 and _is_required_by_position(parameters[1]):
+        return [by_position]
+    return [not_at_all]
+
+
+def _parameters_of(function: Function) -> list[inspect.Parameter]:
+    """Return the function's parameters, or none if it has no signature, as a compiled one may not."""
+    if isinstance(function, np.vectorize):
+        function = function.pyfunc
+    try:
+        return list(inspect.signature(function).parameters.values())
+    except (TypeError, ValueError):
+        return []
 
 
 def _is_required_by_position(parameter: inspect.Parameter) -> bool:
@@ -206,7 +235,7 @@ def _is_required_by_position(parameter: inspect.Parameter) -> bool:
 
 def _is_integer(value: object) -> bool:
     if isinstance(value, np.ndarray):
-        return value.ndim == 0 and value.dtype.kind in "iu"
+        return value.ndim == 0 and isinstance(value[()], int | np.integer)
     return isinstance(value, int | np.integer)
 
 

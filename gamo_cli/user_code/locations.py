@@ -8,10 +8,12 @@ import inspect
 import re
 import traceback
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from types import CodeType, FrameType, FunctionType
 from typing import Any, NamedTuple
+
+import numpy as np
 
 _GAMO_FOLDER = Path(__file__).parents[1]
 _RETURN_STATEMENT = re.compile(r"\s*return\b")
@@ -108,12 +110,18 @@ def _has_no_source(method: Any) -> bool:
 
 
 def _code_of(function_or_class: Any) -> CodeType | None:
-    """Return a function's code object, from within any `functools.partial` and decorators.
+    """Return a function's code object, from within any wrappers. For a callable object it is that of `__call__`.
 
     For a class it is that of its first method, since the class's module may not be in `sys.modules`.
     """
     function = function_or_class
     if isinstance(function_or_class, type):
         function = next(iter(methods_of(function_or_class)), None)
-    function = getattr(function, "func", function)
-    return getattr(inspect.unwrap(function), "__code__", None)
+    function = inspect.unwrap(function)
+    if isinstance(function, partial):
+        return _code_of(function.func)
+    if isinstance(function, np.vectorize):
+        return _code_of(function.pyfunc)
+    if callable(function) and not hasattr(function, "__code__"):
+        function = function.__call__
+    return getattr(function, "__code__", None)

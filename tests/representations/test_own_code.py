@@ -215,3 +215,75 @@ def test_a_mistake_is_named(gamo, monkeypatch, body, line, said):
     write(f"import numpy; rng = numpy.random.default_rng(0)\ndef decode(g, bits):\n    {body}\n")
     message = gamo("table", "--bits", 4, "--rep", DECODE, exits=2).stderr
     assert any(f"my_code.py, line {line}: at 4 bits" in fault and said in fault for fault in message.splitlines())
+
+
+AFFINE = """import functools
+import numpy as np
+
+def plain(g, bits):
+    return (g * 3 + 1) % (1 << bits)
+
+def with_a_branch(g, width):
+    return plain(g, width) if g else 1
+
+def with_a_step(g, bits, step):
+    return (g * step + 1) % (1 << bits)
+
+def logged(function):
+    def wrapper(*arguments, **keywords):
+        return function(*arguments, **keywords)
+    return wrapper
+
+class Affine:
+    def __call__(self, g, bits):
+        return plain(g, bits)
+
+    def method(self, g, bits):
+        return plain(g, bits)
+
+decode = {}
+"""
+
+
+@pytest.mark.parametrize(
+    "wrapped",
+    [
+        "np.vectorize(plain)",
+        "np.vectorize(with_a_branch)",
+        "np.vectorize(plain, otypes=[int], excluded=['bits'])",
+        "np.vectorize(plain, otypes=[object], excluded=[1])",
+        "np.vectorize(lambda g: plain(g, 3))",
+        "np.vectorize(functools.partial(with_a_step, step=3))",
+        "np.vectorize(Affine())",
+        "np.frompyfunc(plain, 2, 1)",
+        "np.frompyfunc(lambda g: plain(g, 3), 1, 1)",
+        "functools.partial(with_a_step, step=3)",
+        "functools.partial(plain, bits=3)",
+        "functools.partial(np.vectorize(with_a_step), step=3)",
+        "functools.lru_cache(plain)",
+        "functools.cache(with_a_branch)",
+        "logged(plain)",
+        "logged(lambda g: plain(g, 3))",
+        "Affine()",
+        "Affine().method",
+        "[1, 4, 7, 2, 5, 0, 3, 6].__getitem__",
+        "np.array([1, 4, 7, 2, 5, 0, 3, 6]).take",
+        "__import__('numba').njit(plain)",
+        "__import__('numba').vectorize(plain)",
+        "__import__('numba').vectorize(['int64(int64, int64)'])(plain)",
+    ],
+)
+def test_a_wrapped_function_or_a_callable_object_is_a_code(wrapped):
+    if "numba" in wrapped:
+        pytest.importorskip("numba")
+    write(AFFINE.format(wrapped))
+    assert gamo_cli.representation(DECODE, 3).table.tolist() == [1, 4, 7, 2, 5, 0, 3, 6]
+
+
+@pytest.mark.parametrize(
+    ("wrapped", "line"), [("np.vectorize(with_a_step)", 10), ("Affine()", 19), ("functools.cache(Affine().method)", 22)]
+)
+def test_a_fault_in_a_wrapped_function_names_its_line(wrapped, line):
+    write(AFFINE.replace("* 3", "* 2").format(wrapped))
+    with pytest.raises(InputError, match=f"my_code.py, line {line}: at 3 bits, 'decode'"):
+        gamo_cli.representation(DECODE, 3)
