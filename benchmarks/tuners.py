@@ -71,7 +71,9 @@ def _entry(values: Entry) -> Entry:
 
 
 def with_gamo(problem: Entry, seed: int) -> Entry:
-    return gamo_cli.tune(_config(problem, "ga", 2, seed), tuning_runs=_RUNS, jobs=1).best["algorithm"][0]
+    best = gamo_cli.tune(_config(problem, "ga", 2, seed), tuning_runs=_RUNS, jobs=1).best
+    assert best is not None  # every point of these problems is feasible
+    return best["algorithm"][0]
 
 
 def with_optuna(problem: Entry, seed: int) -> Entry:

@@ -90,7 +90,12 @@ def test_each_config_key_and_column_is_documented():
         *(field.alias or key for kind in kinds for key, field in kind.model_fields.items()),
     }
     assert [name for name in names if not re.search(rf"`\{{?{name}\b", page("config.md"))] == []
-    columns = {column for table in (SUMMARY, CURVES, RUNS) for column in table.columns if not column.endswith("_se")}
+    columns = {
+        column
+        for table in (SUMMARY, CURVES, RUNS)
+        for column in table.columns_with(table.optional_columns)
+        if not column.endswith("_se")
+    }
     assert [column for column in columns if f"`{column}`" not in page("outputs.md")] == []
 
 

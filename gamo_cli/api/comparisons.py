@@ -8,7 +8,7 @@ import pandas as pd
 
 from gamo_cli.reports.comparison_data import overall_data, pair_columns, pair_data, ranking_data, setup_data
 from gamo_cli.reports.comparisons import ComparisonReport
-from gamo_cli.reports.tuning import tuned_comparison_html, tuned_comparison_text, verdict_text
+from gamo_cli.reports.tuning import tuned_comparison_html, tuned_comparison_text, verdict_text, with_later_caveats
 from gamo_cli.statistics.comparison import Ranking, is_judged_as_tuned, rankings_in
 from gamo_cli.storage.folder import Folder, open_folder
 from gamo_cli.storage.manifest import Manifest, TuningAnswer
@@ -81,7 +81,7 @@ def compare(results_or_folder: StoredResults | str | os.PathLike[str], metric: s
     rankings = rankings_in(results, metric)
     manifest = manifest_of(results)
     if manifest.tuning_answer is not None and is_judged_as_tuned(results, metric):
-        return _TunedComparison(rankings, manifest, manifest.tuning_answer)
+        return _TunedComparison(rankings, manifest, with_later_caveats(manifest.tuning_answer, rankings))
     return Comparison(rankings, manifest)
 
 

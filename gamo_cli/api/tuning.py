@@ -32,7 +32,7 @@ class Tuning(Results):
     """The fresh runs, as Results. It prints as `gamo tune` does."""
 
     # `tune` sets these, since they are worked out from the tables that this object reads.
-    best: dict[str, Any]  # best.yaml, as a config for `run`
+    best: dict[str, Any] | None  # best.yaml, as a config for `run`. None if no run found a feasible point
     tried: pd.DataFrame  # tuning.csv
     comparison: Comparison  # of the representations, each at its best
 

@@ -14,7 +14,8 @@ from gamo_cli.storage.columns import METRICS
 @click.option(
     "--metric",
     type=click.Choice(list(METRICS), case_sensitive=False),
-    help="[default: evals_to_optimum if most runs reach it and stay, fitness if they leave, else best_fitness]",
+    help="[default: retested_fitness if noisy, evals_to_optimum if most runs reach it and stay, fitness if they leave, "
+    "else best_fitness]",
 )
 def command(directory: Path, metric: str | None) -> None:
     """Rank the representations and algorithms in a folder, and say how sure that is.

@@ -13,7 +13,7 @@ from gamo_cli.storage.columns import BEST_FILE, METRICS
 @click.option(
     "--metric",
     type=click.Choice(list(METRICS), case_sensitive=False),
-    help="[default: best_fitness, and among runs that reach the optimum, how soon]",
+    help="[default: retested_fitness if noisy, else best_fitness, and among runs that reach the optimum, how soon]",
 )
 @click.option("--tuning-runs", metavar="N", help="Runs spent on tuning each representation. [default: 2000]")
 @click.option("--out", type=options.FOLDER, metavar="DIR", help="[default: results/<config name>-tuned]")
@@ -67,8 +67,12 @@ def command(
         return
 
     tuning = tune_planned(plan, out.expanduser(), workers, plots=not no_plots, force=force)
-    if not quiet:
-        best = printing.as_typed(out / BEST_FILE)
-        click.echo(f"{tuning}\n\nWrote to {out}. Next: gamo run {best}")
-        click.echo(f"For one page to read or send: gamo report {printing.as_typed(out)}")
-        click.echo(f"For code to take away: gamo export {best} > codec.py")
+    if quiet:
+        return
+    if tuning.best is None:
+        click.echo(f"{tuning}\n\nWrote to {out}.")
+        return
+    best = printing.as_typed(out / BEST_FILE)
+    click.echo(f"{tuning}\n\nWrote to {out}. Next: gamo run {best}")
+    click.echo(f"For one page to read or send: gamo report {printing.as_typed(out)}")
+    click.echo(f"For code to take away: gamo export {best} > codec.py")

@@ -183,6 +183,11 @@ class Search:
         """The cost of the best member of each run's population, (runs)."""
         return self.costs.min(axis=0)
 
+    @property
+    def final_genomes(self) -> Array:
+        """That member of each run, (words, runs)."""
+        return self.genomes[:, self.costs.argmin(axis=0), np.arange(self.runs)]
+
     def state(self) -> PausedState:
         """Return all that `run_for` needs to carry on from here."""
         return {

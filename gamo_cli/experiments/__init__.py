@@ -6,6 +6,9 @@ experiment.py       an experiment, and the cells that it expands to
 cells.py            one algorithm, problem and representation, with its seeds and its division into blocks
 blocks.py           computing one block of a cell's runs
 saved_runs.py       what a block keeps of each run
+retests.py          on a noisy problem, choosing and retesting each run's answer
+hits.py             whether reaching the optimum counts, or may be the luck of the noise
+sameness.py         which representations are the same on a problem
 estimates.py        merging a cell's blocks into means and standard errors
 result_warnings.py  what in those should make the user doubt the results
 tables.py           writing the CSV tables

@@ -12,6 +12,7 @@ from gamo_cli.engine.recording.moments import moments, share_moments
 from gamo_cli.engine.recording.uneven import UnevenRecord
 from gamo_cli.engine.search import Search, is_wide
 from gamo_cli.experiments.cells import Cell
+from gamo_cli.experiments.retests import Retester, answers_of
 from gamo_cli.experiments.saved_runs import SavedRuns
 from gamo_cli.jobs.pieces import Piece
 from gamo_cli.jobs.results import Champion, Finished, NamedArrays, Paused, PieceResult
@@ -19,6 +20,8 @@ from gamo_cli.markov.solve import Solver
 from gamo_cli.problems import Problem
 from gamo_cli.problems.base import Evaluate
 from gamo_cli.support.arrays import Array
+
+_RETEST_STREAM = (0, 1)  # two numbers, since alignments may take any single one
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,8 @@ class Block(Piece):
     def points(self) -> int:
         if self.cell.exact:
             return self.cell.points_at_once
-        return len(self.runs) * self.cell.evaluations
+        retest_calls = self.cell.most_retest_calls(range(self.number, self.number + 1))
+        return len(self.runs) * self.cell.evaluations + retest_calls
 
     @property
     def points_at_once(self) -> int:
@@ -105,6 +109,10 @@ class Block(Piece):
             arrays |= _runs_of(search).as_arrays()
         if self.trace:
             arrays["improvements"] = _improvements_of(search, cell.evaluations)
+        if cell.retest_calls:
+            rng = cell.generator(self.number, *_RETEST_STREAM)
+            retester = Retester(search.evaluator, cell.retest_calls, cell.points_at_once, rng)
+            arrays |= answers_of(search, retester).as_arrays()
         return Finished(arrays, champion)
 
 

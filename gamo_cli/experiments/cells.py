@@ -9,6 +9,7 @@ import numpy as np
 from gamo_cli.algorithms import Algorithm
 from gamo_cli.engine.budget import Budget
 from gamo_cli.engine.encoding import Alignments, alignment_ranges
+from gamo_cli.experiments.retests import most_retests
 from gamo_cli.markov.chains import CHAINS
 from gamo_cli.problems import Problem
 from gamo_cli.representations import Representation
@@ -38,6 +39,7 @@ class Cell:
     exact: bool = False
     curve_points: int | None = None
     given_generations: int | None = None
+    retests: int = 0  # as the config gives it. Only a noisy problem is retested
 
     @cached_property
     def budget(self) -> Budget:
@@ -56,6 +58,17 @@ class Cell:
     def optimum(self) -> float | None:
         """The problem's best value under this representation, if that is known."""
         return self.problem.best_value(self.representation.gene_bits(self.problem.bits))
+
+    @property
+    def retest_calls(self) -> int:
+        """How many calls make one retest of a point, or 0 if the runs are not retested."""
+        return self.retests if self.problem.noisy else 0
+
+    def most_retest_calls(self, blocks: range | None = None) -> int:
+        """Return how many calls the retests of these blocks, or of all, may take."""
+        blocks = range(self.blocks) if blocks is None else blocks
+        runs = self.runs_of(blocks[-1]).stop - self.runs_of(blocks[0]).start
+        return self.retest_calls * most_retests(runs, len(blocks))
 
     def aims(self) -> dict[str, object]:
         """Return the summary's columns `goal` and `optimum`."""
@@ -130,6 +143,7 @@ class Cell:
             self.exact,
             self.curve_points,
             self.generations,
+            self.retest_calls,
         ]
         return digest([*parts, *settings])
 
@@ -149,4 +163,5 @@ class Cell:
             return to_evaluate + self.generations * self.alignment_count**0.8 * for_a_step
         to_breed = self.algorithm.seconds_to_breed(self.points_at_once, self.genome_bits)
         batches = math.ceil(self.evaluations / self.algorithm.batch())
-        return self.blocks * (batches * (to_evaluate + to_breed) + _SECONDS_TO_START_A_BLOCK)
+        to_retest = to_evaluate * self.most_retest_calls() / self.points_at_once
+        return self.blocks * (batches * (to_evaluate + to_breed) + _SECONDS_TO_START_A_BLOCK) + to_retest

@@ -14,7 +14,7 @@ from typing import Any, Generic, TypeVar
 
 from gamo_cli.engine.algorithm import Algorithm, check_size
 from gamo_cli.experiments.cells import Cell
-from gamo_cli.experiments.experiment import Experiment, Settings, column_values
+from gamo_cli.experiments.experiment import DEFAULT_RETESTS, Experiment, Settings, column_values
 from gamo_cli.experiments.sections import PROBLEMS, SECTIONS
 from gamo_cli.markov.solvable import check_solvable
 from gamo_cli.objective.loading import FunctionLoader
@@ -74,6 +74,7 @@ def load_experiment(
     _tell_of_cells_left_out(experiment, place.inside(config, "representations"))
     _check_curve_rows(experiment, place)
     _fit_algorithms(experiment)
+    _warn_of_idle_retests(experiment)
     _tell_of_choices_and_caveats(experiment)
     return experiment
 
@@ -312,6 +313,13 @@ def _warn_of_idle_spare(problems: list[Problem], representations: list[Represent
     is_set = any(representation.spare_if_set() for representation in representations)
     if is_set and not any(problem.has_spares for problem in problems):
         warn(Topic.SETTING, "spare has no effect, since every variable's count of levels is a power of 2.")
+
+
+def _warn_of_idle_retests(experiment: Experiment) -> None:
+    is_set = experiment.settings.retests not in (0, DEFAULT_RETESTS)
+    if is_set and not any(problem.noisy for problem in experiment.problems):
+        text = "retests has no effect, since no problem is noisy. A noisy function should draw from an argument rng."
+        warn(Topic.SETTING, text)
 
 
 def _tell_of_cells_left_out(experiment: Experiment, place: Place) -> None:

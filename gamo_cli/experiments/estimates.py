@@ -8,6 +8,7 @@ import numpy as np
 
 from gamo_cli.engine.recording.moments import mean_and_error, merge
 from gamo_cli.experiments.cells import Cell
+from gamo_cli.experiments.retests import Answers, BestAnswer
 from gamo_cli.jobs.results import Champion, Finished, NamedArrays
 from gamo_cli.support.arrays import Array
 
@@ -23,14 +24,20 @@ _TOTALS = {
     "online": "online",
     "hit_rate": "hit_rate",
     "evals_to_optimum": "evals_to_optimum",
+    "retested_fitness": "retested_cost",
+    "answers_feasible": "answers_feasible",
 }
-_COST_COLUMNS = {"fitness", "best_fitness", "online"}  # a block has these as costs, and a table as fitness
+# A block has these as costs, and a table as fitness.
+_COST_COLUMNS = {"fitness", "best_fitness", "online", "retested_fitness"}
+_STATISTICS_OF_HITS = ("curve_at_optimum", "hit_rate", "evals_to_optimum", "worst_hit")
 
 # How two blocks' values of each statistic become one.
 _MERGES: dict[str, Callable[[Array, Array], Array]] = {
     **dict.fromkeys([*_CURVES.values(), *_TOTALS.values(), "curve_other_clock", "evals_of_misses"], merge),
     "late_losses": np.add,
     "ended_early": np.add,
+    "retests_failed": np.add,
+    "failures_after_luck": np.add,
     "worst_hit": np.maximum,
 }
 
@@ -43,8 +50,11 @@ _ROUNDING = 1e-12  # as a share of a value
 class Estimates:
     """A cell's statistics. Its blocks must be added in order, since floating-point sums depend on that."""
 
-    def __init__(self, cell: Cell) -> None:
+    def __init__(self, cell: Cell, has_lucky_hits: bool = False) -> None:
+        """With `has_lucky_hits`, all that rests on reaching the optimum is left out."""
         self._cell = cell
+        self.has_lucky_hits = has_lucky_hits
+        self._best_answer: BestAnswer | None = None  # if the runs were retested
         self._merged: NamedArrays = {}
         self._champion = Champion()
 
@@ -52,11 +62,15 @@ class Estimates:
         """Merge in the result of the cell's next block."""
         if block.champion.cost < self._champion.cost:
             self._champion = block.champion
+        answers = Answers.of(block)
+        if answers and (self._best_answer is None or answers.best.cautious_cost < self._best_answer.cautious_cost):
+            self._best_answer = answers.best
         if not self._merged:
-            self._merged = dict(block.arrays)
+            left_out = _STATISTICS_OF_HITS if self.has_lucky_hits else ()
+            self._merged = {name: array for name, array in block.arrays.items() if name not in left_out}
             return
         for name, merge_two in _MERGES.items():
-            if name in block.arrays:
+            if name in self._merged:
                 self._merged[name] = merge_two(self._merged[name], block.arrays[name])
 
     def curves(self) -> dict[str, Array]:
@@ -76,7 +90,13 @@ class Estimates:
         }
         if cell.exact:
             return row | self._means({"ert": "ert"}) | {"expected_evals": self._merged.get("expected_evals")}
-        return row | self._expected_running_time() | self._best_found() | {"runs": cell.runs}
+        row |= self._expected_running_time() | self._best_found() | {"runs": cell.runs}
+        if cell.problem.noisy:
+            row |= {"retest_calls": cell.retest_calls, "retests_failed": self._merged.get("retests_failed")}
+        best_point = self.best_point()
+        if best_point is not None:
+            row["repaired_x"] = cell.problem.repaired(best_point)
+        return row | self._best_answer_columns()
 
     def _means(self, statistics: dict[str, str]) -> dict[str, Array]:
         """Return the column of each of these statistics that the blocks have, and that of its standard error."""
@@ -122,6 +142,31 @@ class Estimates:
         problem = self._cell.problem
         [best_x] = problem.as_written(self._champion.point[None])
         return {"best_found": problem.sign * self._champion.cost, "best_x": best_x}
+
+    def _best_answer_columns(self) -> dict[str, Any]:
+        """Return the columns of the answer that did best in its retest, or none if there is no feasible one."""
+        answer = self._best_answer
+        if answer is None or answer.cautious_cost == math.inf:
+            return {}
+        problem = self._cell.problem
+        [answer_x] = problem.as_written(answer.point[None])
+        return {
+            "answer_x": answer_x,
+            "answer_bound": problem.sign * answer.cautious_cost,
+            "answer_fitness": problem.sign * answer.further_retest.costs[0],
+            "answer_fitness_se": answer.further_retest.errors[0],
+            "answer_failed": answer.further_retest.failures[0],
+        }
+
+    def best_point(self) -> Array | None:
+        """Return the point to show as the cell's best, or None if it has no feasible one. Any retests decide."""
+        if self._best_answer is not None:
+            return self._best_answer.point if self._best_answer.cautious_cost < math.inf else None
+        return self._champion.point if self._champion.cost < math.inf else None
+
+    def failures_after_luck(self) -> int:
+        """Return how many retests failed, of answers whose runs had found a feasible value."""
+        return int(self._merged.get("failures_after_luck", 0))
 
     def beats_optimum(self) -> bool:
         """Return whether a run did better than the stated optimum, which makes all that is counted from it wrong."""

@@ -21,6 +21,7 @@ from gamo_cli.support import limits
 from gamo_cli.support.hashing import digest
 
 METHODS = ("simulate", "exact")
+DEFAULT_RETESTS = 10
 # A field of the user's algorithm may have any of these names. Its column then has a prefix.
 _TAKEN_COLUMNS = {
     *TABLE_COLUMNS,
@@ -39,6 +40,14 @@ class Settings(Parameters):
     method: Annotated[str, Choice(*METHODS)] = "simulate"
     save_runs: Flag = True
     curve_points: Annotated[int, Whole(2, limits.CURVE_POINTS)] | None = None
+    retests: Annotated[int, Whole(0, limits.RETESTS)] = DEFAULT_RETESTS
+
+    def as_stored(self) -> dict[str, Any]:
+        """Return the keys that a folder keeps. `retests` is among them only if set, as older folders lack it."""
+        stored = self.model_dump(exclude_none=True)
+        if self.retests == DEFAULT_RETESTS:
+            del stored["retests"]
+        return stored
 
 
 @dataclass(frozen=True)
@@ -78,6 +87,7 @@ class Experiment:
             exact=self.exact,
             curve_points=self.settings.curve_points,
             given_generations=self.settings.generations,
+            retests=self.settings.retests,
         )
 
     def _evaluations_for(self, algorithm: Algorithm) -> int:
@@ -136,7 +146,7 @@ class Experiment:
     def _described_by(self, describe: Callable[[Definition], dict[str, Any]]) -> dict[str, Any]:
         """Return a mapping in the shape of a config, with each entry as `describe` gives it."""
         sections = {section: list(map(describe, entries)) for section, entries in self._sections().items()}
-        return {**sections, **self.settings.model_dump(exclude_none=True)}
+        return {**sections, **self.settings.as_stored()}
 
     @property
     def job_name(self) -> str:

@@ -7,11 +7,14 @@ from typing import NamedTuple
 
 from gamo_cli.experiments.cells import Cell
 from gamo_cli.experiments.estimates import Estimates
+from gamo_cli.problems import Problem
 from gamo_cli.support import limits
 from gamo_cli.support.notices import Level, Notice, Topic
+from gamo_cli.support.sequences import without_repeats
 
 _MOST_OF_A_KIND = 5
 _HOT = 0.5  # the share of its late losses that a run near to a random walk accepts
+_MOST_FAILED_RETESTS = 0.05  # as a share of a cell's
 
 
 class _Pairing(NamedTuple):
@@ -29,6 +32,11 @@ class ResultWarnings:
         self._runs_ended_early: Counter[_Pairing] = Counter()
         self._problems_beaten: set[str] = set()
         self._doubts_about_hits: dict[str, str] = {}  # by the problem's title
+        # The rest go by the problem's id, since the problems of a sweep share a title.
+        self._problems: dict[int, Problem] = {}
+        self._with_feasible_point: set[int] = set()
+        self._with_lucky_hits: set[int] = set()
+        self._failed_retests: dict[int, float] = {}  # the largest share in any cell
 
     def add(self, cell: Cell, estimates: Estimates) -> None:
         """Look for doubts in a cell whose blocks are all merged."""
@@ -42,8 +50,27 @@ class ResultWarnings:
         if doubt:
             self._doubts_about_hits.setdefault(pairing.problem, doubt)
 
+        problem_id = id(cell.problem)
+        self._problems[problem_id] = cell.problem
+        if estimates.best_point() is not None:
+            self._with_feasible_point.add(problem_id)
+        if estimates.has_lucky_hits:
+            self._with_lucky_hits.add(problem_id)
+        if cell.retest_calls:
+            share = estimates.failures_after_luck() / (cell.runs * cell.retest_calls)
+            self._failed_retests[problem_id] = max(share, self._failed_retests.get(problem_id, 0))
+
     def notices(self) -> list[Notice]:
         """Return the warnings."""
+        return [
+            *self.notices_on_any_runs(),
+            *without_repeats(self._on_lucky_hits()),
+            *without_repeats(self._on_failed_retests()),
+            *without_repeats(self._on_nothing_feasible()),
+        ]
+
+    def notices_on_any_runs(self) -> list[Notice]:
+        """Return those of the warnings that hold even if the cells are only some of a job's, and are not reported."""
         return [*self._on_ending_hot(), *self._on_ending_early(), *self._on_beaten_optima(), *self._on_hits()]
 
     def _on_ending_hot(self) -> Iterator[Notice]:
@@ -71,3 +98,38 @@ class ResultWarnings:
     def _on_hits(self) -> Iterator[Notice]:
         for problem, text in self._doubts_about_hits.items():
             yield Notice(Level.WARNING, Topic.TOLERANCE, text, problem)
+
+    def _on_lucky_hits(self) -> Iterator[Notice]:
+        for problem_id, problem in self._problems.items():
+            if problem_id in self._with_lucky_hits:
+                text = (
+                    f"'{problem.title}' is noisy, and retests do not show its noise to be well within the tolerance, "
+                    f"{problem.hit_tolerance():g}. One lucky value is no hit, so hit rates and evaluations to the "
+                    "optimum are left empty."
+                )
+                yield Notice(Level.NOTE, Topic.LUCKY_HITS, text, problem.title)
+
+    def _on_failed_retests(self) -> Iterator[Notice]:
+        for problem_id, share in self._failed_retests.items():
+            if share > _MOST_FAILED_RETESTS:
+                title = self._problems[problem_id].title
+                text = (
+                    f"up to {share:.0%} of a cell's retests of '{title}' failed or were infeasible, though its "
+                    "runs had found feasible values. A search settles where a noisy limit was met by luck, so give "
+                    "such a limit a margin."
+                )
+                yield Notice(Level.WARNING, Topic.FAILED_RETESTS, text, title)
+
+    def _on_nothing_feasible(self) -> Iterator[Notice]:
+        sweeps = Counter(problem.title for problem in self._problems.values())
+        without_any = [problem for key, problem in self._problems.items() if key not in self._with_feasible_point]
+        for title, count in Counter(problem.title for problem in without_any).items():
+            where = f"'{title}'"
+            if count < sweeps[title]:
+                where = f"{count} of the {sweeps[title]} problems called '{title}'"
+            text = (
+                f"no run found a feasible point of {where}, so there is nothing to recommend there. An infinite value "
+                "gives a search no direction. Return a penalty that is worse than any feasible value, and that grows "
+                "with how far the point is from feasible."
+            )
+            yield Notice(Level.WARNING, Topic.NOTHING_FEASIBLE, text, title)

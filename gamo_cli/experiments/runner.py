@@ -5,7 +5,9 @@ import time
 from pathlib import Path
 
 from gamo_cli.experiments.blocks import Block
+from gamo_cli.experiments.estimates import Estimates
 from gamo_cli.experiments.experiment import Experiment
+from gamo_cli.experiments.hits import LuckyHits
 from gamo_cli.experiments.result_warnings import ResultWarnings
 from gamo_cli.experiments.tables import open_tables
 from gamo_cli.jobs.checkpoints import Checkpoints
@@ -28,24 +30,29 @@ def run_experiment(
     """
     started = time.perf_counter()
     save_runs = (experiment.settings.save_runs or trace) and not experiment.exact
-    tables = [SUMMARY, CURVES]
+    tables = [CURVES]
     if save_runs:
         tables.append(RUNS)
     if trace:
         tables.append(IMPROVEMENTS)
-    folder.claim(experiment.fingerprint(), [CONFIG_FILE, *(table.file for table in tables)], force)
+    folder.claim(experiment.fingerprint(), [CONFIG_FILE, SUMMARY.file, *(table.file for table in tables)], force)
 
     checkpoints = Checkpoints(folder.work, experiment.job_name)
     blocks_by_cell = []
     for cell in experiment.cells:
         blocks_by_cell.append([Block(number, cell, save_runs, trace) for number in range(cell.blocks)])
-    compute_pieces(list(itertools.chain(*blocks_by_cell)), checkpoints, workers, folder.path.name)
+    all_blocks = list(itertools.chain(*blocks_by_cell))
+    compute_pieces(list(all_blocks), checkpoints, workers, folder.path.name)
+    lucky_hits = LuckyHits(all_blocks, checkpoints)
 
     warnings = ResultWarnings()
     with folder.staging() as stage:
         with open_tables(experiment, tables, stage) as writer:
             for cell, blocks in zip(experiment.cells, blocks_by_cell, strict=True):
-                warnings.add(cell, writer.write_cell(cell, blocks, checkpoints))
+                estimates = Estimates(cell, has_lucky_hits=cell.problem in lucky_hits)
+                writer.write_cell(cell, blocks, checkpoints, estimates)
+                warnings.add(cell, estimates)
+            writer.write_summary()
         write_text(stage / CONFIG_FILE, yaml_text(experiment.as_config(folder.path)))
         manifest = new_manifest(
             seed=experiment.settings.seed,
@@ -53,6 +60,7 @@ def run_experiment(
             keys=experiment.key_columns,
             rows=writer.row_counts(),
             experiment=experiment.fingerprint(),
+            records_noise=True,
         )
         folder.replace(stage, manifest, keep_others=_is_repeat(experiment, folder, stage))
     return warnings.notices()

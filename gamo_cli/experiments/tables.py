@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -10,8 +11,11 @@ from gamo_cli.experiments.blocks import Block
 from gamo_cli.experiments.cells import Cell
 from gamo_cli.experiments.estimates import Estimates
 from gamo_cli.experiments.experiment import Experiment
+from gamo_cli.experiments.retests import Answers
+from gamo_cli.experiments.sameness import same_code_numbers
 from gamo_cli.experiments.saved_runs import SavedRuns
 from gamo_cli.jobs.checkpoints import Checkpoints
+from gamo_cli.jobs.results import Finished
 from gamo_cli.storage.columns import CURVES, IMPROVEMENTS, RUNS, SUMMARY, ResultFile
 from gamo_cli.storage.csv_writer import CsvWriter, open_text
 from gamo_cli.support.arrays import Array
@@ -20,52 +24,73 @@ from gamo_cli.support.arrays import Array
 class TableWriter:
     """Writes each cell's rows to all of an experiment's tables."""
 
-    def __init__(self, experiment: Experiment, writers: dict[str, CsvWriter]) -> None:
+    def __init__(self, experiment: Experiment, writers: dict[str, CsvWriter], folder: Path) -> None:
         self._experiment = experiment
-        self._writers = writers  # by file
+        self._writers = writers  # by file, for all but the summary
+        self._folder = folder
+        self._summary_rows: list[dict[str, Any]] = []  # they wait, since they decide which columns it has
 
-    def write_cell(self, cell: Cell, blocks: list[Block], checkpoints: Checkpoints) -> Estimates:
-        """Write a cell's rows from the saved results of its blocks, and return its merged statistics."""
+    def write_cell(self, cell: Cell, blocks: list[Block], checkpoints: Checkpoints, estimates: Estimates) -> None:
+        """Write a cell's rows from the saved results of its blocks, and merge those into its empty `estimates`."""
         keys = self._experiment.keys_of(cell)
-        estimates = Estimates(cell)
         for block in blocks:
             result = checkpoints.load(block)
             estimates.add(result)
             if block.save_runs:
-                self._writers[RUNS.file].write_columns(keys, _run_columns(block, SavedRuns.of(result)))
+                runs = _run_columns(block, result, estimates.has_lucky_hits)
+                self._writers[RUNS.file].write_columns(keys, runs)
             if block.trace:
                 improvements = _improvement_columns(block, result.arrays["improvements"])
                 self._writers[IMPROVEMENTS.file].write_columns(keys, improvements)
         self._writers[CURVES.file].write_columns(keys, estimates.curves())
-        self._writers[SUMMARY.file].write_row(estimates.summary() | keys)
-        return estimates
+        self._summary_rows.append(estimates.summary() | keys)
+
+    def write_summary(self) -> None:
+        """Write summary.csv, once every cell is written."""
+        rows = self._summary_rows
+        for row, number in zip(rows, same_code_numbers(self._experiment.cells), strict=True):
+            row["same_code"] = number
+        filled = {column for row in rows for column, value in row.items() if value is not None}
+        with open_text(self._folder / SUMMARY.file) as file:
+            writer = CsvWriter(file, [*self._experiment.key_columns, *SUMMARY.columns_with(filled)])
+            for row in rows:
+                writer.write_row(row)
 
     def row_counts(self) -> dict[str, int]:
         """Return how many rows each file has so far."""
-        return {file: writer.rows for file, writer in self._writers.items()}
+        return {SUMMARY.file: len(self._summary_rows)} | {file: writer.rows for file, writer in self._writers.items()}
 
 
 @contextlib.contextmanager
 def open_tables(experiment: Experiment, tables: list[ResultFile], folder: Path) -> Iterator[TableWriter]:
-    """Start these tables in a folder, and close them when the block ends."""
+    """Start these tables in a folder, and close them when the block ends. The summary need not be among them."""
+    filled = ["retested_fitness"] if any(cell.retest_calls for cell in experiment.cells) else []
     with contextlib.ExitStack() as files:
         writers = {}
         for table in tables:
             file = files.enter_context(open_text(folder / table.file))
-            writers[table.file] = CsvWriter(file, [*experiment.key_columns, *table.columns])
-        yield TableWriter(experiment, writers)
+            writers[table.file] = CsvWriter(file, [*experiment.key_columns, *table.columns_with(filled)])
+        yield TableWriter(experiment, writers, folder)
 
 
-def _run_columns(block: Block, runs: SavedRuns) -> dict[str, Array]:
-    sign = block.problem.sign
-    return {
+def _run_columns(block: Block, result: Finished, has_lucky_hits: bool) -> dict[str, Array]:
+    problem = block.problem
+    runs = SavedRuns.of(result)
+    columns = {
         "run": np.arange(block.runs.start, block.runs.stop),
-        "fitness": sign * runs.final_costs,
-        "best_fitness": sign * runs.best_costs,
-        "best_x": block.problem.as_written(runs.best_points),
-        "online": sign * np.where(runs.online_costs < np.inf, runs.online_costs, np.nan),
-        "evals_to_optimum": np.ma.masked_equal(runs.first_hits, 0),
+        "fitness": problem.sign * runs.final_costs,
+        "best_fitness": problem.sign * runs.best_costs,
+        "best_x": problem.as_written(runs.best_points),
+        "online": problem.sign * np.where(runs.online_costs < np.inf, runs.online_costs, np.nan),
     }
+    if not has_lucky_hits:
+        columns["evals_to_optimum"] = np.ma.masked_equal(runs.first_hits, 0)
+    answers = Answers.of(result)
+    if answers:
+        columns["answer_x"] = problem.as_written(answers.points)
+        columns["retested_fitness"] = problem.sign * answers.retest.costs
+        columns["retests_failed"] = answers.retest.failures
+    return columns
 
 
 def _improvement_columns(block: Block, improvements: Array) -> dict[str, Array]:

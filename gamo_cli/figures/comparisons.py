@@ -17,9 +17,10 @@ from gamo_cli.figures.scales import fit_x_scale, spans_decades, use_log_scale
 from gamo_cli.figures.style import Style, recorded_kinds, styles_for
 from gamo_cli.statistics.comparison import Ranking
 from gamo_cli.statistics.groups import Group, Series
+from gamo_cli.statistics.noise import Noisiness, has_hits
 from gamo_cli.statistics.study import ComparisonStudy, with_baselines
 from gamo_cli.statistics.treatments import HITTING_TIME, Treatment
-from gamo_cli.storage.columns import METRICS
+from gamo_cli.storage.columns import metric_label
 from gamo_cli.storage.manifest import Manifest
 from gamo_cli.support.intervals import share_interval
 
@@ -98,7 +99,7 @@ def _draw_boxes(axes: Axes, ranking: Ranking, family_values: list[float], styles
 
 
 def _boxes_label(ranking: Ranking) -> str:
-    lines = [METRICS[ranking.metric], "quartiles, whiskers at 5% and 95%"]
+    lines = [metric_label(ranking.metric, ranking.noisiness is Noisiness.PRESENT), "quartiles, whiskers at 5% and 95%"]
     if any(np.isposinf(treatment.costs).any() for treatment in ranking.treatments):
         if ranking.metric == HITTING_TIME:
             lines.append("failed runs are drawn at the budget")
@@ -108,10 +109,10 @@ def _boxes_label(ranking: Ranking) -> str:
 
 
 def _hitting_figure(rankings: list[Ranking], styles: dict[str, Style]) -> PagedFigure:
-    """Return a figure of times to the optimum, with a panel for each ranking whose optimum is known."""
+    """Return a figure of times to the optimum, with a panel for each ranking that has them."""
     panels = {}
     for ranking in rankings:
-        if pd.isna(ranking.summary_row["optimum"]):
+        if not has_hits(ranking.group.rows):
             continue
         draw = partial(_draw_hitting_curves, ranking=ranking, all_rankings=rankings, styles=styles)
         panels[ranking.group.title] = Panel(draw, units_of(ranking.group), ranking.group)

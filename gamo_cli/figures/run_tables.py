@@ -9,6 +9,7 @@ from gamo_cli.figures.gaps import gap_curve
 from gamo_cli.figures.pages import family_of
 from gamo_cli.figures.style import recorded_kinds, styles_for
 from gamo_cli.statistics.groups import Group, Series, split
+from gamo_cli.statistics.noise import Noisiness, noisiness_by_problem
 from gamo_cli.statistics.tuned import chosen_algorithms
 from gamo_cli.storage.columns import CURVES, SUMMARY
 from gamo_cli.storage.manifest import Manifest
@@ -33,6 +34,7 @@ class RunTables:
         self.x_column = _fair_x_column(summary, curves)
         self._switch_generations = _switch_generations(manifest)
         self._manifest = manifest
+        self._noisiness = noisiness_by_problem(self.summary_groups, [], manifest)
         self._curve_cache: dict[tuple[str, str], list[Curve]] = {}  # by the group's title and the column
 
     def _check_that_each_curve_has_a_cell(self) -> None:
@@ -52,6 +54,10 @@ class RunTables:
     def is_maximised(self, group: Group) -> bool:
         """Return whether higher fitness is better on a group's problem."""
         return self.cell(group, group.series[0])["goal"] == "max"
+
+    def is_noisy(self, group: Group) -> bool:
+        """Return whether a group's problem is known to be noisy."""
+        return self._noisiness[group.problem_key] is Noisiness.PRESENT
 
     def curves(self, group: Group, column: str) -> list[Curve]:
         """Return one column of the curves, for each series of a group."""

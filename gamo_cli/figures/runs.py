@@ -20,8 +20,9 @@ from gamo_cli.figures.run_tables import RunTables
 from gamo_cli.figures.scales import spans_decades, use_log_scale
 from gamo_cli.statistics.groups import Group
 from gamo_cli.statistics.metrics import metrics_of
+from gamo_cli.statistics.noise import RETESTED, has_hits, is_retested
 from gamo_cli.statistics.treatments import HITTING_TIME
-from gamo_cli.storage.columns import METRICS
+from gamo_cli.storage.columns import METRICS, metric_label
 from gamo_cli.storage.manifest import Manifest
 from gamo_cli.support.errors import InputError, brief
 
@@ -80,11 +81,16 @@ class RunFigures:
         for column in _SHARE_LABELS:
             draw_share = partial(self._draw_share, column=column)
             figures[column] = PagedFigure(_panels(_groups_to_show(groups, column), draw_share))
-        figures["online"] = PagedFigure(_panels(self._tables.summary_groups, self._draw_online), share_y=False)
+        summary_groups = self._tables.summary_groups
+        retested_groups = [group for group in summary_groups if is_retested(group.rows)]
+        for column, shown in (("online", summary_groups), (RETESTED, retested_groups)):
+            figures[column] = PagedFigure(_panels(shown, partial(self._draw_mean, column=column)), share_y=False)
         return {name: figure for name, figure in figures.items() if figure.panels_by_title}
 
     def _has_gap(self, group: Group) -> bool:
         """Return whether the optimum is known, and some curve is ever short of it."""
+        if not has_hits(pd.DataFrame(self._tables.cells(group))):  # under noise, a lucky value would close the gap
+            return False
         return any(np.any(curve.mean > 0) for curve in self._tables.gap_curves(group))
 
     def _fitness_panel_size(self) -> Size:
@@ -104,7 +110,10 @@ class RunFigures:
         if not is_maximised and spans_decades(np.concatenate([curve.mean for curve in family_curves])):
             use_log_scale(axes)
         legend = draw_curves(axes, tables.curves(group, "fitness"), tables.styles, tables.x_column)
-        axes.set_ylabel(f"mean fitness ({which_is_better(is_maximised)})")
+        if tables.is_noisy(group):
+            axes.set_ylabel(f"mean fitness, luck included\n({which_is_better(is_maximised)})")
+        else:
+            axes.set_ylabel(f"mean fitness ({which_is_better(is_maximised)})")
         stretch_early_generations(axes, family_curves)
         self._draw_close_up(_strip_below(axes, self._close_up_height / _CURVES_HEIGHT), group)
         return legend
@@ -118,7 +127,9 @@ class RunFigures:
             column = "fitness"
 
         if column != HITTING_TIME:
-            label = f"mean {METRICS[column]} ({which_is_better(tables.is_maximised(group))})"
+            label = (
+                f"mean {metric_label(column, tables.is_noisy(group))} ({which_is_better(tables.is_maximised(group))})"
+            )
         elif (cells["hit_rate"] < _EVERY_RUN).any():
             column = "ert"  # the mean time would leave out the runs that failed
             label = "evaluations for each hit of the optimum"
@@ -156,10 +167,11 @@ class RunFigures:
         stretch_early_generations(axes, tables.family_curves(group, column))
         return legend
 
-    def _draw_online(self, axes: Axes, group: Group) -> None:
+    def _draw_mean(self, axes: Axes, group: Group, column: str) -> None:
+        """Draw one column of the summary, on a scale that all the algorithms on the problem share."""
         tables = self._tables
-        draw_means(axes, tables, group, "online", family_of(group, tables.summary_groups))
-        axes.set_xlabel(f"online performance ({which_is_better(tables.is_maximised(group))})")
+        draw_means(axes, tables, group, column, family_of(group, tables.summary_groups))
+        axes.set_xlabel(f"{METRICS[column]} ({which_is_better(tables.is_maximised(group))})")
 
 
 def _panels(groups: Sequence[Group], draw: Callable[[Axes, Group], LegendEntries | None]) -> dict[str, Panel]:

@@ -23,6 +23,7 @@ What a comparison says:
 
 The other reports:
 - plan.py: what an experiment will do.
+- best_points.py: the one best point that is shown, and the value beside it.
 - summary.py: the table that ends a run.
 - tuning.py: what a tuning will cost, and its answer.
 - landscapes.py: the measures of landscapes, and what they show.

@@ -21,6 +21,7 @@ from gamo_cli.experiments.sections import PROBLEMS
 from gamo_cli.reports.findings import against_random_search, leaders_pairs, mean_text
 from gamo_cli.reports.plain_text import listed
 from gamo_cli.statistics.comparison import Ranking
+from gamo_cli.statistics.noise import RETESTED, Noisiness, is_recorded_as_noisy, is_retested
 from gamo_cli.statistics.pairs import Finding, Pair, Significance
 from gamo_cli.statistics.treatments import HITTING_TIME, UNKNOWN_STEP, Treatment
 from gamo_cli.storage.manifest import labelled
@@ -79,6 +80,38 @@ def caveats_on(grounds: Grounds) -> list[Caveat]:
     """Return the caveats that apply, in the order of `CAVEATS`."""
     candidates = (find_caveat(grounds) for find_caveat in CAVEATS)
     return [caveat for caveat in candidates if caveat is not None]
+
+
+def _lucky_values(grounds: Grounds) -> Caveat | None:
+    """Say that the runs were judged by values that noise may have flattered."""
+    return caveat_on_luck(grounds.problem_rankings)
+
+
+def caveat_on_luck(rankings: list[Ranking]) -> Caveat | None:
+    """Return the caveat on a verdict over these rankings, if any of them may rest on lucky values."""
+    lucky = [ranking for ranking in rankings if ranking.may_rest_on_luck]
+    if not lucky:
+        return None
+    noisy = [ranking for ranking in lucky if ranking.noisiness is Noisiness.PRESENT]
+    if not noisy:
+        return Caveat(
+            CaveatKind.DETAIL,
+            "These results have no retests, so if the function is noisy, that rests on each run's luckiest value. "
+            "Then run the config again, which retests each run's answer.",
+        )
+    cells = noisy[0].group.rows
+    if is_retested(cells):
+        cure = f"Go by --metric {RETESTED}."
+    elif is_recorded_as_noisy(cells):
+        cure = "Set retests above 0, to judge each run by fresh values."
+    else:
+        cure = "These results have no retests: run the config again to get them."
+    problems = listed(without_repeats(ranking.group.problem_label for ranking in noisy))
+    return Caveat(
+        CaveatKind.DOUBT,
+        f"But with the noise of {problems}, that rests on each run's luckiest values, which favour a search "
+        f"that goes where the noise is large. {cure}",
+    )
 
 
 def _worse_on_average(grounds: Grounds) -> Caveat | None:
@@ -243,6 +276,7 @@ def _untuned_settings(grounds: Grounds) -> Caveat | None:
 
 # In the order in which they are said.
 CAVEATS: list[Callable[[Grounds], Caveat | None]] = [
+    _lucky_values,
     _worse_on_average,
     _no_better_than_chance,
     _tiny_gap,

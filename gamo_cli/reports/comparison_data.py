@@ -76,7 +76,7 @@ def ranking_data(rankings: list[Ranking]) -> list[Row]:
     """Return the rows of ranking.csv: one for each treatment of each ranking."""
     rows = []
     for ranking in rankings:
-        for rank, treatment in enumerate(ranking.treatments, start=1):
+        for rank, treatment in zip(ranking.ranks, ranking.treatments, strict=True):
             place = {"representation": treatment.name, "rank": rank}
             statistics = vars(statistics_of(ranking, treatment))
             rows.append(_key_fields(ranking) | place | statistics | {"basis": ranking.basis.value})

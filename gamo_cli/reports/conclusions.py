@@ -97,20 +97,26 @@ def _total_against_chance(study: ComparisonStudy) -> str | None:
 
 def closing_lines(study: ComparisonStudy, shown: list[Ranking]) -> list[str]:
     """Return what the verdicts come to, and whether those on the `shown` rankings survive random alignment."""
-    compared = [ranking for ranking in study.rankings if ranking.pairs]
+    compared = [ranking for ranking in study.rankings if _has_choice(ranking)]
     lines = []
     if disagreement := _disagreement(compared):
         lines.append(disagreement)
-    if len(study.rankings) > 1 and not study.rankings[0].manifest.tuning_answer:
+    is_feasible = any(ranking.has_feasible_run for ranking in study.rankings)
+    if len(study.rankings) > 1 and is_feasible and not study.rankings[0].manifest.tuning_answer:
         lines.append(TUNING_ADVICE)  # a lone verdict has it as a caveat
     for ranking in shown:
-        realigned = under_random_alignment(ranking, shown) if ranking.pairs else None
+        realigned = under_random_alignment(ranking, shown) if _has_choice(ranking) else None
         if realigned is not None and realigned is not ranking:
             lines.append(_survival(ranking, realigned))
     for setting, rankings in _by_setting(compared).items():
         if len(rankings) > 1:
             lines.append(_scoreboard(setting, rankings))
     return lines
+
+
+def _has_choice(ranking: Ranking) -> bool:
+    """Return whether any two of its treatments were tested against each other."""
+    return not all(pair.is_same for pair in ranking.pairs)
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,9 @@ def _exponent(value: float) -> int:
 
 
 def format_p(p_value: float) -> str:
-    """Return a p-value for a table: "0.03" or "<0.0001"."""
+    """Return a p-value for a table: "0.03" or "<0.0001". It is a dash if there was no test."""
+    if math.isnan(p_value):
+        return MISSING
     if p_value >= _SMALLEST_P_SHOWN:
         return f"{p_value:.2g}"
     return f"<{_SMALLEST_P_SHOWN}"

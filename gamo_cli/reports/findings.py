@@ -10,10 +10,11 @@ from enum import Enum
 from gamo_cli.reports.estimates import format_mean
 from gamo_cli.reports.plain_text import listed
 from gamo_cli.statistics.comparison import Ranking
+from gamo_cli.statistics.noise import Noisiness
 from gamo_cli.statistics.pairs import Effort, Finding, Pair, Significance
 from gamo_cli.statistics.rank_tests import EffectSize
 from gamo_cli.statistics.treatments import HITTING_TIME, Treatment
-from gamo_cli.storage.columns import METRICS
+from gamo_cli.storage.columns import metric_label
 from gamo_cli.support.intervals import half_width
 
 # For each finding, in the order in which a verdict gives them.
@@ -23,6 +24,7 @@ _CLAUSES = {
     Finding.NEGLIGIBLE: "{subject} differs from {rivals} significantly, but probably by a negligible amount",
     Finding.EQUIVALENT: "{subject} is equivalent to {rivals}",
     Finding.EQUAL: "{subject} equals {rivals}",
+    Finding.SAME: "{subject} is the same as {rivals} on this problem",
     Finding.UNDECIDED: "there are too few {units} to tell {subject} from {rivals}",
 }
 
@@ -31,7 +33,7 @@ def metric_name(ranking: Ranking) -> str:
     """Return what a sentence calls the metric of a ranking."""
     if ranking.metric == HITTING_TIME and ranking.saved_runs is None:
         return "expected running time"
-    return METRICS[ranking.metric]
+    return metric_label(ranking.metric, ranking.noisiness is Noisiness.PRESENT)
 
 
 def mean_text(ranking: Ranking, treatment: Treatment) -> str:
@@ -92,9 +94,12 @@ def _effort_needed(pairs: list[Pair]) -> str:
     if sure is None:
         return ""
     hopeful = _largest_effort([pair.effort_to_confirm for pair in pairs])
+    advice = f"about {_effort_text(sure)} would do"
+    if pairs[0].first.problems > 1:
+        advice += " on each problem"
     if hopeful is not None and 2 * hopeful.runs <= sure.runs:
-        return f" (about {_effort_text(sure)} would do, though {_effort_text(hopeful)} might)"
-    return f" (about {_effort_text(sure)} would do)"
+        advice += f", though {_effort_text(hopeful)} might"
+    return f" ({advice})"
 
 
 def _largest_effort(efforts: list[Effort | None]) -> Effort | None:

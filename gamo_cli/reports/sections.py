@@ -33,7 +33,7 @@ class Section:
     ranks: Table
     pairs: Table | None  # None if no pairs were tested
     remarks: list[str]
-    verdict: Verdict | None  # None if there was only one thing to rank
+    verdict: Verdict | None  # None if there was only one thing to rank, and it found a feasible point
 
     @property
     def sentences(self) -> list[str]:
@@ -67,7 +67,7 @@ def ranking_section(ranking: Ranking, study: ComparisonStudy) -> Section:
         ranks=_ranks_table(ranking),
         pairs=_pairs_table(ranking) if ranking.pairs else None,
         remarks=ranking_remarks(ranking),
-        verdict=ranking_verdict(ranking, study) if ranking.pairs else None,
+        verdict=ranking_verdict(ranking, study) if ranking.pairs or not ranking.has_feasible_run else None,
     )
 
 
@@ -92,7 +92,7 @@ def _ranks_table(ranking: Ranking) -> Table:
     success_heading = "hit rate" if ranking.metric == HITTING_TIME else "feasible"
     has_failures = any(treatment.mean.successes < treatment.mean.runs for treatment in ranking.treatments)
     rows = [["rank", subject_heading, "median (95%)", mean_heading, success_heading]]
-    for rank, treatment in enumerate(ranking.treatments, start=1):
+    for rank, treatment in zip(ranking.ranks, ranking.treatments, strict=True):
         statistics = statistics_of(ranking, treatment)
         median = "" if ranking.saved_runs is None else _median_text(statistics)
         success = _success_text(statistics) if has_failures else ""
@@ -121,7 +121,7 @@ def _success_text(statistics: TreatmentStatistics) -> str:
 def _pairs_table(ranking: Ranking) -> Table:
     rows = [["first", "second", "finding", "effect", "A12 (95%)", "p (Holm)"]]
     for pair in ranking.pairs:
-        p_holm = "" if ranking.is_certain else format_p(pair.p_holm)
+        p_holm = "" if ranking.is_certain or pair.is_same else format_p(pair.p_holm)
         effect = pair.difference.size.value
         a12 = _a12_text(pair.difference)
         rows.append([pair.first.name, pair.second.name, pair.finding.value, effect, a12, p_holm])

@@ -1,26 +1,23 @@
 """The short tables that end a run: one for each algorithm on each problem, with a row for each representation."""
 
-import json
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, TypeAlias
 
 import pandas as pd
 
-from gamo_cli.problems.variables import array_name, shown_value
+from gamo_cli.reports.best_points import MOST_NAMED_VALUES, ShownPoint, SummaryRow
 from gamo_cli.reports.document import Part, Table
-from gamo_cli.reports.estimates import format_mean, format_number, format_share
+from gamo_cli.reports.estimates import format_mean, format_share
 from gamo_cli.reports.notebook import as_html
-from gamo_cli.reports.plain_text import as_text
-from gamo_cli.statistics.groups import Group, split
-from gamo_cli.storage.columns import SUMMARY
+from gamo_cli.reports.plain_text import as_text, listed
+from gamo_cli.statistics.groups import Group, gathered, split
+from gamo_cli.statistics.noise import RETESTED, has_hits, is_recorded_as_noisy, is_retested
+from gamo_cli.statistics.treatments import same_code_of
+from gamo_cli.storage.columns import LUCKIEST_VALUE, METRICS, SUMMARY
 from gamo_cli.support.errors import first_few
 from gamo_cli.support.intervals import SHARES, half_width, interval
-
-SummaryRow: TypeAlias = "pd.Series[Any]"  # what summary.csv says of one cell
-
-VALUE_DIGITS = 10  # of a best value or an optimum
+from gamo_cli.support.words import counted
 
 # By the column of summary.csv.
 _HEADINGS = {
@@ -30,11 +27,9 @@ _HEADINGS = {
     "hit_rate": "hit rate",
     "evals_to_optimum": "evals to optimum",
 }
-_HEADINGS_WITH_NO_OPTIMUM = {"fitness": "final fitness", "best_fitness": "best fitness", "online": "online"}
+_HEADINGS_WITH_NO_HITS = {"fitness": "final fitness", "best_fitness": "best fitness", "online": "online"}
 
 _MOST_ROWS = 48  # of all the tables together
-_MOST_UNNAMED_VALUES = 10
-_MOST_NAMED_VALUES = 40
 _NEARLY_ALL = 0.9999  # an exact hit rate comes close to 1 without reaching it
 
 
@@ -42,12 +37,9 @@ def summary_text(summary: pd.DataFrame, names: Sequence[list[str] | None] = ()) 
     """Return the tables for a terminal, each with its best point. `names` are those of each row's variables."""
     parts = []
     for group, table in _first_tables(summary):
-        cells = group.rows
-        best = best_cell(cells)
-        if best is not None:
-            variable_names = names[cells.index[0]] if names else None
-            table = replace(table, notes=[_best_found(best, variable_names)])
-        parts.append(Part("", [table]))
+        variable_names = names[group.rows.index[0]] if names else None
+        notes = [*table.notes, *_on_the_best_point(group.rows, variable_names)]
+        parts.append(Part("", [replace(table, notes=notes)]))
     return as_text([*parts, _closing(summary, SUMMARY.file)])
 
 
@@ -67,10 +59,26 @@ def _first_tables(summary: pd.DataFrame) -> Iterator[tuple[Group, Table]]:
         room -= len(group.series)
 
 
-def _best_found(best: SummaryRow, variable_names: list[str] | None) -> str:
-    assignments = [f"{name} = {value}" for name, value in best_point(best, variable_names)]
-    point = first_few(assignments, _MOST_NAMED_VALUES)
-    return f"best found: {format_number(best['best_found'], VALUE_DIGITS)} at {point}"
+def _on_the_best_point(cells: pd.DataFrame, variable_names: list[str] | None) -> list[str]:
+    """Return the lines below a table that give its best point."""
+    best = ShownPoint.among(cells)
+    if best is None:
+        return [] if (cells["method"] == "exact").all() else ["no run found a feasible point"]
+    found = f"{best.value_text()} at {_assignments(best.values(variable_names))}"
+    if best.is_retested:
+        lines = [f"best found: {found} (chosen by retests; the value is from {best.calls_text()})"]
+    elif is_recorded_as_noisy(cells):
+        lines = [f"{LUCKIEST_VALUE}: {found}"]
+    else:
+        lines = [f"best found: {found}"]
+    repaired = best.repaired_values(variable_names)
+    if repaired:
+        lines.append(f"which the function changed to: {_assignments(repaired)}")
+    return lines
+
+
+def _assignments(values: list[tuple[str, str]]) -> str:
+    return first_few([f"{name} = {value}" for name, value in values], MOST_NAMED_VALUES)
 
 
 def _closing(summary: pd.DataFrame, where_the_rest_is: str) -> Part:
@@ -92,7 +100,17 @@ def how_to_read(summary: pd.DataFrame) -> str:
         paragraph = "Means with 95% intervals."
     if summary["hit_rate"].between(0, _NEARLY_ALL, inclusive="neither").any():
         paragraph += " Evals to optimum counts only the runs that reached it."
+    if is_recorded_as_noisy(summary):
+        paragraph += f" {_on_noise(int(summary['retest_calls'].max()))}"
     return paragraph
+
+
+def _on_noise(retest_calls: int) -> str:
+    flattered = f"Noise flatters the final fitness and the {LUCKIEST_VALUE}"
+    if not retest_calls:
+        return f"{flattered}. Set retests above 0 for values that it does not flatter."
+    calls = counted(retest_calls, "fresh call")
+    return f"{flattered}, so go by the retested fitness: the mean of {calls} at each run's answer."
 
 
 def group_table(group: Group, most_rows: int | None = None) -> Table:
@@ -102,12 +120,28 @@ def group_table(group: Group, most_rows: int | None = None) -> Table:
     for series in group.series[:most_rows]:
         cell = series.rows.iloc[0]
         rows.append([series.name, *(estimate_text(cell, column) for column in headings)])
-    return Table(rows, caption=_caption(group))
+    return Table(rows, caption=_caption(group), notes=_on_same_codes(group))
+
+
+def _on_same_codes(group: Group) -> list[str]:
+    """Return a line for each set of the group's representations that are the same on its problem."""
+    with_twins = [series for series in group.series if same_code_of(series) is not None]
+    lines = []
+    for twins in gathered(with_twins, same_code_of):
+        if len(twins) > 1:  # unless the user has deleted rows
+            lines.append(f"{listed([series.name for series in twins])} are the same on this problem")
+    return lines
 
 
 def _headings(cells: pd.DataFrame) -> dict[str, str]:
     """Return the headings of the columns that say something of these cells, by the column of summary.csv."""
-    headings = dict(_HEADINGS_WITH_NO_OPTIMUM if cells["optimum"].isna().all() else _HEADINGS)
+    headings = dict(_HEADINGS if has_hits(cells) else _HEADINGS_WITH_NO_HITS)
+    if is_recorded_as_noisy(cells) and "best_fitness" in headings:
+        headings["best_fitness"] = LUCKIEST_VALUE
+    if is_retested(cells):
+        headings = {RETESTED: METRICS[RETESTED]} | headings
+        if (cells["answers_feasible"] < 1).any():
+            headings["answers_feasible"] = "feasible in retests"
     if (cells["feasible"] < 1).any():
         headings["feasible"] = "feasible"
     if cells["expected_evals"].notna().any():
@@ -134,27 +168,6 @@ def estimate_text(cell: SummaryRow, column: str) -> str:
     runs_averaged = cell["runs"]
     if column == "evals_to_optimum":
         runs_averaged = cell["runs"] * cell["hit_rate"]
+    elif column == RETESTED:
+        runs_averaged = cell["runs"] * cell["answers_feasible"]
     return format_mean(mean, float(half_width(error, runs_averaged)))
-
-
-def best_cell(cells: pd.DataFrame) -> "SummaryRow | None":
-    """Return the first of the cells that found the best value, or None if none found a feasible point."""
-    is_minimised = cells["goal"].iloc[0] == "min"
-    best = cells.sort_values("best_found", ascending=is_minimised, kind="stable").iloc[0]
-    return None if pd.isna(best["best_found"]) else best
-
-
-def best_point(cell: SummaryRow, variable_names: list[str] | None) -> list[tuple[str, str]]:
-    """Return the name and the value of each variable at a cell's best point. An array counts as one variable."""
-    point = json.loads(cell["best_x"])
-    names = variable_names or [f"x[{index}]" for index in range(len(point))]
-    values_by_variable: dict[tuple[str, bool], list[str]] = {}  # by its name, and whether it is an array
-    for name, value in zip(names, point, strict=True):
-        variable = array_name(name)
-        is_array = variable != name
-        values_by_variable.setdefault((variable, is_array), []).append(shown_value(value))
-    most_elements = _MOST_NAMED_VALUES if variable_names else _MOST_UNNAMED_VALUES
-    return [
-        (variable, f"[{first_few(values, most_elements)}]" if is_array else values[0])
-        for (variable, is_array), values in values_by_variable.items()
-    ]

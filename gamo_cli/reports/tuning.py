@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from gamo_cli.algorithms import Algorithm
 from gamo_cli.jobs.planning import time_estimate
+from gamo_cli.reports.caveats import caveat_on_luck
 from gamo_cli.reports.comparisons import ComparisonReport
 from gamo_cli.reports.document import Part, Table
 from gamo_cli.reports.findings import against_random_search, finding, mean_text, metric_name
@@ -44,8 +45,11 @@ def plan_text(plan: TuningPlan, cost: TuningCost, workers: int) -> str:
 def cost_text(plan: TuningPlan, cost: TuningCost, workers: int) -> str:
     """Return a paragraph on how long the tuning will take, and how to make that less."""
     evaluations = (cost.race_runs + cost.fresh_runs) * plan.evaluations
+    work = f"{evaluations:,} evaluations"
+    if cost.retest_calls:
+        work += f", and up to about {cost.retest_calls:,} more for retests"
     text = (
-        f"{cost.race_runs:,} runs of tuning and {cost.fresh_runs:,} fresh runs make {evaluations:,} evaluations: "
+        f"{cost.race_runs:,} runs of tuning and {cost.fresh_runs:,} fresh runs make {work}: "
         f"{time_estimate((cost.whole, cost.slow), workers)}. To make that cheaper, lower --tuning-runs "
         f"(to {plan.least_runs} at the least) and --runs, or name fewer algorithms or representations."
     )
@@ -82,12 +86,13 @@ def worded_answer(finished: FinishedTuning) -> TuningAnswer:
     plan = finished.plan
     result = finished.result
     scope = f"This holds for {plan.evaluations:,} evaluations on {_problems_phrase(result)}."
-    verdict = tuning_verdict(result.ranking, result.rankings, scope, _metric_phrase(result))
+    twins = result.finalists[0].contender.twins
+    verdict = tuning_verdict(result.ranking, result.rankings, scope, _metric_phrase(result), twins)
     return TuningAnswer(
         best=finished.stored_best,
         verdict=verdict.headline,
         scope=verdict.small_print,
-        remarks=_remarks(finished),
+        remarks=[*_twins_remarks(result), *_remarks(finished)],
         heading=_table_heading(plan, result),
         table=_table_rows(finished),
         effort=f"Each representation had {plan.race_runs:,} runs of tuning, over these ranges",
@@ -153,9 +158,22 @@ def _has_failed_runs(treatment: Treatment) -> bool:
     return bool(treatment.mean.successes < treatment.mean.runs)
 
 
+def _twins_remarks(result: TuningResult) -> list[str]:
+    """Return a sentence for each row of the table that stands for several representations."""
+    if len(result.finalists) == 1:  # the verdict says it
+        return []
+    contenders = [finalist.contender for finalist in result.finalists if finalist.contender.twins]
+    return [
+        f"{listed([contender.name, *contender.twins])} are the same here, so they were tuned as one."
+        for contender in contenders
+    ]
+
+
 def _remarks(finished: FinishedTuning) -> list[str]:
     """Return the paragraphs on the winner that follow the verdict."""
     result = finished.result
+    if not result.has_recommendation:
+        return ["There is no best.yaml."]
     contender = result.winner.contender
     best = finished.chosen.best[contender]
 
@@ -163,7 +181,9 @@ def _remarks(finished: FinishedTuning) -> list[str]:
     if len(contender.members) > 1:
         on_the_file += " It names the family's first table, since which one is best is luck."
 
-    if best.identity == best.space.default.identity:
+    if contender in finished.chosen.overruled:
+        on_the_gain = "Those are its defaults, since the setting that tuning chose did worse on fresh runs."
+    elif best.identity == best.space.default.identity:
         on_the_gain = "Tuning gained nothing over that algorithm's defaults."
     else:
         on_the_gain = _gain_sentence(result.over_defaults)
@@ -202,6 +222,14 @@ def _chance_sentence(over_random_search: Pair) -> str:
 
 
 # Showing a worded answer
+
+
+def with_later_caveats(answer: TuningAnswer, rankings: list[Ranking]) -> TuningAnswer:
+    """Return a stored answer with the caveat on lucky values, if it was worded by a release that had none."""
+    caveat = caveat_on_luck(rankings)
+    if caveat is None or rankings[0].manifest.records_noise:
+        return answer
+    return answer.model_copy(update={"verdict": f"{answer.verdict} {caveat.text}"})
 
 
 def verdict_text(answer: TuningAnswer) -> str:

@@ -1,7 +1,7 @@
 """Verdicts: what a ranking shows, in plain sentences that claim no more than that."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from gamo_cli.reports.caveats import Caveat, CaveatKind, Grounds, Occasion, caveats_on, has_equal_budgets
@@ -17,6 +17,9 @@ from gamo_cli.storage.manifest import Manifest, StoredDefinition, labelled
 
 # The keys of a stored algorithm that the sentence on its settings leaves out. "its code" is a digest of a user's class.
 _NOT_SETTINGS = {"name", "label", "class", "its code"}
+
+_NOTHING_FEASIBLE = "None of these runs found a feasible point, so there is nothing to recommend."
+_ONLY_LUCK = "Any gap between their runs is luck."
 
 
 @dataclass(frozen=True)
@@ -60,13 +63,18 @@ def ranking_verdict(ranking: Ranking, study: ComparisonStudy) -> Verdict:
         alignment_candidates=study.rankings + study.of_setups,
         is_only_verdict=len(study.rankings) == 1,
     )
+    if not ranking.has_feasible_run:
+        return Verdict(_NOTHING_FEASIBLE, f"This holds for {_budget([ranking])}.")
+    if all(pair.is_same for pair in ranking.pairs):
+        return _same_verdict([treatment.name for treatment in ranking.treatments], "this problem", grounds)
     return _head_to_head_verdict(ranking, metric_name(ranking), _ranking_scope(ranking, study), caveats_on(grounds))
 
 
-def tuning_verdict(ranking: Ranking, rankings: list[Ranking], scope: str, metric: str) -> Verdict:
+def tuning_verdict(ranking: Ranking, rankings: list[Ranking], scope: str, metric: str, twins: list[str]) -> Verdict:
     """Return the verdict of a tuning, whose `ranking` pools the `rankings` on its problems.
 
     `scope` is the sentence on what it holds for, and `metric` is what it calls the metric, such as "rank".
+    `twins` are the representations that were not tuned, being the same as the first.
     """
     grounds = Grounds(
         Occasion.TUNING,
@@ -77,6 +85,11 @@ def tuning_verdict(ranking: Ranking, rankings: list[Ranking], scope: str, metric
         problem_rankings=rankings,
         alignment_candidates=rankings,
     )
+    if not any(on_problem.has_feasible_run for on_problem in rankings):
+        return Verdict("No run of the tuned settings found a feasible point, so there is nothing to recommend.", scope)
+    if twins and not ranking.pairs:
+        where = "this problem" if len(rankings) == 1 else "these problems"
+        return replace(_same_verdict([grounds.leader.name, *twins], where, grounds), scope=scope)
     return _head_to_head_verdict(ranking, metric, scope, caveats_on(grounds))
 
 
@@ -95,7 +108,17 @@ def overall_verdict(overall: Overall) -> Verdict:
         left_out=overall.left_out,
     )
     scope = f"This holds for {_budget(overall.problems)} and the settings that were run."
+    if not any(problem.has_feasible_run for problem in overall.problems):
+        return Verdict(_NOTHING_FEASIBLE, scope)
+    if len(overall.same_as_leader) == len(rivals):
+        return _same_verdict([setup.name for setup in overall.setups], "these problems", grounds)
     return Verdict(_overall_claim(overall, beaten), scope, caveats_on(grounds))
+
+
+def _same_verdict(names: list[str], where: str, grounds: Grounds) -> Verdict:
+    """Return the verdict on representations that are all one search. It keeps only doubts about that search."""
+    doubts = [caveat for caveat in caveats_on(grounds) if caveat.kind is CaveatKind.DOUBT]
+    return Verdict(f"On {where} {listed(names)} are the same, so the choice does not matter.", _ONLY_LUCK, doubts)
 
 
 def _leader_has_won(ranking: Ranking) -> bool:
@@ -107,7 +130,7 @@ def _head_to_head_verdict(ranking: Ranking, metric: str, scope: str, caveats: li
     if not ranking.pairs:  # there is no order to limit
         caveats = [caveat for caveat in caveats if caveat.kind is not CaveatKind.LIMIT]
     if all(treatment.mean.cost == math.inf for treatment in ranking.treatments):  # there is no leader to doubt
-        goal = "reached the optimum" if ranking.metric == HITTING_TIME else "has a feasible value"
+        goal = "reached the optimum" if ranking.metric == HITTING_TIME else "ends at a feasible point"
         claim = f"No run {goal}, so on {metric} the data cannot tell the representations apart."
         return Verdict(claim, scope, [caveat for caveat in caveats if caveat.kind is CaveatKind.LIMIT])
     is_in_doubt = any(caveat.kind is CaveatKind.DOUBT for caveat in caveats)
@@ -121,9 +144,9 @@ def _head_to_head_claim(ranking: Ranking, metric: str, may_recommend: bool) -> s
     pairs = leaders_pairs(ranking)
     if not pairs:
         return f"Only {leader} was run."
-    if may_recommend and all(pair.finding is Finding.BETTER for pair in pairs):
+    if may_recommend and all(pair.finding in (Finding.BETTER, Finding.SAME) for pair in pairs):
         return f"Use {leader}: on {metric} {findings('it', pairs)}."
-    if all(pair.finding is Finding.EQUAL for pair in pairs):
+    if all(pair.finding in (Finding.EQUAL, Finding.SAME) for pair in pairs):
         return f"On {metric}, {listed([treatment.name for treatment in ranking.treatments])} are equal."
     if all(pair.verdict is Significance.INDISTINGUISHABLE for pair in ranking.pairs):
         return f"On {metric} there is no winner: {findings(leader, pairs)}."
@@ -136,10 +159,12 @@ def _overall_claim(overall: Overall, beaten: list[str]) -> str:
     if not overall.p_value < LEVEL:
         return f"{opening}, there is no winner: the ranks may differ by chance ({friedman_test(overall)})."
     leader, *rivals = (setup.name for setup in overall.setups)
-    close = rivals[: len(rivals) - len(beaten)]
+    close = [rival for rival in rivals if rival not in beaten and rival not in overall.same_as_leader]
     clauses = []
     if beaten:
         clauses.append(f"it beats {listed(beaten)}")
+    if overall.same_as_leader:
+        clauses.append(f"it is the same as {listed(overall.same_as_leader)}")
     if close:
         clauses.append(f"these problems do not tell it from {listed(close)}")
     return f"{opening}, {leader} ranks first: {'; '.join(clauses)}."

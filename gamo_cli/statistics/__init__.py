@@ -9,6 +9,7 @@ From a folder's tables to its rankings, in reading order:
     families.py    joins the series that are tables drawn from swept seeds
     kinds.py       asks the registries what a stored algorithm or representation is
     tuned.py       what is particular to a folder that gamo tune wrote
+    noise.py       what the folder shows of a problem's noise
     treatments.py  gathers the costs of each thing that is ranked
     metrics.py     chooses the metric of each group. A new rule for that goes here
     pairs.py       tests two treatments, and says what was found

@@ -3,6 +3,8 @@
 import enum
 import itertools
 import math
+from collections import Counter
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -12,6 +14,14 @@ import pandas as pd
 from gamo_cli.statistics.groups import Group, split
 from gamo_cli.statistics.kinds import is_baseline
 from gamo_cli.statistics.metrics import check_metric_applies, check_metric_name, metrics_of, natural_metric, sign_of
+from gamo_cli.statistics.noise import (
+    RETESTED,
+    Noisiness,
+    has_hits,
+    is_recorded_as_noisy,
+    is_retested,
+    noisiness_by_problem,
+)
 from gamo_cli.statistics.pairs import Pair, tested
 from gamo_cli.statistics.treatments import HITTING_TIME, Treatment, standings, treatments_of
 from gamo_cli.statistics.tuned import is_tuned
@@ -49,6 +59,7 @@ class Ranking:
     baseline: "Ranking | None" = None  # its pairs are each representation, against itself under random search
     start: float = math.nan  # the mean fitness of the random start
     manifest: Manifest = field(default_factory=Manifest)
+    noisiness: Noisiness = Noisiness.ABSENT  # of its problem
 
     @cached_property
     def summary_row(self) -> "pd.Series[Any]":
@@ -59,6 +70,30 @@ class Ranking:
     def is_of_setups(self) -> bool:
         """Whether it ranks the algorithms and settings on a problem, each with each representation."""
         return "algorithm" not in self.group.keys
+
+    @property
+    def ranks(self) -> list[int]:
+        """Each treatment's rank, from 1. Those that are the same search share one."""
+        first_rank: dict[Hashable, int] = {}
+        ranks = []
+        for rank, treatment in enumerate(self.treatments, start=1):
+            ranks.append(rank if treatment.search is None else first_rank.setdefault(treatment.search, rank))
+        return ranks
+
+    @property
+    def may_rest_on_luck(self) -> bool:
+        """Whether its metric would favour a run for a lucky value, and its problem is not known to be free of noise."""
+        if self.noisiness is Noisiness.ABSENT or self.metric in ("online", RETESTED):
+            return False
+        were_hits_checked = is_recorded_as_noisy(self.group.rows)
+        return not (self.metric == HITTING_TIME and were_hits_checked)
+
+    @property
+    def has_feasible_run(self) -> bool:
+        """Whether any of its runs found a feasible point, which any retests bear out."""
+        cells = self.group.rows
+        columns = [RETESTED] if is_retested(cells) else ["best_fitness", "fitness"]  # the exact method may lack one
+        return bool(cells[columns].notna().any(axis=None))
 
     @property
     def basis(self) -> Basis:
@@ -84,14 +119,16 @@ def rankings_in(results: StoredResults, metric: str | None = None) -> list[Ranki
     groups = split(results.summary, SUMMARY)
     runs = _runs_by_title(results, groups)
     if metric == HITTING_TIME:
-        groups = _with_known_optimum(groups)
+        groups = _with_hits(groups)
     metrics = metrics_of(groups, manifest, metric)
 
     searches, baselines = _searches_and_baselines(groups, manifest)
     if is_judged_as_tuned(results, metric):
         searches = [group for group in searches if is_tuned(group, manifest)]
 
-    ranker = _Ranker(runs, _start_fitness_by_title(results), manifest)
+    ranker = _Ranker(
+        runs, _start_fitness_by_title(results), noisiness_by_problem(groups, runs.values(), manifest), manifest
+    )
     rankings = [ranker.ranking(group, metrics[group.title], baselines.get(group.problem_key)) for group in searches]
 
     has_rival_algorithms = len({group.problem_key for group in searches}) < len(searches)
@@ -110,8 +147,8 @@ def is_judged_as_tuned(results: StoredResults, metric: str | None) -> bool:
         return False
     if metric is None:
         return True
-    tunings_metrics = metrics_of(split(results.summary, SUMMARY), manifest)
-    return set(tunings_metrics.values()) == {metric}
+    groups = split(results.summary, SUMMARY)
+    return metrics_of(groups, manifest) == metrics_of(groups, manifest, metric)
 
 
 def rank_and_test(treatments: list[Treatment], *, leader_only: bool = False) -> tuple[list[Treatment], list[Pair]]:
@@ -124,7 +161,9 @@ def rank_and_test(treatments: list[Treatment], *, leader_only: bool = False) -> 
         matches = [(ordered[0], rival) for rival in ordered[1:]]
     else:
         matches = list(itertools.combinations(ordered, 2))
-    return ordered, tested(matches, among=math.comb(len(ordered), 2))
+    twins = Counter(treatment.search for treatment in ordered if treatment.search is not None)
+    untested = sum(math.comb(count, 2) for count in twins.values())
+    return ordered, tested(matches, among=math.comb(len(ordered), 2) - untested)
 
 
 @dataclass(frozen=True)
@@ -133,6 +172,7 @@ class _Ranker:
 
     runs: dict[str, Group]  # by title; empty if no runs were saved
     start_fitness: dict[str, float]  # by title
+    noisiness: dict[str, Noisiness]  # by problem_key
     manifest: Manifest
 
     def ranking(self, group: Group, metric: str, baseline: Group | None) -> Ranking:
@@ -150,7 +190,10 @@ class _Ranker:
         sign = sign_of(group, metric)
         treatments = _best_first(treatments_of(group, runs, metric, sign, self.manifest))
         start = self.start_fitness.get(group.title, math.nan)
-        return Ranking(group, runs, metric, sign, treatments, pairs=[], start=start, manifest=self.manifest)
+        noisiness = self.noisiness[group.problem_key]
+        return Ranking(
+            group, runs, metric, sign, treatments, pairs=[], start=start, manifest=self.manifest, noisiness=noisiness
+        )
 
     def _held_to_baseline(self, group: Group, baseline: Group) -> Ranking:
         """Return the baseline's ranking, with a pair for each of the group's representations against it."""
@@ -181,11 +224,16 @@ def _runs_by_title(results: StoredResults, groups: list[Group]) -> dict[str, Gro
     return runs
 
 
-def _with_known_optimum(groups: list[Group]) -> list[Group]:
-    known = [group for group in groups if group.rows["optimum"].notna().any()]
-    if not known:
-        raise InputError(f"{HITTING_TIME} needs a problem with a known optimum. Choose another --metric.")
-    return known
+def _with_hits(groups: list[Group]) -> list[Group]:
+    """Return the groups that say which runs reached the optimum."""
+    known = [group for group in groups if has_hits(group.rows)]
+    if known:
+        return known
+    if any(group.rows["optimum"].notna().any() for group in groups):
+        raise InputError(
+            f"{HITTING_TIME} is not known, since the noise is not well within the tolerance. Choose another --metric."
+        )
+    raise InputError(f"{HITTING_TIME} needs a problem with a known optimum. Choose another --metric.")
 
 
 def _searches_and_baselines(groups: list[Group], manifest: Manifest) -> tuple[list[Group], dict[str, Group]]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from gamo_cli.statistics.groups import Group, gathered
+from gamo_cli.statistics.noise import RETESTED, is_retested
 from gamo_cli.statistics.treatments import HITTING_TIME
 from gamo_cli.statistics.tuned import is_tuned
 from gamo_cli.storage.columns import METRICS
@@ -24,7 +25,7 @@ def metrics_of(groups: list[Group], manifest: Manifest, metric: str | None = Non
     if metric is None and tuning is not None:
         metric = tuning.metric
     if metric is not None and metric in METRICS:  # a manifest may have been edited
-        return {group.title: metric for group in groups}
+        return {group.title: _as_it_applies(metric, group) for group in groups}
     if tuning is None:
         return _natural_metrics(groups, is_best_so_far=False)
 
@@ -41,6 +42,8 @@ def natural_metric(groups: Iterable[Group], *, is_best_so_far: bool = False) -> 
     The choice looks at all representations pooled, so it favours none and does not bias a rank test.
     """
     cells = pd.concat([group.rows for group in groups])
+    if is_retested(cells):
+        return RETESTED
     if cells["optimum"].nunique() > 1:  # then their values are not on one scale
         return HITTING_TIME
 
@@ -84,6 +87,13 @@ def check_metric_applies(group: Group, metric: str) -> None:
         )
     if metric in ("best_fitness", "online") and _exact_method_lacks(cells, metric):
         raise InputError(f"{group.title}: the exact method gives no {metric} here. Use --metric fitness, or simulate.")
+
+
+def _as_it_applies(metric: str, group: Group) -> str:
+    """Return the metric, or for the retested fitness of a problem with no retests, its best fitness."""
+    if metric == RETESTED and not is_retested(group.rows):
+        return "best_fitness"  # which is what retests would give without noise. With noise, the verdict says so
+    return metric
 
 
 def _natural_metrics(groups: list[Group], is_best_so_far: bool) -> dict[str, str]:

@@ -13,6 +13,7 @@ from gamo_cli.statistics.treatments import Treatment
 from gamo_cli.support.intervals import Z
 
 LEVEL = 0.05
+_UNTESTED = Difference(p_value=math.nan, size=EffectSize.UNMEASURED, is_first_better=False)
 _POWER = 0.8
 _LEAST_GROWTH = 1.2  # a question that is still open needs more data, whatever the approximation says
 
@@ -37,6 +38,7 @@ class Finding(str, enum.Enum):
     NEGLIGIBLE = "negligible"
     EQUIVALENT = "equivalent"  # the effect's whole interval is negligible
     EQUAL = "equal"  # exact values are the same
+    SAME = "same"  # the two are one search under two names, so they were not tested
     UNDECIDED = "undecided"  # there are too few runs or draws to tell
 
     def __str__(self) -> str:
@@ -46,7 +48,7 @@ class Finding(str, enum.Enum):
 class Effort(NamedTuple):
     """The size of an experiment."""
 
-    runs: int  # of each cell
+    runs: int  # of each cell, as --runs takes it
     draws: int | None  # None unless a family of drawn tables takes part
 
 
@@ -65,8 +67,12 @@ class Pair:
         return replace(self, first=replace(self.first, name=first), second=replace(self.second, name=second))
 
     @property
+    def is_same(self) -> bool:
+        return self.first.is_same_as(self.second)
+
+    @property
     def verdict(self) -> Significance:
-        if self.p_holm >= LEVEL:
+        if self.is_same or self.p_holm >= LEVEL:
             return Significance.INDISTINGUISHABLE
         if self.difference.size is EffectSize.NEGLIGIBLE:
             return Significance.NEGLIGIBLE
@@ -76,6 +82,8 @@ class Pair:
 
     @property
     def finding(self) -> Finding:
+        if self.is_same:
+            return Finding.SAME
         if self.difference.is_equivalent:
             return Finding.EQUIVALENT
         if self.verdict is not Significance.INDISTINGUISHABLE:
@@ -87,6 +95,8 @@ class Pair:
     @property
     def is_worse_on_average(self) -> bool:
         """Whether the second has the significantly better mean. Ranks do not see by how much a run loses."""
+        if self.is_same:
+            return False
         first = self.first.mean
         second = self.second.mean
         # A mean leaves out the failures, so the second must have no more of those.
@@ -112,22 +122,27 @@ class Pair:
         growth = max((errors_needed * error / effect) ** 2, _LEAST_GROWTH)
 
         treatments = (self.first, self.second)
-        runs = max(treatment.mean.runs / treatment.tables for treatment in treatments)
+        runs = max(treatment.mean.runs / treatment.tables / treatment.problems for treatment in treatments)
         tables = max(treatment.tables for treatment in treatments)
         draws = _rounded_up(growth * tables) if tables > 1 else None
         return Effort(_rounded_up(growth * runs), draws)
 
 
 def tested(matches: list[tuple[Treatment, Treatment]], among: int = 0) -> list[Pair]:
-    """Test each match, with Holm's correction: for `among` pairs, if that is more than are given."""
-    differences = [first.against(second) for first, second in matches]
+    """Test each match, with Holm's correction: for `among` pairs, if that is more than are given.
+
+    Two treatments that are the same search get a pair with no test.
+    """
+    places = [place for place, (first, second) in enumerate(matches) if not first.is_same_as(second)]
+    differences = [matches[place][0].against(matches[place][1]) for place in places]
     adjusted = holm([difference.p_value for difference in differences], among)
-    still_open = max(among, len(matches)) - sum(p_holm < LEVEL for p_holm in adjusted)
+    still_open = max(among, len(places)) - sum(p_holm < LEVEL for p_holm in adjusted)
     level = LEVEL / max(still_open, 1)
-    return [
-        Pair(first, second, difference, p_holm, level)
-        for (first, second), difference, p_holm in zip(matches, differences, adjusted, strict=True)
-    ]
+
+    pairs = [Pair(first, second, _UNTESTED, math.nan) for first, second in matches]
+    for place, difference, p_holm in zip(places, differences, adjusted, strict=True):
+        pairs[place] = replace(pairs[place], difference=difference, p_holm=p_holm, level=level)
+    return pairs
 
 
 def _rounded_up(count: float) -> int:

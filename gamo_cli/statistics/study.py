@@ -41,6 +41,7 @@ class Overall:
     critical_difference: float
     problems: list[Ranking]  # one on each, with the metric that was used
     left_out: list[str]  # the setups that were not run on every problem
+    same_as_leader: list[str]  # the setups that are the same search as the first on every problem
 
     def differ(self, better: int, worse: int) -> bool:
         """Return whether the setups at two places in the ranking are shown to differ."""
@@ -90,7 +91,16 @@ def _ranking_of_setups(rankings: list[Ranking]) -> Ranking:
     treatments, pairs = rank_and_test(_setup_treatments(rankings, metric), leader_only=True)
     best_start = sign * min(sign * ranking.start for ranking in rankings)  # so that no gain is overstated
     baseline = _baseline_of_setups(rankings)
-    return Ranking(group, first.saved_runs, metric, sign, treatments, pairs, baseline, best_start, first.manifest)
+    return replace(
+        first,
+        group=group,
+        metric=metric,
+        sign=sign,
+        treatments=treatments,
+        pairs=pairs,
+        baseline=baseline,
+        start=best_start,
+    )
 
 
 def _baseline_of_setups(rankings: list[Ranking]) -> Ranking | None:
@@ -129,6 +139,11 @@ def _overall(problems: list[list[Ranking]], setups: dict[str, Setup]) -> Overall
     ranks = stats.rankdata(scores, axis=1)  # (problems, setups)
     mean_ranks = ranks.mean(axis=0)
     order = np.argsort(mean_ranks, kind="stable")
+
+    def is_same_everywhere(first: str, second: str) -> bool:
+        return all(by_name[first].is_same_as(by_name[second]) for by_name in entrants)
+
+    leader, *rivals = (names[place] for place in order)
     return Overall(
         setups=[setups[names[place]] for place in order],
         mean_ranks=mean_ranks[order].tolist(),
@@ -136,6 +151,7 @@ def _overall(problems: list[list[Ranking]], setups: dict[str, Setup]) -> Overall
         critical_difference=critical_difference(len(problems), len(names)),
         problems=judged,
         left_out=sorted(set(setups) - set(names)),
+        same_as_leader=[rival for rival in rivals if is_same_everywhere(leader, rival)],
     )
 
 

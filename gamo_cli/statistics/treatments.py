@@ -1,6 +1,8 @@
 """What is ranked in a comparison: a representation, or a family of tables drawn from swept seeds."""
 
 import math
+from collections import defaultdict
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +12,7 @@ from gamo_cli.statistics import kinds
 from gamo_cli.statistics.families import Family, families_of
 from gamo_cli.statistics.groups import Group, Series
 from gamo_cli.statistics.mean_tests import Mean, mean_test
+from gamo_cli.statistics.noise import RETESTED
 from gamo_cli.statistics.rank_tests import Difference, Sample, rank_test
 from gamo_cli.statistics.ranks import pooled_ranks
 from gamo_cli.storage.manifest import Manifest
@@ -18,6 +21,7 @@ from gamo_cli.support.errors import InputError
 
 HITTING_TIME = "evals_to_optimum"  # the one metric that is not a fitness
 UNKNOWN_STEP = "unknown"  # the manifest that would say it is lost
+_SUCCESS_COLUMNS = {HITTING_TIME: "hit_rate", RETESTED: "answers_feasible"}  # the shares of runs that have the metric
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,12 @@ class Treatment:
     mean: Mean
     sample: Sample | None  # if the runs were saved. A run that failed, or found nothing feasible, costs inf
     step: str | None = None  # by which the algorithm mutates a variable, if there is no encoding
+    search: Hashable = None  # shared by treatments that are the same search under other names; None if it has no twin
+    problems: int = 1  # over which its runs are pooled
+
+    def is_same_as(self, other: "Treatment") -> bool:
+        """Return whether the two differ only in name, so that any gap between their runs is luck."""
+        return self.search is not None and self.search == other.search
 
     @property
     def tables(self) -> int:
@@ -67,16 +77,41 @@ def treatments_of(cells: Group, runs: Group | None, metric: str, sign: int, mani
         is_drawn = len(family.members) > 1 or kinds.is_drawn(first, manifest)
         draws = len(family.members) if is_drawn else None
         step = kinds.mutation_step(cells, first, manifest, if_unknown=UNKNOWN_STEP)
-        treatments.append(Treatment(family.name, first.representation, draws, mean, sample, step))
+        search = _shared_search(cells, family)
+        treatments.append(Treatment(family.name, first.representation, draws, mean, sample, step, search))
     return treatments
+
+
+def _shared_search(cells: Group, family: Family[Series]) -> Hashable:
+    """Return what a family shares with the others of its group that are the same search, or None."""
+    numbers = {same_code_of(series) for series in family.members}
+    if len(numbers) > 1 or None in numbers:
+        return None
+    return cells.title, numbers.pop()
+
+
+def same_code_of(series: Series) -> int | None:
+    """Return the number that a series of the summary shares with those that are the same code on its problem."""
+    number = series.rows.iloc[0].get("same_code", math.nan)
+    return None if pd.isna(number) else int(number)
 
 
 def standings(treatments: list[Treatment]) -> list[float]:
     """Return a number for each treatment that puts them in order, the lowest being the best.
 
     With runs it goes by the mean rank, but each treatment counts alike however many runs it has. The numbers are
-    rounded, so that rounding error breaks no tie.
+    rounded, so that rounding error breaks no tie. Treatments that are the same search share their mean.
     """
+    scores = _separate_standings(treatments)
+    scores_of_twins = defaultdict(list)
+    for treatment, score in zip(treatments, scores, strict=True):
+        if treatment.search is not None:
+            scores_of_twins[treatment.search].append(score)
+    shared = {search: float(f"{np.mean(twins):.12g}") for search, twins in scores_of_twins.items()}
+    return [shared.get(treatment.search, score) for treatment, score in zip(treatments, scores, strict=True)]
+
+
+def _separate_standings(treatments: list[Treatment]) -> list[float]:
     if any(treatment.sample is None for treatment in treatments):
         return [float(f"{treatment.mean.cost:.12g}") for treatment in treatments]
     ranks = pooled_ranks([treatment.costs for treatment in treatments], weigh_alike=True)
@@ -117,7 +152,7 @@ def _mean_of_cells(cells: pd.DataFrame, metric: str, sign: int) -> Mean:
     column = "ert" if is_time else metric
     costs = (sign * cells[column]).fillna(np.inf)
     errors = cells[f"{column}_se"]
-    success_rates = cells["hit_rate"] if is_time else cells["feasible"].fillna(1)
+    success_rates = cells[_SUCCESS_COLUMNS.get(metric, "feasible")].fillna(1)
     runs = cells["runs"].sum(skipna=False)
     successes = (success_rates * cells["runs"]).sum(skipna=False)
     run_spread = math.sqrt((errors**2 * cells["runs"]).mean(skipna=False))

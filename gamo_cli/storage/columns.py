@@ -1,6 +1,7 @@
 """The files of a results folder, and the columns of its tables. docs/outputs.md says what each means."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, field
 
 CONFIG_FILE = "config.yaml"
 BEST_FILE = "best.yaml"
@@ -19,6 +20,8 @@ TEXT_COLUMNS = {
     "method",
     "goal",
     "best_x",
+    "answer_x",
+    "repaired_x",
     "bounds",
     "args",
     "spare",
@@ -36,6 +39,19 @@ class ResultFile:
     file: str
     columns: list[str]  # after the leading ones and the swept parameters
     never_empty: int  # how many of the first columns always have a value
+    optional: list[list[str]] = field(default_factory=list)  # sets of columns at the end, each there only if it applies
+
+    @property
+    def optional_columns(self) -> list[str]:
+        return [column for columns in self.optional for column in columns]
+
+    def columns_with(self, filled: Collection[str]) -> list[str]:
+        """Return its columns, and each optional set of which any column is `filled`."""
+        columns = list(self.columns)
+        for optional_set in self.optional:
+            if any(column in filled for column in optional_set):
+                columns += optional_set
+        return columns
 
 
 def with_errors(*means: str) -> list[str]:
@@ -64,9 +80,27 @@ SUMMARY = ResultFile(
         "best_x",
     ],
     never_empty=4,
+    optional=[
+        [  # if a problem is noisy
+            "retest_calls",
+            *with_errors("retested_fitness", "answers_feasible"),
+            "retests_failed",
+            "answer_x",
+            "answer_bound",
+            *with_errors("answer_fitness"),
+            "answer_failed",
+        ],
+        ["repaired_x"],
+        ["same_code"],
+    ],
 )
 CURVES = ResultFile("curves.csv", ["generation", "evaluations", *_AT_A_GENERATION], never_empty=2)
-RUNS = ResultFile("runs.csv", ["run", "fitness", "best_fitness", "best_x", "online", "evals_to_optimum"], never_empty=4)
+RUNS = ResultFile(
+    "runs.csv",
+    ["run", "fitness", "best_fitness", "best_x", "online", "evals_to_optimum"],
+    never_empty=4,
+    optional=[["answer_x", "retested_fitness", "retests_failed"]],  # if a problem is noisy
+)
 IMPROVEMENTS = ResultFile("improvements.csv", ["run", "evaluation", "best_fitness"], never_empty=3)
 
 # The files whose content a report shows. It is out of date once any of them changes.
@@ -94,6 +128,7 @@ _COMPARISON_COLUMNS = (
 TABLE_COLUMNS = {
     *LEADING_COLUMNS,
     *SUMMARY.columns,
+    *SUMMARY.optional_columns,
     *CURVES.columns,
     *RUNS.columns,
     *IMPROVEMENTS.columns,
@@ -106,4 +141,13 @@ METRICS = {
     "fitness": "final fitness",
     "online": "online performance",
     "evals_to_optimum": "evaluations to the optimum",
+    "retested_fitness": "retested fitness",
 }
+LUCKIEST_VALUE = "luckiest value"  # what the best fitness is called if the problem is noisy
+
+
+def metric_label(metric: str, is_noisy: bool) -> str:
+    """Return what a sentence or an axis calls a metric."""
+    if metric == "best_fitness" and is_noisy:
+        return LUCKIEST_VALUE
+    return METRICS[metric]

@@ -7,7 +7,7 @@ import re
 import warnings
 from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -29,16 +29,29 @@ _IS_OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 _EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if _IS_OLD_PANDAS else {}
 
 
+class _Expected(NamedTuple):
+    """The columns that a table must have, and those that hold text or numbers if it has them."""
+
+    required: Sequence[str]
+    texts: Collection[str]
+    numbers: Collection[str]
+
+
 def read_csv(
-    path: Path, required: Sequence[str], text_columns: Collection[str], mixed: Collection[str] = ()
+    path: Path,
+    required: Sequence[str],
+    text_columns: Collection[str],
+    mixed: Collection[str] = (),
+    optional: Sequence[str] = (),
 ) -> pd.DataFrame:
     """Read a table that has at least one row, and all the `required` columns.
 
-    A required column holds numbers, with NaN for an empty field, unless it is among the `text_columns`. A `mixed`
-    column holds numbers if all of its fields are numbers, and else text. Any other column may hold anything.
+    A required or `optional` column holds numbers, with NaN for an empty field, unless it is among the `text_columns`.
+    A `mixed` column holds numbers if all of its fields are numbers, and else text. Any other may hold anything.
     """
     read_as_text = {*text_columns, *mixed}
-    frame = _read_either_way(path, required, read_as_text)
+    number_columns = {*required, *optional} - read_as_text
+    frame = _read_either_way(path, _Expected(required, read_as_text, number_columns))
     missing = [column for column in required if column not in frame]
     if missing:
         raise InputError(f"{path}: the column '{missing[0]}' is missing")
@@ -51,14 +64,14 @@ def read_csv(
     return frame
 
 
-def _read_either_way(path: Path, required: Sequence[str], text_columns: Collection[str]) -> pd.DataFrame:
+def _read_either_way(path: Path, expected: _Expected) -> pd.DataFrame:
     """Read a file the quick way if it is as gamo left it, and else the careful way."""
     if not path.is_file():
         raise InputError(f"no such file: {path}")
     try:
-        frame = _read_as_written(path, required, text_columns)
+        frame = _read_as_written(path, expected)
         if frame is None:
-            frame = _read_resaved(path, required, text_columns)
+            frame = _read_resaved(path, expected)
     except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
         raise InputError(f"{path}: not readable as CSV: {str(error).strip()}") from None
     except OSError as error:
@@ -82,42 +95,42 @@ def _parse(source: Path | io.StringIO, delimiter: str, types: type | dict[str, t
         )
 
 
-def _read_as_written(path: Path, required: Sequence[str], text_columns: Collection[str]) -> pd.DataFrame | None:
+def _read_as_written(path: Path, expected: _Expected) -> pd.DataFrame | None:
     """Read a file of any size quickly. Return None if it is not as gamo left it."""
     with path.open("rb") as file:
         header = file.readline(_LONGEST_HEADER)
     if not _HEADER_AS_WRITTEN.fullmatch(header):
         return None
-    if not set(required) <= set(header.decode().strip().split(",")):
+    if not set(expected.required) <= set(header.decode().strip().split(",")):
         return None
     try:
-        frame = _parse(path, ",", dict.fromkeys(text_columns, str))
+        frame = _parse(path, ",", dict.fromkeys(expected.texts, str))
     except UnicodeDecodeError:
         return None
-    number_columns = [column for column in required if column not in text_columns]
+    number_columns = frame.columns.intersection(list(expected.numbers))
     if any(frame[column].dtype.kind not in _NUMERIC_KINDS for column in number_columns):
         return None
-    has_blank_rows = frame[required[0]].isna().any()
+    has_blank_rows = frame[expected.required[0]].isna().any()
     return None if has_blank_rows else frame
 
 
-def _read_resaved(path: Path, required: Sequence[str], text_columns: Collection[str]) -> pd.DataFrame:
+def _read_resaved(path: Path, expected: _Expected) -> pd.DataFrame:
     """Read a file that may have another encoding, delimiter or decimal mark, a title, or blank rows and columns."""
     text = read_text(path, limits.RESAVED_RESULTS_BYTES)
-    lines = _from_the_header(text.split("\n"), required[:2], path)
+    lines = _from_the_header(text.split("\n"), expected.required[:2], path)
     delimiter = max(_DELIMITERS, key=lines[0].count)
     frame = _without_padding(_parse(io.StringIO("\n".join(lines)), delimiter, str), path)
 
     texts: list[object] = []
-    for column in frame.columns.intersection(list(text_columns)):
+    for column in frame.columns.intersection(list(expected.texts)):
         texts += list(frame[column].unique())
     text.warn_if_guessed(texts)
 
-    for column in frame.columns.difference(list(text_columns)):
+    for column in frame.columns.difference(list(expected.texts)):
         try:
             frame[column] = _as_numbers(frame[column], path)
         except InputError:
-            if column in required:
+            if column in expected.numbers:
                 raise
     return frame.reset_index(drop=True)
 

@@ -108,6 +108,7 @@ class Manifest:
     row_counts: dict[str, int] = field(default_factory=dict)  # by file
     fingerprint: object = None  # of the experiment, to be compared with another's
     experiment: StoredSections = field(default_factory=StoredSections)
+    records_noise: bool = False  # whether summary.csv marks each noisy problem, as gamo 1.2.0 and earlier did not
     tuning_request: TuningRequest | None = None
     tuning_answer: TuningAnswer | None = None  # None for a tuning too, if it was stopped
     landscape: StoredLandscape | None = None
@@ -137,6 +138,7 @@ class Manifest:
             row_counts=read(stored, "rows", dict[str, int], {}),
             fingerprint=stored.get("experiment"),
             experiment=read(stored, "experiment", StoredSections, StoredSections()),
+            records_noise=read(stored, "records_noise", bool, False),
             tuning_request=read(stored.get("experiment"), "tuning", TuningRequest, None),
             tuning_answer=read(stored, "tuning", TuningAnswer, None),
             landscape=read(stored, "landscape", StoredLandscape, None),

@@ -85,11 +85,12 @@ def read_table(folder: Path, table: ResultFile, manifest: Manifest) -> pd.DataFr
     keys = manifest.key_columns if are_keys_known else LEADING_COLUMNS
     required = without_repeats([*keys, *table.columns])  # a swept `goal` is in both
     swept = set(keys) - {*LEADING_COLUMNS, *table.columns, *TEXT_COLUMNS}
-    frame = read_csv(path, required, TEXT_COLUMNS, MIXED_COLUMNS | swept)
+    frame = read_csv(path, required, TEXT_COLUMNS, MIXED_COLUMNS | swept, table.optional_columns)
 
     if are_keys_known:  # the user may have moved columns, or added some
-        added = frame.columns.difference(required, sort=False)
-        frame = frame[[*required, *added]]
+        written = [*required, *(column for column in table.optional_columns if column in frame)]
+        added = frame.columns.difference(written, sort=False)
+        frame = frame[[*without_repeats(written), *added]]
     elif not set(LEADING_COLUMNS) <= set(key_columns(frame, table)):
         raise InputError(f"{path}: expected {', '.join(LEADING_COLUMNS)} to come before {table.columns[0]}")
 

@@ -29,6 +29,7 @@ ALGORITHM_SECONDS = 20.0  # for a call of a user's algorithm, beyond 100 times i
 # The size of an experiment
 CELLS = 10_000
 RUNS = 100_000_000
+RETESTS = 10_000
 GENERATIONS = 1_000_000_000
 EVALUATIONS = 10**11
 CURVE_POINTS = 1_000_001  # of one cell: a million generations, and the start

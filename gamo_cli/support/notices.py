@@ -47,6 +47,9 @@ class Topic(enum.Enum):
     ENDED_HOT = enum.auto()  # the algorithm's title
     ENDED_EARLY = enum.auto()  # the algorithm's title
     OPTIMUM_BEATEN = enum.auto()  # the problem's title
+    NOTHING_FEASIBLE = enum.auto()  # the problem's title
+    LUCKY_HITS = enum.auto()  # noise makes it unknown which runs reached the optimum; the problem's title
+    FAILED_RETESTS = enum.auto()  # the problem's title
     FOLDER = enum.auto()  # the state of a results folder; the file
     FIGURE = enum.auto()  # the figure's name
     TUNING = enum.auto()  # none

@@ -11,20 +11,22 @@ saved blocks.
 
 In reading order:
 
-    job.py         a tuning in its folder, from the claim to best.yaml and tuning.csv. Start here
-    plan.py        reads the config into a TuningPlan: the contenders, the metric and the count of runs
-    dimensions.py  one key that is searched: a range of numbers, or a few options
-    space.py       all that one algorithm leaves open, and how a setting is drawn from that
-    racing.py      which settings get how many runs in each round, and which wins. ROUNDS is the schedule
-    heats.py       turns a race's round into cells
-    simulator.py   computes cells, and reads their runs back
-    study.py       runs all the races, round by round
-    sharing.py     lets a beaten contender take its rival's setting
-    fresh.py       the experiment that confirms the winners
-    answer.py      what its runs show: one ranking, and what tuning gained
-    tried.py       the rows of tuning.csv. A new column goes here
-    cost.py        how long it will all take
-    telling.py     which notices a tuning passes on, so that each is said once
+    job.py             a tuning in its folder, from the claim to best.yaml and tuning.csv. Start here
+    plan.py            reads the config into a TuningPlan: the contenders, the metric and the count of runs
+    dimensions.py      one key that is searched: a range of numbers, or a few options
+    space.py           all that one algorithm leaves open, and how a setting is drawn from that
+    racing.py          which settings get how many runs in each round, and which wins. ROUNDS is the schedule
+    heats.py           turns a race's round into cells
+    simulator.py       computes cells, and reads their runs back
+    study.py           runs all the races, round by round
+    fresh_outcomes.py  the fresh runs of any setting, for the next two
+    fallback.py        goes back to the defaults where a race's winner does worse than those
+    sharing.py         lets a beaten contender take its rival's setting
+    fresh.py           the experiment that confirms the winners
+    answer.py          what its runs show: one ranking, and what tuning gained
+    tried.py           the rows of tuning.csv. A new column goes here
+    cost.py            how long it will all take
+    telling.py         which notices a tuning passes on, so that each is said once
 
 An algorithm says what may be searched in its own `tuning_space` method. reports/tuning.py words the answer.
 """

@@ -45,6 +45,11 @@ class TuningResult:
     over_defaults: Pair  # the winner, against its algorithm's defaults
     over_random_search: Pair  # and against random search
 
+    @property
+    def has_recommendation(self) -> bool:
+        """Whether any tuned run found a feasible point. If none did, the winner is merely the first."""
+        return any(ranking.has_feasible_run for ranking in self.rankings)
+
 
 def answer_in(results: StoredResults, contenders: list[Contender]) -> TuningResult:
     """Judge the fresh runs that a tuning of these contenders has written."""
@@ -120,8 +125,9 @@ def _pooled_over_problems(treatments_by_problem: list[list[Treatment]], is_by_ra
     if is_by_rank:
         scores = ranks_within_problems(scores, worst=WORST_RANK)
     samples = map(as_one_sample, scores)
+    # No two contenders are the same search on every problem, though they may be on the first.
     return [
-        replace(treatment, sample=sample, mean=mean_of_runs(sample))
+        replace(treatment, sample=sample, mean=mean_of_runs(sample), search=None, problems=len(treatments_by_problem))
         for treatment, sample in zip(treatments_by_problem[0], samples, strict=True)
     ]
 

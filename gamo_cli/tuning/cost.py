@@ -1,8 +1,10 @@
 """How much work a tuning is, before any of it is done."""
 
 from dataclasses import dataclass
+from statistics import fmean
 
 from gamo_cli.experiments.blocks import Block
+from gamo_cli.experiments.retests import most_retests
 from gamo_cli.jobs.computing import SECONDS_WORTH_A_NOTE
 from gamo_cli.jobs.planning import workloads
 from gamo_cli.jobs.workload import Workload
@@ -18,6 +20,7 @@ class TuningCost:
 
     race_runs: int
     fresh_runs: int
+    retest_calls: int  # at most, if a problem is noisy
     whole: Workload  # the blocks that go to workers whole
     slow: Workload  # the blocks of a slow function, which go to workers point by point
 
@@ -44,10 +47,14 @@ def cost_of(plan: TuningPlan) -> TuningCost:
     whole, slow = workloads(blocks, lambda block: copies[id(block.cell)])
 
     race_runs = plan.race_runs * sum(race.has_choice for race in races.values())
-    return TuningCost(race_runs, count_fresh_runs(plan), whole, slow)
+    fresh_runs = count_fresh_runs(plan)
+    noisy_share = fmean(problem.noisy for problem in plan.given.problems)
+    retest_calls = plan.given.settings.retests * most_retests(round(noisy_share * (race_runs + fresh_runs)), blocks=0)
+    return TuningCost(race_runs, fresh_runs, retest_calls, whole, slow)
 
 
 def count_fresh_runs(plan: TuningPlan) -> int:
     """Return how many runs the experiment that ends the tuning has."""
     given = plan.given
-    return len(LABELS) * given.settings.runs * len(given.problems) * len(given.representations)
+    tables = sum(len(contender.members) for contender in plan.contenders)
+    return len(LABELS) * given.settings.runs * len(given.problems) * tables

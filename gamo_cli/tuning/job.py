@@ -47,8 +47,10 @@ class FinishedTuning:
     stored_best: dict[str, StoredDefinition]  # each contender's algorithm by its name, as the manifest keeps them
     tried: list[dict[str, Any]]  # the rows of tuning.csv
 
-    def best_config(self, folder: Path) -> dict[str, Any]:
-        """Return the config that runs the winner, for a file that is kept in `folder`."""
+    def best_config(self, folder: Path) -> dict[str, Any] | None:
+        """Return the config that runs the winner, for a file kept in `folder`, or None if nothing is recommended."""
+        if not self.result.has_recommendation:
+            return None
         given = self.plan.given
         winner = self.result.winner.contender
         algorithm = self.chosen.best[winner].algorithm
@@ -103,10 +105,12 @@ class TuningJob:
     def publishing(self, finished: FinishedTuning, answer: TuningAnswer) -> Iterator[Path]:
         """Give a scratch folder for figures and reports. Then put those, the answer and its files in the folder."""
         with self._folder.staging() as stage:
-            write_text(stage / BEST_FILE, yaml_text(finished.best_config(self._folder.path)))
+            best_config = finished.best_config(self._folder.path)
+            if best_config is not None:
+                write_text(stage / BEST_FILE, yaml_text(best_config))
             write_csv(stage / TRIED_FILE, finished.tried)
             yield stage
-            self._folder.add(stage, **answer.as_manifest_part())
+            self._folder.add(stage, in_place_of=BEST_FILE, **answer.as_manifest_part())
         self._checkpoints.clear()  # only now, so that a tuning that is stopped before this loses no work
 
 

@@ -1,6 +1,6 @@
 """Reading a config into the plan of a tuning. Every fault is found here, before any work."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -9,9 +9,10 @@ from typing import Any
 from gamo_cli.algorithms import ALGORITHMS
 from gamo_cli.experiments.config import Config, load_experiment
 from gamo_cli.experiments.experiment import Experiment, column_values
+from gamo_cli.experiments.sameness import signature
 from gamo_cli.reading.fields import Whole, read_argument
 from gamo_cli.representations import Representation
-from gamo_cli.statistics.families import families_of
+from gamo_cli.statistics.families import Family, families_of
 from gamo_cli.statistics.groups import Keys, gathered
 from gamo_cli.statistics.metrics import check_metric_name
 from gamo_cli.statistics.treatments import HITTING_TIME
@@ -34,6 +35,7 @@ class Contender:
     name: str
     members: list[Representation]  # the tables of a family, or else just the one
     spaces: list[SettingSpace]  # one for each algorithm that can use it
+    twins: list[str]  # the names of those that are the same on these problems, and so are not tuned
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class TuningPlan:
 
     given: Experiment  # the config, without random search, and with one budget of evaluations for all
     contenders: list[Contender]
-    metric: str | None  # None: the best fitness, and among runs that reach the optimum, how soon
+    metric: str | None  # None: how soon a run reaches the optimum, or else its best or its retested fitness
     evaluations: int  # of each run
     race_runs: int  # of each contender, on all the problems together
     least_runs: int  # the fewest of those that would have done
@@ -143,7 +145,7 @@ class _KeyedRepresentation:
 
 
 def _contenders(given: Experiment, evaluations: int) -> list[Contender]:
-    """Return a contender for each row that gamo compare would give the representations."""
+    """Return a contender for each row that gamo compare would give, but only one for those that are the same."""
     keyed = []
     for representation in given.representations:
         values = column_values(representation)
@@ -153,16 +155,31 @@ def _contenders(given: Experiment, evaluations: int) -> list[Contender]:
     # The combinations of one entry's sweep have the same title, and were given the same keys.
     sweeps = gathered(given.algorithms, lambda algorithm: (algorithm.title, *algorithm.given_keys()))
 
+    sets_of_twins = gathered(families_of(keyed), lambda family: _search_of(family, given))
+    # A family's name depends on the others in the tables, so they are sorted again without the twins.
+    distinct = families_of(member for twins in sets_of_twins for member in twins[0].members)
+
     contenders = []
-    for family in families_of(keyed):
+    for family, twins in zip(distinct, sets_of_twins, strict=True):
         members = [member.definition for member in family.members]
         spaces = [
             SettingSpace(number, bases, given.problems, members[0], evaluations)
             for number, bases in enumerate(sweeps)
             if bases[0].can_use(members[0])
         ]
-        contenders.append(Contender(family.short_name, members, spaces))
+        contenders.append(Contender(family.short_name, members, spaces, [twin.short_name for twin in twins[1:]]))
     return contenders
+
+
+def _search_of(family: Family[_KeyedRepresentation], given: Experiment) -> Hashable:
+    """Return a value that is equal for families that are one code on all the problems, under the same algorithms."""
+    signatures = set()
+    for member in family.members:
+        signatures.add(tuple(signature(member.definition, problem, given.algorithms) for problem in given.problems))
+        if len(signatures) > 1:
+            return family.short_name
+    usable = tuple(algorithm.can_use(family.members[0].definition) for algorithm in given.algorithms)
+    return signatures.pop(), usable
 
 
 def _read_runs(written: object, least: int, problem_count: int) -> int:

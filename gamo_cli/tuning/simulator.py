@@ -5,14 +5,18 @@ import numpy as np
 from gamo_cli.experiments.blocks import Block
 from gamo_cli.experiments.cells import Cell
 from gamo_cli.experiments.estimates import Estimates
+from gamo_cli.experiments.hits import may_have_lucky_hits
 from gamo_cli.experiments.result_warnings import ResultWarnings
+from gamo_cli.experiments.retests import Answers
 from gamo_cli.experiments.saved_runs import SavedRuns
 from gamo_cli.jobs.checkpoints import Checkpoints
 from gamo_cli.jobs.computing import compute_pieces, failure_notices
 from gamo_cli.jobs.pieces import Piece
+from gamo_cli.jobs.results import Finished
 from gamo_cli.statistics.ranks import Outcomes
 from gamo_cli.statistics.treatments import HITTING_TIME
 from gamo_cli.support.arrays import Array
+from gamo_cli.support.errors import InputError
 from gamo_cli.support.notices import Notice
 from gamo_cli.tuning.telling import RepeatFilter
 from gamo_cli.workers.dispatch import Workers
@@ -44,9 +48,9 @@ class Simulator:
         first_hits = []
         costs = []
         for cell in cells:
-            blocks = [SavedRuns.of(self._checkpoints.load(block)) for block in _blocks_of(cell)]
-            first_hits.append(np.concatenate([self._hits_that_count(runs) for runs in blocks]))
-            costs.append(np.concatenate([self._costs(runs) for runs in blocks]))
+            results = [self._checkpoints.load(block) for block in _blocks_of(cell)]
+            first_hits.append(np.concatenate([self._hits_that_count(cell, result) for result in results]))
+            costs.append(np.concatenate([self._costs(result) for result in results]))
         return Outcomes(first_hits=np.array([first_hits]), costs=np.array([costs]))
 
     def failure_notices(self) -> list[Notice]:
@@ -62,20 +66,30 @@ class Simulator:
             for block in _blocks_of(cell):
                 estimates.add(self._checkpoints.load(block))
             warnings.add(cell, estimates)
-        return warnings.notices()
+        return warnings.notices_on_any_runs()
 
-    def _hits_that_count(self, runs: SavedRuns) -> Array:
+    def _hits_that_count(self, cell: Cell, block_result: Finished) -> Array:
         """Return when each run reached the optimum. Under a metric that ignores that, none did."""
-        if self._metric in (None, HITTING_TIME):
-            return runs.first_hits
-        return np.zeros_like(runs.first_hits)
+        first_hits = SavedRuns.of(block_result).first_hits
+        if self._metric == HITTING_TIME and may_have_lucky_hits(cell, block_result):
+            raise InputError(
+                f"the noise of '{cell.problem.title}' is not well within its tolerance, so one lucky value could pass "
+                f"for a hit, and {HITTING_TIME} is not known. Choose another --metric, or a wider tolerance."
+            )
+        if self._metric == HITTING_TIME or (self._metric is None and not cell.problem.noisy):
+            return first_hits
+        return np.zeros_like(first_hits)
 
-    def _costs(self, runs: SavedRuns) -> Array:
+    def _costs(self, block_result: Finished) -> Array:
+        runs = SavedRuns.of(block_result)
         if self._metric == "fitness":
             return runs.final_costs
         if self._metric == "online":
             return runs.online_costs
-        return runs.best_costs
+        answers = Answers.of(block_result)
+        if answers is None or self._metric == "best_fitness":
+            return runs.best_costs
+        return answers.retest.costs
 
 
 def _blocks_of(cell: Cell) -> list[Block]:

@@ -9,6 +9,8 @@ from gamo_cli.jobs.checkpoints import Checkpoints
 from gamo_cli.statistics.ranks import Outcomes
 from gamo_cli.support.notices import Notice
 from gamo_cli.tuning.cost import count_fresh_runs
+from gamo_cli.tuning.fallback import fall_back_to_defaults
+from gamo_cli.tuning.fresh_outcomes import FreshOutcomes
 from gamo_cli.tuning.heats import Heat, new_race, plan_heats
 from gamo_cli.tuning.plan import Contender, TuningPlan
 from gamo_cli.tuning.racing import ROUNDS, Race
@@ -30,6 +32,7 @@ class ChosenSettings:
     """What a tuning chose, and what it came across on the way."""
 
     best: dict[Contender, Setting]  # in the order of the config
+    overruled: set[Contender]  # those at their defaults because fresh runs showed their races' winners to be worse
     races: dict[Contender, Race]
     failures: list[Notice]  # of the user's functions, in the races and the fresh runs together
     doubts: list[Notice]  # about the races' runs at settings that the config gives in full
@@ -46,12 +49,12 @@ def choose_settings(
             simulator = Simulator(plan.metric, checkpoints, workers, repeats)
             races = {contender: new_race(plan, contender) for contender in plan.contenders}
             heats = _run_races(plan, races, simulator, progress_part)
-            best = _confirm_winners(plan, races, simulator, progress_part)
+            best, overruled = _confirm_winners(plan, races, simulator, progress_part)
             # The recheck after a job (objective/rechecks.py) may correct how a function is called. The earlier values
             # are then void, and all is done again. There are few corrections, and each is made only once.
             if _ways_of_calling(plan) == ways_of_calling:
                 doubts = simulator.result_warnings(_cells_set_by_the_config(heats))
-                return ChosenSettings(best, races, simulator.failure_notices(), doubts)
+                return ChosenSettings(best, overruled, races, simulator.failure_notices(), doubts)
 
 
 def _run_races(
@@ -83,19 +86,22 @@ def _run_round(plan: TuningPlan, races: dict[Contender, Race], simulator: Simula
 
 def _confirm_winners(
     plan: TuningPlan, races: dict[Contender, Race], simulator: Simulator, progress_part: _ProgressPart
-) -> dict[Contender, Setting]:
-    """Give the races' winners their fresh runs, and return each contender's final setting."""
+) -> tuple[dict[Contender, Setting], set[Contender]]:
+    """Give the races' winners their fresh runs. Return each contender's final setting, and who was overruled."""
     winners = {contender: race.winner().setting for contender, race in races.items()}
     with progress_part(_size_of_fresh_runs(plan)):
         simulator.compute(plan.fresh_runs_at(winners).cells)
 
     with progress_part(0):
-        best = share_settings(plan, winners, simulator)
+        fresh = FreshOutcomes(plan, simulator)
+        confirmed = fall_back_to_defaults(winners, fresh)
+        best = fall_back_to_defaults(share_settings(confirmed, fresh), fresh)  # a rival's may be worse than those too
         # A contender that took another algorithm from a rival still lacks runs at the defaults of that.
         lacking = [cell for cell in plan.fresh_runs_at(best).cells if not simulator.has_computed(cell)]
         if lacking:
             simulator.compute(lacking)
-    return best
+    fell_back = [contender for contender in winners if confirmed[contender] is not winners[contender]]
+    return best, {contender for contender in fell_back if best[contender] is confirmed[contender]}
 
 
 def _cells_set_by_the_config(heats: list[Heat]) -> list[Cell]:

@@ -8,7 +8,7 @@ import pytest
 from helpers import run, write_config
 
 import gamo_cli
-from gamo_cli.reports.summary import best_point
+from gamo_cli.reports.best_points import ShownPoint
 from gamo_cli.reports.verdicts import tuning_verdict
 from gamo_cli.statistics.comparison import rankings_in
 
@@ -70,7 +70,7 @@ def test_random_search_is_known_by_its_kind(algorithm, label):
 def test_a_tuning_renames_the_metric_and_not_a_label_that_looks_like_it():
     codes = [{"name": "brg", "label": "best fitness"}, {"name": "random", "seed": 1}]
     [ranking] = rankings_in(run(algorithm="es", problem="f1", representations=codes, evaluations=300), "best_fitness")
-    verdict = tuning_verdict(ranking, [ranking], "This holds for now.", "rank")
+    verdict = tuning_verdict(ranking, [ranking], "This holds for now.", "rank", twins=[])
     assert verdict.claim.startswith("Use best fitness: on rank it beats")
 
 
@@ -91,4 +91,8 @@ def test_a_label_changes_only_the_names_on_a_page(gamo, monkeypatch, label):
 
 def test_only_the_elements_of_an_array_are_shown_as_one():
     cell = {"best_x": "[1, 2, 3, 4]"}
-    assert best_point(cell, ["a[]", "b", "b[0]", "b[1]"]) == [("a[]", "1"), ("b", "2"), ("b", "[3, 4]")]
+    assert ShownPoint(cell, is_retested=False).values(["a[]", "b", "b[0]", "b[1]"]) == [
+        ("a[]", "1"),
+        ("b", "2"),
+        ("b", "[3, 4]"),
+    ]

@@ -107,9 +107,9 @@ def test_false_positive_rate_on_identical_representations():
     """Three spellings of one code, which get independent runs, on 400 problems."""
     same = ["brg", {"name": "shifted-gray", "shift": 0}, {"name": "shifted-gray", "shift": 512}]
     problem = {"name": "onemax", "bits": 9, "target": range(400)}
-    comparisons = rankings_in(
-        run(algorithm="es", problem=problem, representations=same, generations=8, runs=60), "online"
-    )
+    results = run(algorithm="es", problem=problem, representations=same, generations=8, runs=60)
+    del results.summary["same_code"]  # or they would not be tested at all
+    comparisons = rankings_in(results, "online")
     error = np.sqrt(0.05 * 0.95 / 400)
     assert abs(np.mean([pair.difference.p_value < 0.05 for c in comparisons for pair in c.pairs]) - 0.05) < 3 * error
     alarms = [any(pair.verdict != "indistinguishable" for pair in c.pairs) for c in comparisons]

@@ -42,8 +42,8 @@ def test_false_winners_are_rare(shape):
 
 def test_bars_join_those_that_do_not_differ():
     ranks = [1.0, 1.8, 2.5, 4.7]
-    assert joined_places(Overall([], ranks, 0.001, 1.0, [], []), 4) == [(0, 1), (1, 2)]
-    assert joined_places(Overall([], ranks, 0.2, 1.0, [], []), 4) == [(0, 3)]
+    assert joined_places(Overall([], ranks, 0.001, 1.0, [], [], []), 4) == [(0, 1), (1, 2)]
+    assert joined_places(Overall([], ranks, 0.2, 1.0, [], [], []), 4) == [(0, 3)]
 
 
 def test_mean_ranks_are_of_all_rows_together():

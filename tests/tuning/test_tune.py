@@ -248,6 +248,7 @@ def test_best_yaml_holds_a_level_rival_if_only_that_beats_random_search(monkeypa
         return answer_in(results, contenders)
 
     monkeypatch.setattr("gamo_cli.tuning.job.answer_in", with_a_lucky_baseline_for_the_leader)
+    monkeypatch.setattr("gamo_cli.tuning.plan._search_of", lambda family, _: family.name)  # or they are tuned as one
     twins = [{"name": "brg", "label": label} for label in "ab"]
     fixed = {"name": "es", "mutation_rate": "2/L"}
     tuning = tune(metric="best_fitness", algorithm=fixed, problem="f1", representations=twins, evaluations=300)

@@ -14,6 +14,12 @@ class PageFigure:
 
 RUN_FIGURES = [
     PageFigure(
+        "retested_fitness",
+        "What the answers are worth",
+        "The mean of fresh calls at each run's answer, with its 95% interval. Go by this: the problem is noisy, so "
+        "the curves of fitness below also show how lucky each search was.",
+    ),
+    PageFigure(
         "fitness",
         "Fitness as the search goes on",
         "The curves show the mean fitness as the search goes on. Below each panel is the measure that its verdict "

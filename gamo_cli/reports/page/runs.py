@@ -13,8 +13,10 @@ from gamo_cli.reports.page.repeating import commands_part, config_part
 from gamo_cli.reports.page.solutions import solution_parts
 from gamo_cli.reports.sections import TOP_ROWS, Section
 from gamo_cli.reports.summary import estimate_text, group_table, how_to_read
+from gamo_cli.reports.tuning import with_later_caveats
 from gamo_cli.statistics.groups import Group, split
-from gamo_cli.storage.columns import CONFIG_FILE, SUMMARY
+from gamo_cli.statistics.noise import RETESTED, Noisiness, is_retested, noisiness_by_problem
+from gamo_cli.storage.columns import CONFIG_FILE, RUNS, SUMMARY
 from gamo_cli.storage.manifest import Manifest, StoredDefinition, TuningAnswer
 from gamo_cli.storage.results import StoredResults, manifest_of
 
@@ -31,16 +33,19 @@ def add_run(page: Page, results: StoredResults, report: ComparisonReport | None)
     manifest = manifest_of(results)
     groups = split(results.summary, SUMMARY)
     add_definitions(page, manifest.experiment)
-    page.solutions += solution_parts(groups, manifest.experiment)
+    saved_runs = [] if results.runs is None else split(results.runs, RUNS)
+    noisiness = noisiness_by_problem(groups, saved_runs, manifest)
+    page.solutions += solution_parts(groups, manifest.experiment, noisiness)
 
     if manifest.tuning_request and manifest.tuning_answer:
-        page.answers.append(_tuning_headline(manifest.tuning_answer))
-        page.tables.append(_tuned_settings_part(manifest.tuning_answer))
+        answer = with_later_caveats(manifest.tuning_answer, report.study.rankings if report else [])
+        page.answers.append(_tuning_headline(answer))
+        page.tables.append(_tuned_settings_part(answer))
     elif report:
         page.add_answers([_section_headline(section) for section in report.widest if section.sentences])
         page.remarks += report.closing[:_MOST_REMARKS]
     else:
-        page.add_answers([_lone_headline(group) for group in groups])
+        page.add_answers([_lone_headline(group, noisiness[group.problem_key]) for group in groups])
 
     page.tables.append(_summary_part(results.summary, groups))
     if report:
@@ -86,14 +91,19 @@ def _section_headline(section: Section) -> AnswerBox:
     return AnswerBox(f"{verdict.headline} ", [verdict.small_print, *section.remarks, ranks], section.heading)
 
 
-def _lone_headline(group: Group) -> AnswerBox:
+def _lone_headline(group: Group, noisiness: Noisiness) -> AnswerBox:
     """Return the answer for a group with one representation, which is just where its runs end."""
     series = group.series[0]
     cell = series.rows.iloc[0]
-    if pd.isna(cell["fitness"]):
+    column = RETESTED if is_retested(group.rows) else "fitness"
+    if pd.isna(cell[column]):
         outcome = "ends at no feasible point"
+    elif column == RETESTED:
+        outcome = f"ends at a mean retested fitness of {estimate_text(cell, column)}"
     else:
-        outcome = f"ends at a mean fitness of {estimate_text(cell, 'fitness')}"
+        outcome = f"ends at a mean fitness of {estimate_text(cell, column)}"
+        if noisiness is Noisiness.PRESENT:
+            outcome += ", which noise flatters, since there are no retests"
     claim = f"On {group.problem}, {group.algorithm} with {series.name} {outcome}."
     scope = f"This holds for {cell['evaluations']:,.0f} evaluations. One representation leaves nothing to compare."
     return AnswerBox(claim, [scope, group_table(group)])

@@ -2,20 +2,22 @@
 
 import pandas as pd
 
+from gamo_cli.reports.best_points import VALUE_DIGITS, ShownPoint
 from gamo_cli.reports.document import Content, Part, Table
 from gamo_cli.reports.estimates import format_number
 from gamo_cli.reports.page.page import MOST_UNFOLDED
 from gamo_cli.reports.page.problems import Sweep, rebuild_problems, sweeps_by_label
 from gamo_cli.reports.plain_text import joined
-from gamo_cli.reports.summary import VALUE_DIGITS, best_cell, best_point
 from gamo_cli.statistics.groups import Group, gathered
+from gamo_cli.statistics.noise import Noisiness
+from gamo_cli.storage.columns import LUCKIEST_VALUE
 from gamo_cli.storage.manifest import StoredSections
 
 _MOST_FINDERS = 3
 
 
-def solution_parts(groups: list[Group], experiment: StoredSections) -> list[Part]:
-    """Return a part for each problem in the groups of a summary."""
+def solution_parts(groups: list[Group], experiment: StoredSections, noisiness: dict[str, Noisiness]) -> list[Part]:
+    """Return a part for each problem in the groups of a summary. `noisiness` is by each `problem_key`."""
     if all((group.rows["method"] == "exact").all() for group in groups):
         return [Part("", ["The exact method computes expected values and makes no runs, so it finds no solution."])]
     names_by_label = {label: _variable_names(sweep) for label, sweep in sweeps_by_label(experiment.problems).items()}
@@ -23,7 +25,7 @@ def solution_parts(groups: list[Group], experiment: StoredSections) -> list[Part
     parts = []
     for groups_on_problem in problems:
         first = groups_on_problem[0]
-        contents = _solution(groups_on_problem, names_by_label.get(first.problem_label))
+        contents = _solution(groups_on_problem, names_by_label.get(first.problem_label), noisiness[first.problem_key])
         parts.append(Part(first.problem, contents, is_folded=len(problems) > MOST_UNFOLDED))
     return parts
 
@@ -36,24 +38,43 @@ def _variable_names(sweep: Sweep) -> list[str] | None:
     return list(sets_of_names.pop()) or None
 
 
-def _solution(groups: list[Group], variable_names: list[str] | None) -> list[Content]:
+def _solution(groups: list[Group], variable_names: list[str] | None, noisiness: Noisiness) -> list[Content]:
     """Return the best value in the groups on one problem, its point, and who found it."""
-    best = best_cell(pd.concat([group.rows for group in groups]))
+    best = ShownPoint.among(pd.concat([group.rows for group in groups]))
     if best is None:
         return ["No run found a feasible point."]
-    on_the_value = f"The best value in any run was {format_number(best['best_found'], VALUE_DIGITS)}."
-    if pd.notna(best["optimum"]):
-        on_the_value += f" The optimum is {format_number(best['optimum'], VALUE_DIGITS)}."
-    point = Table([("variable", "value"), *best_point(best, variable_names)], text_columns=2)
-    return [on_the_value, point, f"These searches reached it: {_finders(groups, best['best_found'])}."]
+    on_the_value = _value_sentence(best, noisiness)
+    if pd.notna(best.cell["optimum"]):
+        on_the_value += f" The optimum is {format_number(best.cell['optimum'], VALUE_DIGITS)}."
+    finders = f"These searches reached it: {_finders(groups, best)}."
+    return [on_the_value, _point_table(best, variable_names), finders]
 
 
-def _finders(groups: list[Group], value: float) -> str:
-    """Return a list, in words, of the searches whose best was this value."""
+def _value_sentence(best: ShownPoint, noisiness: Noisiness) -> str:
+    if best.is_retested:
+        return f"This point did best in the retests. Its value is {best.value_text()}, from {best.calls_text()}."
+    if noisiness is Noisiness.PRESENT:
+        return (
+            f"The {LUCKIEST_VALUE} in any run was {best.value_text()}. The problem is noisy, and it was not retested."
+        )
+    return f"The best value in any run was {best.value_text()}."
+
+
+def _point_table(best: ShownPoint, variable_names: list[str] | None) -> Table:
+    values = best.values(variable_names)
+    repaired = best.repaired_values(variable_names)
+    if repaired is None:
+        return Table([("variable", "value"), *values], text_columns=2)
+    rows = [(name, value, left) for (name, value), (_, left) in zip(values, repaired, strict=True)]
+    return Table([("variable", "value", "as the function left it"), *rows], text_columns=3)
+
+
+def _finders(groups: list[Group], best: ShownPoint) -> str:
+    """Return a list, in words, of the searches whose best this was."""
     finders = []
     for group in groups:
         for series in group.series:
-            if series.rows.iloc[0]["best_found"] == value:
+            if best.was_found_by(series.rows.iloc[0]):
                 finders.append(f"{group.algorithm} with {series.name}")
     if len(finders) > _MOST_FINDERS:
         return joined([*finders[:_MOST_FINDERS], f"{len(finders) - _MOST_FINDERS} more"])

@@ -1,0 +1,181 @@
+"""Retesting the runs of a block on a noisy problem, so that none is judged by its luckiest value.
+
+To retest a point is to evaluate it several more times, outside the budget. Whatever was chosen by some values is
+flattered by them, so each choice is followed by a new retest:
+
+1. A run's answer is its best point or its final solution, whichever does better in a retest.
+2. The run is judged by a second retest of that answer.
+3. The block's best answer is chosen by those second retests, and gets a third for the value that is shown beside it.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from gamo_cli.engine.evaluator import Evaluator
+from gamo_cli.engine.recording.moments import COUNT, MEAN, SQUARES, mean_and_error, merge, moments, share_moments
+from gamo_cli.engine.search import Search
+from gamo_cli.jobs.results import Finished, NamedArrays
+from gamo_cli.support.arrays import Array
+from gamo_cli.support.intervals import half_width
+
+_DEVIATIONS_IN_REACH = 3  # noise seldom moves a value by more than so many standard deviations
+
+
+@dataclass(frozen=True)
+class Retest:
+    """What some calls at each of several points gave."""
+
+    calls: int  # at each point
+    moments: Array  # (points, 3), of the finite costs
+
+    @property
+    def failures(self) -> Array:
+        """How many calls at each point gave no finite value."""
+        return self.calls - self.moments[:, COUNT].astype(np.int64)
+
+    @property
+    def costs(self) -> Array:
+        """Each point's mean cost, or infinity if most of its calls failed."""
+        return np.where(2 * self.failures > self.calls, np.inf, self.moments[:, MEAN])
+
+    @property
+    def errors(self) -> Array:
+        """The standard error of each mean, or NaN if it has none."""
+        _, errors = mean_and_error(self.moments)
+        return errors
+
+    @property
+    def deviations(self) -> Array:
+        """The standard deviation of each point's finite costs, which is 0 for fewer than two."""
+        return np.sqrt(self.moments[:, SQUARES] / np.maximum(self.moments[:, COUNT] - 1, 1))
+
+    @property
+    def cautious_costs(self) -> Array:
+        """The worse end of each mean's 95% interval. The best of many means would be that of a very noisy point."""
+        return self.costs + np.nan_to_num(half_width(self.errors, self.calls))
+
+
+class BestAnswer(NamedTuple):
+    """The answer that did best in its retest, of a block or a cell."""
+
+    point: Array
+    cautious_cost: float  # by which it was chosen. It is infinite if no answer was feasible
+    further_retest: Retest  # which played no part in that choice
+
+
+@dataclass(frozen=True)
+class Answers:
+    """The answers of a block's runs."""
+
+    points: Array  # (runs, variables)
+    retest: Retest  # the second, which played no part in choosing them
+    best: BestAnswer
+    reach_of_noise: float  # how far the noise may move a value, at the worst of the points that were retested
+    failures_after_luck: int  # the retests that failed, in runs that had found a feasible value
+
+    @classmethod
+    def of(cls, block_result: Finished) -> "Answers | None":
+        """Take the answers out of a block's result. It has none unless its runs were retested."""
+        arrays = block_result.arrays
+        if "answer_x" not in arrays:
+            return None
+        calls = int(arrays["retest_calls"])
+        further_retest = Retest(calls, arrays["best_answer_retest"])
+        return cls(
+            points=arrays["answer_x"],
+            retest=Retest(calls, arrays["answer_retest"]),
+            best=BestAnswer(arrays["best_answer_x"], float(arrays["best_answer_cost"]), further_retest),
+            reach_of_noise=float(arrays["reach_of_noise"]),
+            failures_after_luck=int(arrays["failures_after_luck"]),
+        )
+
+    def as_arrays(self) -> NamedArrays:
+        """Return the answers under the names that they have in a block's result."""
+        costs = self.retest.costs
+        is_feasible = costs < np.inf
+        return {
+            "answer_x": self.points,
+            "retest_calls": np.array(self.retest.calls),
+            "answer_retest": self.retest.moments,
+            "best_answer_x": self.best.point,
+            "best_answer_cost": np.array(self.best.cautious_cost),
+            "best_answer_retest": self.best.further_retest.moments,
+            "reach_of_noise": np.array(self.reach_of_noise),
+            "failures_after_luck": np.array(self.failures_after_luck),
+            # The statistics that are merged over a cell's blocks.
+            "retested_cost": np.array(moments(costs[is_feasible])),
+            "answers_feasible": share_moments(int(is_feasible.sum()), len(costs)),
+            "retests_failed": np.array(self.retest.failures.sum()),
+        }
+
+
+@dataclass(frozen=True)
+class Retester:
+    """Retests genomes of a block's runs."""
+
+    evaluator: Evaluator
+    calls: int  # at each point
+    points_at_once: int  # the search's, so that the function gets no batch much larger than it has had
+    rng: np.random.Generator  # apart from the search's, so that retests change no other result
+
+    def retest(self, genomes: Array, runs: Array) -> Retest:
+        """Retest one genome, (words, n), for each of these runs."""
+        calls_in_a_batch = max(self.points_at_once // len(runs), 1)
+        merged = np.zeros((len(runs), 3))
+        for calls_made in range(0, self.calls, calls_in_a_batch):
+            copies = genomes[:, None].repeat(min(calls_in_a_batch, self.calls - calls_made), axis=1)
+            costs = self.evaluator.costs(copies, self.rng, runs).astype(float).T
+            count, means, squares = moments(costs, included=np.isfinite(costs))
+            merged = merge(merged, np.column_stack(np.broadcast_arrays(count, means, squares)))
+        return Retest(self.calls, merged)
+
+
+def most_retests(runs: int, blocks: int) -> int:
+    """Return how many retests there are at most: three for each run, and one for each block's best answer."""
+    return 3 * runs + blocks
+
+
+def answers_of(search: Search, retester: Retester) -> Answers:
+    """Choose and retest the answer of each run of a finished search."""
+    all_runs = np.arange(search.runs)
+    luckiest_costs = search.record.best_costs.astype(float)
+    genomes = search.record.best_genomes.copy()
+    final_genomes = search.final_genomes
+
+    has_choice = (genomes != final_genomes).any(axis=0)
+    runs_with_choice = all_runs[has_choice]
+    reach_at_choices = 0.0
+    if runs_with_choice.size:
+        of_best = retester.retest(genomes[:, has_choice], runs_with_choice)
+        of_final = retester.retest(final_genomes[:, has_choice], runs_with_choice)
+        ended_better = runs_with_choice[of_final.costs < of_best.costs]
+        genomes[:, ended_better] = final_genomes[:, ended_better]
+        reach_at_choices = _reach_of_noise(of_best, luckiest_costs[has_choice])
+
+    retest = retester.retest(genomes, all_runs)
+    reach_at_answers = _reach_of_noise(retest, np.where(has_choice, np.inf, luckiest_costs))
+    points = search.evaluator.points(genomes, all_runs).T
+
+    best_run = int(retest.cautious_costs.argmin())
+    further_retest = retester.retest(genomes[:, [best_run]], all_runs[[best_run]])
+    return Answers(
+        points=points,
+        retest=retest,
+        best=BestAnswer(points[best_run], float(retest.cautious_costs[best_run]), further_retest),
+        reach_of_noise=max(reach_at_choices, reach_at_answers),
+        failures_after_luck=int(retest.failures[luckiest_costs < np.inf].sum()),
+    )
+
+
+def _reach_of_noise(retest: Retest, luckiest_costs: Array) -> float:
+    """Return how far noise may move a value at any of these points.
+
+    `luckiest_costs` are what the search saw there, or infinity. They show noise that is too rare for a retest to meet.
+    """
+    was_seen = luckiest_costs < np.inf
+    luck = np.abs(retest.costs[was_seen] - luckiest_costs[was_seen])
+    reaches = np.concatenate([_DEVIATIONS_IN_REACH * retest.deviations, luck])
+    return float(np.nan_to_num(reaches, nan=math.inf, posinf=math.inf).max())
