@@ -11,6 +11,9 @@ import sys
 from collections.abc import Iterator
 from typing import TextIO
 
+from gamo_cli.support.notices import Notice, Topic, held_back, tell
+
+_TOPICS_TOLD_LAST = (Topic.MOSTLY_FAILED, Topic.NOTHING_FEASIBLE)  # above the tables, they would scroll away
 _STDOUT_FD = 1
 _STDERR_FD = 2
 
@@ -44,13 +47,17 @@ def _allow_any_text(stream: io.TextIOWrapper) -> None:
 
 @contextlib.contextmanager
 def notices_on_stderr() -> Iterator[None]:
-    """Print gamo's notices on stderr within the block."""
+    """Print gamo's notices on stderr within the block. Those that void the results wait for its end."""
     logger = logging.getLogger("gamo_cli")
     handler = logging.StreamHandler()
+    last_words: list[Notice] = []
     try:
         logger.addHandler(handler)
-        yield
+        with held_back(lambda notice: notice.topic in _TOPICS_TOLD_LAST) as last_words:
+            yield
     finally:
+        for notice in last_words:
+            tell(notice)
         logger.removeHandler(handler)
 
 

@@ -53,7 +53,9 @@ class Algorithm(Definition):
         """Return whether it can run under this representation."""
         return True
 
-    def bound_to(self, problem: Problem, representation: Representation, evaluations: int | None) -> "Algorithm":
+    def bound_to(
+        self, problem: Problem, representation: Representation, evaluations: int | None, generations: int | None = None
+    ) -> "Algorithm":
         """Return the algorithm as a cell holds it, for one whose sizes depend on what it is used on."""
         return self
 

@@ -76,7 +76,7 @@ class Experiment:
     def cell_of(self, algorithm: Algorithm, problem: Problem, representation: Representation) -> Cell:
         """Return the cell of these three under the experiment's settings. They need not be among its own."""
         representation = representation.for_widths(problem.widths)
-        algorithm = algorithm.bound_to(problem, representation, self.settings.evaluations)
+        algorithm = algorithm.bound_to(problem, representation, self.settings.evaluations, self.settings.generations)
         return Cell(
             algorithm,
             problem,

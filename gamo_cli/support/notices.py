@@ -35,6 +35,7 @@ class Topic(enum.Enum):
     CALLING = enum.auto()  # how a function or a class is called; its name
     SLOW_CALL = enum.auto()  # the function's name
     FAILED_CALLS = enum.auto()  # the function's name
+    MOSTLY_FAILED = enum.auto()  # it failed at most points; the function's name
     OVERFLOW = enum.auto()  # the function's name
 
     # A job

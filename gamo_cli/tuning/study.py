@@ -17,7 +17,7 @@ from gamo_cli.tuning.racing import ROUNDS, Race
 from gamo_cli.tuning.sharing import share_settings
 from gamo_cli.tuning.simulator import Simulator
 from gamo_cli.tuning.space import Setting
-from gamo_cli.tuning.telling import RepeatFilter
+from gamo_cli.tuning.telling import RepeatFilter, notices_on_drawn_settings
 from gamo_cli.workers.dispatch import Workers
 from gamo_cli.workers.progress import in_parts
 
@@ -35,7 +35,7 @@ class ChosenSettings:
     overruled: set[Contender]  # those at their defaults because fresh runs showed their races' winners to be worse
     races: dict[Contender, Race]
     failures: list[Notice]  # of the user's functions, in the races and the fresh runs together
-    doubts: list[Notice]  # about the races' runs at settings that the config gives in full
+    doubts: list[Notice]  # about the races' runs at settings that the config gives in full, and about drawn classes
 
 
 def choose_settings(
@@ -54,6 +54,7 @@ def choose_settings(
             # are then void, and all is done again. There are few corrections, and each is made only once.
             if _ways_of_calling(plan) == ways_of_calling:
                 doubts = simulator.result_warnings(_cells_set_by_the_config(heats))
+                doubts += notices_on_drawn_settings([cell for heat in heats for cell in heat.cells], plan.given)
                 return ChosenSettings(best, overruled, races, simulator.failure_notices(), doubts)
 
 

@@ -10,9 +10,10 @@ from gamo_cli.experiments.cells import Cell
 from gamo_cli.experiments.experiment import Experiment
 from gamo_cli.statistics.tuned import DEFAULTS, TUNED
 from gamo_cli.support.notices import Notice, Topic, held_back, tell
+from gamo_cli.support.sequences import without_repeats
 
 # The tuning speaks of these for the whole of its work, so no single job does.
-_TOPICS_OF_THE_WHOLE = (Topic.RESUMING, Topic.DURATION, Topic.FAILED_CALLS)
+_TOPICS_OF_THE_WHOLE = (Topic.RESUMING, Topic.DURATION, Topic.FAILED_CALLS, Topic.MOSTLY_FAILED)
 # These doubt an algorithm's settings. Their subject is its title, which in the fresh runs is one of gamo's labels.
 _TOPICS_ON_SETTINGS = (Topic.ENDED_HOT, Topic.ENDED_EARLY)
 
@@ -65,6 +66,19 @@ def tell_of_results(on_fresh_runs: list[Notice], on_races: list[Notice], chosen_
     for notice in on_races:
         if (notice.topic, notice.subject) not in covered:
             tell(notice)
+
+
+def notices_on_drawn_settings(raced: list[Cell], given: Experiment) -> list[Notice]:
+    """Return what the trials of a user's class found only at settings that a race drew."""
+
+    def on_calling(cells: list[Cell]) -> list[Notice]:
+        notices = []
+        for cell in cells:
+            notices += [*cell.algorithm.notes(), *cell.algorithm.caveats(cell.generations)]
+        return without_repeats(notice for notice in notices if notice.topic is Topic.CALLING)
+
+    told_already = on_calling(given.cells)
+    return [notice for notice in on_calling(raced) if notice not in told_already]
 
 
 def tell_of_idle_keys(experiment: Experiment) -> None:

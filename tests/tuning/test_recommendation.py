@@ -29,7 +29,7 @@ def capped():
 
 def test_nothing_feasible_is_said_and_nothing_is_recommended(capped, gamo, undrawn):
     ran = gamo("run", "c.yaml", "--set", "algorithm=[es, random-search]", "--out", "r")
-    assert "Warning: no run found a feasible point of 'capped'" in ran.stderr
+    assert ran.output.splitlines()[-1].startswith("Warning: no run found a feasible point of 'capped'")
     assert "nothing to recommend" in gamo("compare", "r").stdout
 
     tuned = gamo("tune", "c.yaml", "--tuning-runs", 60, "--out", "t")

@@ -1,5 +1,7 @@
 """gamo tune says what gamo run would say of the same config, once, and with the counts of the whole tuning."""
 
+from typing import Annotated, Literal
+
 import numpy as np
 import pytest
 
@@ -108,3 +110,23 @@ def test_a_repeat_is_dropped_and_another_notice_on_the_same_subject_is_not(caplo
             warn(Topic.OVERFLOW, f"of its namesake, in job {job}", "f")
     texts = [record.notice.text for record in caplog.records]
     assert texts == ["first", "of one function, in job 0", "of its namesake, in job 0", "second"]
+
+
+class SometimesShared(gamo_cli.AskTell):
+    """Its runs share their mutation, but only at a setting that is not the default."""
+
+    mask: Literal["for each run", "for all"] = "for each run"
+    rate: Annotated[float, gamo_cli.Range(0.1, 0.3)] = 0.2
+
+    def ask(self, state, rng):
+        genomes = state["genomes"]
+        return genomes ^ (rng.random(genomes.shape[-1] if self.mask == "for all" else genomes.shape) < self.rate)
+
+    def tell(self, state, children, costs, rng):
+        return {"genomes": children, "costs": costs}
+
+
+def test_a_shared_draw_at_a_drawn_setting_is_told_once(caplog):
+    config = {"algorithm": SometimesShared, "problem": "onemax", "representations": "sb", "evaluations": 8, "runs": 4}
+    gamo_cli.tune(config, tuning_runs=60, jobs=1)
+    assert [notice.subject for notice in told(caplog, Topic.CALLING)] == ["SometimesShared"]
