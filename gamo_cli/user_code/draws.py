@@ -35,7 +35,6 @@ class Site(NamedTuple):
     stack: tuple[tuple[CodeType, int], ...]  # the user's functions, innermost first, each with its instruction
     place: str | None  # of the innermost, as a message shows it
     function: str  # such as "integers"
-    is_seed: bool  # whether it looks like the seed of another generator
 
 
 @dataclass
@@ -44,6 +43,13 @@ class Draws:
 
     amounts: dict[Site, float] = field(default_factory=dict)  # of independent outcomes
     calls: int = 0  # of functions that draw
+    latest_site: Site | None = None
+    seed_sites: set[Site] = field(default_factory=set)  # whose numbers seem to seed another generator
+
+    def take_latest_for_a_seed(self) -> None:
+        """Record that a generator has just been seeded, if the latest draw was of one number."""
+        if self.latest_site is not None and self.amounts[self.latest_site] == 1:
+            self.seed_sites.add(self.latest_site)
 
 
 class DrawWatcher:
@@ -151,6 +157,8 @@ class DrawWatcher:
                 return default_rng(seed)
             if seed is None:
                 return self.generator()
+            if self._draws is not None and isinstance(seed, int | np.integer):
+                self._draws.take_latest_for_a_seed()
             return self._generator_class(default_rng(seed).bit_generator)
 
         return watched
@@ -188,8 +196,11 @@ class DrawWatcher:
         amount = draw.amount()
         if amount:
             stack = tuple((frame.f_code, frame.f_lasti) for frame in frames)
-            site = Site(stack, place, draw.function, draw.is_seed())
+            site = Site(stack, place, draw.function)
             draws.amounts[site] = draws.amounts.get(site, 0) + amount
+            draws.latest_site = site
+            if draw.looks_like_a_seed():
+                draws.seed_sites.add(site)
 
 
 class _Draw(NamedTuple):
@@ -221,7 +232,7 @@ class _Draw(NamedTuple):
             return len(self.result)
         return getattr(self.result, "size", 1)
 
-    def is_seed(self) -> bool:
+    def looks_like_a_seed(self) -> bool:
         """Return whether it gives raw bits, or integers from a range too wide for much else than a seed."""
         if self.function in ("bytes", "randbytes", "getrandbits"):
             return True

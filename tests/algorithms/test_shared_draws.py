@@ -111,6 +111,7 @@ SOUND = [
     ("ask", "if stalled.any(): kids[stalled] = rng.random((stalled.sum(), size, n)) < 0.5"),
     ("ask", "kids.flat[rng.choice(kids.size, rng.binomial(kids.size, 0.01), replace=False)] ^= True"),
     ("ask", "kids ^= default_rng(rng.integers(2**32)).random(kids.shape) < 0.1"),
+    ("ask", "kids ^= default_rng(int(1e9 * rng.random())).random(kids.shape) < 0.1"),
     ("ask", "kids ^= np.random.RandomState(rng.integers(2**32)).rand(*kids.shape) < 0.1"),
     ("ask", "if self.population > 9: kids ^= np.random.rand(n) < 0.5"),
     ("start", "self.rows = np.arange(runs); state['rate'] = rng.uniform(0.01, 0.1, runs)"),

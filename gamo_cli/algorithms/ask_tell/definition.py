@@ -27,7 +27,7 @@ _CURVE_POINTS = 5000  # by default, where there would be one for each evaluation
 
 # Rough times, which only plan the work.
 _SECONDS_FOR_AN_ASK = 2e-4
-_SECONDS_FOR_A_SEPARATE_ASK = 6e-5  # of one run
+_SECONDS_FOR_A_SEPARATE_ASK = 1e-4  # of one run
 _SECONDS_FOR_A_CHILD = 1e-7
 _SECONDS_FOR_A_BIT = 2e-9
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,8 +20,12 @@ from gamo_cli.user_code.coverage import CallCoverage
 from gamo_cli.user_code.draws import DrawWatcher
 from gamo_cli.user_code.locations import file_of, is_users_file, methods_of
 
-_STEPS_AT_ONCE = 30
-_MOST_DRAW_CALLS = 200_000  # since watching slows a class that draws in Python loops
+_FIRST_STEPS = 30
+_STEPS_AT_ONCE = 5
+
+# Watching is slow for a class that draws in Python loops, so these limit its calls of functions that draw.
+_MOST_FIRST_DRAW_CALLS = 3000
+_MOST_DRAW_CALLS = 50_000
 
 BeginSearch = Callable[[Callable[[Space], WatchedCalls], np.random.Generator], AskTellSearch[WatchedCalls]]
 
@@ -67,10 +72,9 @@ def _shared_draw_in(
     """Advance the search as far as need be, and return the first shared draw in the calls that it has recorded."""
     with contextlib.suppress(InputError):  # a late fault may be the stand-in's alone, so the real runs must show it
         with coverage.measuring():
-            search.advance(_STEPS_AT_ONCE)
-        may_draw_later = not coverage.is_complete()
-        while may_draw_later and not search.is_finished and search.calls.draw_calls < _MOST_DRAW_CALLS:
-            search.advance(_STEPS_AT_ONCE)
+            _advance(search, _FIRST_STEPS, _MOST_FIRST_DRAW_CALLS)
+        if not coverage.is_complete():
+            _advance(search, math.inf, _MOST_DRAW_CALLS)
 
     recorded = search.calls.recorded
     for call in recorded:
@@ -78,3 +82,10 @@ def _shared_draw_in(
         if shared_draw is not None:
             return shared_draw
     return None
+
+
+def _advance(search: AskTellSearch[WatchedCalls], most_steps: float, most_draw_calls: int) -> None:
+    steps = 0
+    while not search.is_finished and steps < most_steps and search.calls.draw_calls < most_draw_calls:
+        search.advance(_STEPS_AT_ONCE)
+        steps += _STEPS_AT_ONCE

@@ -31,7 +31,7 @@ _GAP_THAT_SHOWS_SHARING = 0.75
 
 # These keep a repeat cheap, for large genomes and for classes that loop in Python.
 _MOST_VALUES_IN_A_REPEAT = 2**21
-_MOST_DRAW_CALLS_IN_A_REPEAT = 2000
+_MOST_DRAW_CALLS_IN_A_REPEAT = 1000
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ class WatchedCalls(Calls):
 class _Repeat:
     """What a call gave for the copies of one run."""
 
-    amounts: dict[Site, float]
+    draws: Draws
     genomes: Array  # the wanted children of an ask, or else the population; (copies, n, bits)
 
 
@@ -121,7 +121,7 @@ class SharingCheck:
                     return SharedDraw(call.method, constant_sites[0])
                 if _copies_move_together(repeats):
                     return SharedDraw(call.method, None)
-                sites_left = sites_left.difference(*(repeat.amounts for repeat in repeats))
+                sites_left = sites_left.difference(*(repeat.draws.amounts for repeat in repeats))
             if not sites_left:
                 break
         return None
@@ -130,7 +130,8 @@ class SharingCheck:
         """Repeat a call, for more and for fewer copies in turn, until it is clear whether a site is constant."""
         most_copies = _most_copies(call)
         copy_counts = itertools.cycle([most_copies, most_copies * 3 // 4])
-        repeats = [self._repeat(call, run, next(copy_counts)) for _ in range(_REPEATS_TO_COMPARE)]
+        fewest_repeats = _REPEATS_TO_COMPARE if most_copies >= _FEWEST_COPIES_COMPARED else 2
+        repeats = [self._repeat(call, run, next(copy_counts)) for _ in range(fewest_repeats)]
         while len(repeats) < _REPEATS_THAT_SHOW_SHARING and _constant_sites(repeats):
             repeats.append(self._repeat(call, run, next(copy_counts)))
         return repeats
@@ -146,11 +147,11 @@ class SharingCheck:
                 calls.set_state(copied.state)
             if call.method == "ask":
                 children, wanted = calls.ask(copied.counts, rng)
-                return _Repeat(calls.last_draws.amounts, children * wanted[..., None])
+                return _Repeat(calls.last_draws, children * wanted[..., None])
             if call.method == "tell":
                 children, costs = copied.arrays
                 calls.tell(children, costs, copied.counts, rng)
-        return _Repeat(calls.last_draws.amounts, calls.state["genomes"])
+        return _Repeat(calls.last_draws, calls.state["genomes"])
 
 
 def _most_copies(call: RecordedCall) -> int:
@@ -163,11 +164,11 @@ def _most_copies(call: RecordedCall) -> int:
 
 def _constant_sites(repeats: list[_Repeat]) -> list[Site]:
     """Return the sites that drew the same amount in every repeat, but for seeds, of which one may serve all runs."""
-    first, *others = repeats
+    first, *others = (repeat.draws for repeat in repeats)
     return [
         site
         for site, amount in first.amounts.items()
-        if not site.is_seed and all(other.amounts.get(site) == amount for other in others)
+        if site not in first.seed_sites and all(other.amounts.get(site) == amount for other in others)
     ]
 
 
