@@ -12,7 +12,7 @@ from gamo_cli.engine.recording.moments import moments, share_moments
 from gamo_cli.engine.recording.uneven import UnevenRecord
 from gamo_cli.engine.search import Search, is_wide
 from gamo_cli.experiments.cells import Cell
-from gamo_cli.experiments.retests import Retester, answers_of
+from gamo_cli.experiments.retests import Retester, answers_of, most_retests
 from gamo_cli.experiments.saved_runs import SavedRuns
 from gamo_cli.jobs.pieces import Piece
 from gamo_cli.jobs.results import Champion, Finished, NamedArrays, Paused, PieceResult
@@ -53,7 +53,7 @@ class Block(Piece):
     def points(self) -> int:
         if self.cell.exact:
             return self.cell.points_at_once
-        retest_calls = self.cell.most_retest_calls(range(self.number, self.number + 1))
+        retest_calls = self.cell.retest_calls * most_retests(len(self.runs))
         return len(self.runs) * self.cell.evaluations + retest_calls
 
     @property

@@ -64,11 +64,10 @@ class Cell:
         """How many calls make one retest of a point, or 0 if the runs are not retested."""
         return self.retests if self.problem.noisy else 0
 
-    def most_retest_calls(self, blocks: range | None = None) -> int:
-        """Return how many calls the retests of these blocks, or of all, may take."""
-        blocks = range(self.blocks) if blocks is None else blocks
-        runs = self.runs_of(blocks[-1]).stop - self.runs_of(blocks[0]).start
-        return self.retest_calls * most_retests(runs, len(blocks))
+    @property
+    def most_retest_calls(self) -> int:
+        """How many calls the retests of all its blocks may take."""
+        return self.retest_calls * self.blocks * most_retests(math.ceil(self.runs / self.blocks))
 
     def aims(self) -> dict[str, object]:
         """Return the summary's columns `goal` and `optimum`."""
@@ -163,5 +162,5 @@ class Cell:
             return to_evaluate + self.generations * self.alignment_count**0.8 * for_a_step
         to_breed = self.algorithm.seconds_to_breed(self.points_at_once, self.genome_bits)
         batches = math.ceil(self.evaluations / self.algorithm.batch())
-        to_retest = to_evaluate * self.most_retest_calls() / self.points_at_once
+        to_retest = to_evaluate * self.most_retest_calls / self.points_at_once
         return self.blocks * (batches * (to_evaluate + to_breed) + _SECONDS_TO_START_A_BLOCK) + to_retest

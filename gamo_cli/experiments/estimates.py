@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gamo_cli.engine.recording.moments import mean_and_error, merge
+from gamo_cli.engine.recording.moments import COUNT, mean_and_error, merge
 from gamo_cli.experiments.cells import Cell
 from gamo_cli.experiments.retests import Answers, BestAnswer
 from gamo_cli.jobs.results import Champion, Finished, NamedArrays
@@ -93,7 +93,7 @@ class Estimates:
         row |= self._expected_running_time() | self._best_found() | {"runs": cell.runs}
         if cell.problem.noisy:
             row |= {"retest_calls": cell.retest_calls, "retests_failed": self._merged.get("retests_failed")}
-        best_point = self.best_point()
+        best_point = self._shown_point()
         if best_point is not None:
             row["repaired_x"] = cell.problem.repaired(best_point)
         return row | self._best_answer_columns()
@@ -158,11 +158,17 @@ class Estimates:
             "answer_failed": answer.further_retest.failures[0],
         }
 
-    def best_point(self) -> Array | None:
+    def _shown_point(self) -> Array | None:
         """Return the point to show as the cell's best, or None if it has no feasible one. Any retests decide."""
         if self._best_answer is not None:
             return self._best_answer.point if self._best_answer.cautious_cost < math.inf else None
         return self._champion.point if self._champion.cost < math.inf else None
+
+    def has_feasible_run(self) -> bool:
+        """Return whether any run found a feasible point, which any retest of its answer bears out."""
+        if "retested_cost" in self._merged:
+            return bool(self._merged["retested_cost"][COUNT])
+        return self._champion.cost < math.inf
 
     def failures_after_luck(self) -> int:
         """Return how many retests failed, of answers whose runs had found a feasible value."""

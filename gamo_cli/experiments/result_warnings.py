@@ -52,7 +52,7 @@ class ResultWarnings:
 
         problem_id = id(cell.problem)
         self._problems[problem_id] = cell.problem
-        if estimates.best_point() is not None:
+        if estimates.has_feasible_run():
             self._with_feasible_point.add(problem_id)
         if estimates.has_lucky_hits:
             self._with_lucky_hits.add(problem_id)

@@ -5,11 +5,12 @@ flattered by them, so each choice is followed by a new retest:
 
 1. A run's answer is its best point or its final solution, whichever does better in a retest.
 2. The run is judged by a second retest of that answer.
-3. The block's best answer is chosen by those second retests, and gets a third for the value that is shown beside it.
+3. The block's best answer is chosen in a play-off of further retests, and gets one more for the value shown beside it.
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from gamo_cli.support.arrays import Array
 from gamo_cli.support.intervals import half_width
 
 _DEVIATIONS_IN_REACH = 3  # noise seldom moves a value by more than so many standard deviations
+_ANSWERS_FOR_A_SURVIVOR = 4  # of a round of the play-off
 
 
 @dataclass(frozen=True)
@@ -57,9 +59,17 @@ class Retest:
         """The worse end of each mean's 95% interval. The best of many means would be that of a very noisy point."""
         return self.costs + np.nan_to_num(half_width(self.errors, self.calls))
 
+    def at(self, places: Array) -> "Retest":
+        """Return the retest of only these points."""
+        return Retest(self.calls, self.moments[places])
+
+    def joined(self, later: "Retest") -> "Retest":
+        """Return this and a later retest of the same points as one."""
+        return Retest(self.calls + later.calls, merge(self.moments, later.moments))
+
 
 class BestAnswer(NamedTuple):
-    """The answer that did best in its retest, of a block or a cell."""
+    """The answer that did best in its retests, of a block or a cell."""
 
     point: Array
     cautious_cost: float  # by which it was chosen. It is infinite if no answer was feasible
@@ -133,9 +143,25 @@ class Retester:
         return Retest(self.calls, merged)
 
 
-def most_retests(runs: int, blocks: int) -> int:
-    """Return how many retests there are at most: three for each run, and one for each block's best answer."""
-    return 3 * runs + blocks
+class _PlayOffRound(NamedTuple):
+    survivors: int
+    retests: int  # of each
+
+
+def _play_off_rounds(runs: int) -> Iterator[_PlayOffRound]:
+    """Yield rounds in which ever fewer answers get ever more calls. Together they take about half a retest a run."""
+    survivors = runs
+    retests = 1
+    while survivors > 1:
+        survivors = math.ceil(survivors / _ANSWERS_FOR_A_SURVIVOR)
+        yield _PlayOffRound(survivors, retests)
+        retests *= 2
+
+
+def most_retests(runs: int) -> int:
+    """Return how many retests a block of so many runs makes at most: three for each, and those of its best answer."""
+    in_play_off = sum(this_round.survivors * this_round.retests for this_round in _play_off_rounds(runs))
+    return 3 * runs + in_play_off + 1
 
 
 def answers_of(search: Search, retester: Retester) -> Answers:
@@ -159,15 +185,29 @@ def answers_of(search: Search, retester: Retester) -> Answers:
     reach_at_answers = _reach_of_noise(retest, np.where(has_choice, np.inf, luckiest_costs))
     points = search.evaluator.points(genomes, all_runs).T
 
-    best_run = int(retest.cautious_costs.argmin())
+    best_run, cautious_cost = _play_off(genomes, retest, retester)
     further_retest = retester.retest(genomes[:, [best_run]], all_runs[[best_run]])
     return Answers(
         points=points,
         retest=retest,
-        best=BestAnswer(points[best_run], float(retest.cautious_costs[best_run]), further_retest),
+        best=BestAnswer(points[best_run], cautious_cost, further_retest),
         reach_of_noise=max(reach_at_choices, reach_at_answers),
         failures_after_luck=int(retest.failures[luckiest_costs < np.inf].sum()),
     )
+
+
+def _play_off(genomes: Array, retest: Retest, retester: Retester) -> tuple[int, float]:
+    """Return the run with the best answer, and its cautious cost. `retest` is what is known of each answer so far.
+
+    One retest cannot tell good answers apart, so the best of many would be the luckiest again.
+    """
+    runs = np.arange(genomes.shape[1])
+    for this_round in _play_off_rounds(len(runs)):
+        places = np.argsort(retest.cautious_costs, kind="stable")[: this_round.survivors]
+        runs = runs[places]
+        longer_retester = replace(retester, calls=this_round.retests * retester.calls)
+        retest = retest.at(places).joined(longer_retester.retest(genomes[:, runs], runs))
+    return int(runs[0]), float(retest.cautious_costs[0])
 
 
 def _reach_of_noise(retest: Retest, luckiest_costs: Array) -> float:

@@ -69,6 +69,13 @@ class ShownPoint:
         return _by_variable(repaired, variable_names) if isinstance(repaired, str) else None
 
 
+def why_none_is_shown(cells: pd.DataFrame) -> str:
+    """Return a clause on cells that have no best point."""
+    if cells["best_found"].notna().any():
+        return "the best answer did not stay feasible in its retests"
+    return "no run found a feasible point"
+
+
 def _by_variable(point_as_json: str, variable_names: list[str] | None) -> list[tuple[str, str]]:
     point = json.loads(point_as_json)
     names = variable_names or [f"x[{index}]" for index in range(len(point))]

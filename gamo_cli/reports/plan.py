@@ -71,7 +71,7 @@ def plan_text(experiment: Experiment, workers: int) -> str:
         rows.append([*keys, *_work_of(cell)])
     evaluations = sum(cell.runs * cell.evaluations for cell in experiment.cells)
     work = "solved exactly" if experiment.exact else f"{evaluations:,} evaluations"
-    retest_calls = sum(cell.most_retest_calls() for cell in experiment.cells)
+    retest_calls = sum(cell.most_retest_calls for cell in experiment.cells)
     if retest_calls:
         work += f" and up to {retest_calls:,} more for retests"
     first_blocks = [Block(0, cell) for cell in experiment.cells]

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from gamo_cli.reports.best_points import MOST_NAMED_VALUES, ShownPoint, SummaryRow
+from gamo_cli.reports.best_points import MOST_NAMED_VALUES, ShownPoint, SummaryRow, why_none_is_shown
 from gamo_cli.reports.document import Part, Table
 from gamo_cli.reports.estimates import format_mean, format_share
 from gamo_cli.reports.notebook import as_html
@@ -63,7 +63,7 @@ def _on_the_best_point(cells: pd.DataFrame, variable_names: list[str] | None) ->
     """Return the lines below a table that give its best point."""
     best = ShownPoint.among(cells)
     if best is None:
-        return [] if (cells["method"] == "exact").all() else ["no run found a feasible point"]
+        return [] if (cells["method"] == "exact").all() else [why_none_is_shown(cells)]
     found = f"{best.value_text()} at {_assignments(best.values(variable_names))}"
     if best.is_retested:
         lines = [f"best found: {found} (chosen by retests; the value is from {best.calls_text()})"]

@@ -49,7 +49,8 @@ def cost_of(plan: TuningPlan) -> TuningCost:
     race_runs = plan.race_runs * sum(race.has_choice for race in races.values())
     fresh_runs = count_fresh_runs(plan)
     noisy_share = fmean(problem.noisy for problem in plan.given.problems)
-    retest_calls = plan.given.settings.retests * most_retests(round(noisy_share * (race_runs + fresh_runs)), blocks=0)
+    noisy_runs = round(noisy_share * (race_runs + fresh_runs))
+    retest_calls = plan.given.settings.retests * most_retests(noisy_runs) if noisy_runs else 0
     return TuningCost(race_runs, fresh_runs, retest_calls, whole, slow)
 
 

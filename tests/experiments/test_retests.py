@@ -113,6 +113,17 @@ def test_the_point_that_is_shown_is_good_and_its_value_is_not_flattered():
     assert truth(x, y).mean() < 1.05 and truth(*points(summary["best_x"])).mean() > 1.25
 
 
+def test_the_play_off_finds_a_better_point_than_one_retest_does():
+    def evenly_noisy(x, y, rng):
+        return truth(x, y) + rng.normal(size=np.shape(x)) * 0.3
+
+    sweep = {"name": "es", "mutation_rate": list(np.linspace(0.1, 0.5, 100))}
+    results = run(algorithm=sweep, problem=noisy(evenly_noisy), evaluations=1, runs=200)
+    first_in_retest = results.runs.loc[results.runs.groupby("mutation_rate")["retested_fitness"].idxmin()]
+    gains = truth(*points(first_in_retest["answer_x"])) - truth(*points(results.summary["answer_x"]))
+    assert gains.mean() > ERRORS * gains.std() / np.sqrt(len(gains))
+
+
 @pytest.mark.parametrize("problem", ["f4", noisy()], ids=["f4", "function"])
 def test_retests_move_no_other_result(problem):
     config = {"algorithm": ["ga", "es", "climber"], "problem": problem, "evaluations": 90, "runs": 20}
@@ -141,10 +152,11 @@ def test_the_calls_are_outside_the_budget_and_within_what_the_plan_says(gamo):
     [cell] = load_experiment(config | {"evaluations": 20, "runs": 30, "retests": 7}).cells
     calls.clear()
     Block(0, cell).compute()
-    assert len(calls) == 30 * 20 + 7 * (30 + 1)  # an ES ends at its best point, so it has no choice to make
+    of_the_best = 8 * 1 + 2 * 2 + 1 * 4 + 1  # the rounds of the play-off, and the winner's value
+    assert len(calls) == 30 * 20 + 7 * (30 + of_the_best)  # an ES ends at its best point, so it has no choice to make
 
     write_config(problem="f4", representations="sb", runs=30, retests=7)
-    assert f"up to {7 * (3 * 30 + 1)} more for retests" in gamo("run", "c.yaml", "--dry-run").stdout
+    assert f"up to {7 * (3 * 30 + of_the_best)} more for retests" in gamo("run", "c.yaml", "--dry-run").stdout
 
 
 def test_pauses_change_no_byte(monkeypatch):

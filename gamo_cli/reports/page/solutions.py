@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from gamo_cli.reports.best_points import VALUE_DIGITS, ShownPoint
+from gamo_cli.reports.best_points import VALUE_DIGITS, ShownPoint, why_none_is_shown
 from gamo_cli.reports.document import Content, Part, Table
 from gamo_cli.reports.estimates import format_number
 from gamo_cli.reports.page.page import MOST_UNFOLDED
@@ -40,9 +40,10 @@ def _variable_names(sweep: Sweep) -> list[str] | None:
 
 def _solution(groups: list[Group], variable_names: list[str] | None, noisiness: Noisiness) -> list[Content]:
     """Return the best value in the groups on one problem, its point, and who found it."""
-    best = ShownPoint.among(pd.concat([group.rows for group in groups]))
+    cells = pd.concat([group.rows for group in groups])
+    best = ShownPoint.among(cells)
     if best is None:
-        return ["No run found a feasible point."]
+        return [f"{why_none_is_shown(cells).capitalize()}."]
     on_the_value = _value_sentence(best, noisiness)
     if pd.notna(best.cell["optimum"]):
         on_the_value += f" The optimum is {format_number(best.cell['optimum'], VALUE_DIGITS)}."
