@@ -63,7 +63,8 @@ def _on_the_best_point(cells: pd.DataFrame, variable_names: list[str] | None) ->
     """Return the lines below a table that give its best point."""
     best = ShownPoint.among(cells)
     if best is None:
-        return [] if (cells["method"] == "exact").all() else [why_none_is_shown(cells)]
+        has_runs = cells["runs"].notna().any()  # exact values and averages of cells have none
+        return [why_none_is_shown(cells)] if has_runs else []
     found = f"{best.value_text()} at {_assignments(best.values(variable_names))}"
     if best.is_retested:
         lines = [f"best found: {found} (chosen by retests; the value is from {best.calls_text()})"]

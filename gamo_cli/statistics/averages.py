@@ -9,7 +9,19 @@ from gamo_cli.support.errors import InputError, suggest
 
 _NEVER_AVERAGED_OVER = ("algorithm", "problem", "representation", "bits")
 _MEANS_WITHOUT_AN_ERROR = ("expected_evals", "optimum")  # every other mean has a column for its standard error
-_COLUMNS_WITHOUT_A_MEAN = ("runs", "best_found", "best_x")
+_COLUMNS_WITHOUT_A_MEAN = (
+    "runs",
+    "best_found",
+    "best_x",
+    "retests_failed",
+    "answer_x",
+    "answer_bound",
+    "answer_fitness",
+    "answer_fitness_se",
+    "answer_failed",
+    "repaired_x",
+    "same_code",
+)
 
 
 def average_over(frame: pd.DataFrame, table: ResultFile, parameter: str) -> pd.DataFrame:
@@ -31,17 +43,17 @@ def average_over(frame: pd.DataFrame, table: ResultFile, parameter: str) -> pd.D
     set_of_first_row = set_of_row[frame.index.get_indexer(first_rows.index)]
 
     averages = {}
-    for column in table.columns:
+    for column in table.columns_with(frame.columns):
         if column in shared_columns:
             continue
-        if column.endswith("_se"):
+        if column in _COLUMNS_WITHOUT_A_MEAN:
+            averages[column] = np.full(len(first_rows), np.nan)
+        elif column.endswith("_se"):
             errors = np.sqrt(np.bincount(set_of_row, frame[column] ** 2)) / set_sizes
             averages[column] = errors[set_of_first_row]
         elif f"{column}_se" in frame or column in _MEANS_WITHOUT_AN_ERROR:
             means = np.bincount(set_of_row, frame[column]) / set_sizes
             averages[column] = means[set_of_first_row]
-        elif column in _COLUMNS_WITHOUT_A_MEAN:
-            averages[column] = np.full(len(first_rows), np.nan)
     return first_rows.assign(**averages).reset_index(drop=True)
 
 

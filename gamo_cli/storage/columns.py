@@ -1,6 +1,6 @@
 """The files of a results folder, and the columns of its tables. docs/outputs.md says what each means."""
 
-from collections.abc import Collection
+from collections.abc import Container
 from dataclasses import dataclass, field
 
 CONFIG_FILE = "config.yaml"
@@ -45,7 +45,7 @@ class ResultFile:
     def optional_columns(self) -> list[str]:
         return [column for columns in self.optional for column in columns]
 
-    def columns_with(self, filled: Collection[str]) -> list[str]:
+    def columns_with(self, filled: Container[str]) -> list[str]:
         """Return its columns, and each optional set of which any column is `filled`."""
         columns = list(self.columns)
         for optional_set in self.optional:

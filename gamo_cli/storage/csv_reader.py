@@ -52,9 +52,7 @@ def read_csv(
     read_as_text = {*text_columns, *mixed}
     number_columns = {*required, *optional} - read_as_text
     frame = _read_either_way(path, _Expected(required, read_as_text, number_columns))
-    missing = [column for column in required if column not in frame]
-    if missing:
-        raise InputError(f"{path}: the column '{missing[0]}' is missing")
+    check_has_columns(frame, required, path)
     if frame.empty:
         raise InputError(f"{path}: there are no rows")
     for column in frame.columns.intersection(list(read_as_text)):
@@ -62,6 +60,12 @@ def read_csv(
         if column in mixed:
             frame[column] = _as_numbers_if_all_are(frame[column], path)
     return frame
+
+
+def check_has_columns(frame: pd.DataFrame, required: Sequence[str], path: Path) -> None:
+    missing = [column for column in required if column not in frame]
+    if missing:
+        raise InputError(f"{path}: the column '{missing[0]}' is missing")
 
 
 def _read_either_way(path: Path, expected: _Expected) -> pd.DataFrame:

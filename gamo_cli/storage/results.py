@@ -16,7 +16,7 @@ from gamo_cli.storage.columns import (
     TEXT_COLUMNS,
     ResultFile,
 )
-from gamo_cli.storage.csv_reader import read_csv
+from gamo_cli.storage.csv_reader import check_has_columns, read_csv
 from gamo_cli.storage.manifest import Manifest
 from gamo_cli.storage.manifest_file import MANIFEST, read_manifest
 from gamo_cli.support.errors import GamoError, InputError
@@ -87,10 +87,11 @@ def read_table(folder: Path, table: ResultFile, manifest: Manifest) -> pd.DataFr
     swept = set(keys) - {*LEADING_COLUMNS, *table.columns, *TEXT_COLUMNS}
     frame = read_csv(path, required, TEXT_COLUMNS, MIXED_COLUMNS | swept, table.optional_columns)
 
+    written = without_repeats([*keys, *table.columns_with(set(frame.columns) - set(keys))])
+    check_has_columns(frame, written, path)
     if are_keys_known:  # the user may have moved columns, or added some
-        written = [*required, *(column for column in table.optional_columns if column in frame)]
         added = frame.columns.difference(written, sort=False)
-        frame = frame[[*without_repeats(written), *added]]
+        frame = frame[[*written, *added]]
     elif not set(LEADING_COLUMNS) <= set(key_columns(frame, table)):
         raise InputError(f"{path}: expected {', '.join(LEADING_COLUMNS)} to come before {table.columns[0]}")
 

@@ -268,6 +268,22 @@ def test_each_problem_gets_its_metric_and_the_columns_survive_a_spreadsheet():
     assert gamo_cli.compare("r").ranking["mean"].tolist() == pytest.approx(ranking["mean"].tolist())
 
 
+def test_a_lost_column_is_named():
+    config = {"algorithm": "es", "problem": "f4", "representations": "sb", "evaluations": 5, "runs": 3}
+    gamo_cli.run(config, out="r", plots=False, jobs=1).summary.drop(columns="answer_fitness").to_csv("r/summary.csv")
+    with pytest.raises(gamo_cli.InputError, match="the column 'answer_fitness' is missing"):
+        gamo_cli.load("r")
+
+
+def test_an_average_over_a_sweep_has_the_retested_fitness_and_no_point(gamo, undrawn):
+    write_config(problem={"name": "f4", "variables": [2, 20]}, representations="sb")
+    gamo("run", "c.yaml", "--out", "r")
+    printed = gamo("plot", "r", "--average", "variables").stdout
+    average = read("r/over_variables_summary.csv").iloc[0]
+    assert average["retested_fitness"] == pytest.approx(read("r/summary.csv")["retested_fitness"].mean())
+    assert "best found" not in printed and "feasible" not in printed
+
+
 def test_the_summary_the_figures_and_the_report_lead_with_retests(gamo, blank_figures):
     Path("m.py").write_text(MODEL)
     write_config(algorithm="es", problem=noisy("m.py:cost"))
