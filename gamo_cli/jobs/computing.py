@@ -30,13 +30,8 @@ def compute_pieces(pieces: list[Piece], checkpoints: Checkpoints, workers: Worke
 
 
 def failure_notices(pieces: list[Piece], checkpoints: Checkpoints) -> list[Notice]:
-    """Return a warning for each function that failed in these finished pieces, with the count over them all."""
+    """Return the warnings for each function that failed in these finished pieces, with counts over them all."""
     return supervisor_of(pieces).failure_notices(pieces, checkpoints)
-
-
-def final_warnings(pieces: list[Piece], checkpoints: Checkpoints) -> list[Notice]:
-    """Return the warnings about these finished pieces that must not be missed. Tell them after all else."""
-    return supervisor_of(pieces).final_warnings(pieces, checkpoints)
 
 
 def _compute(

@@ -60,11 +60,7 @@ class Supervisor:
         return True
 
     def failure_notices(self, pieces: list[Piece], checkpoints: Checkpoints) -> list[Notice]:
-        """Return a warning for each function that failed in these finished pieces, with the count over them all."""
-        return []
-
-    def final_warnings(self, pieces: list[Piece], checkpoints: Checkpoints) -> list[Notice]:
-        """Return the warnings about these finished pieces that are to be the last thing that the user sees."""
+        """Return the warnings for each function that failed in these finished pieces, with counts over them all."""
         return []
 
 

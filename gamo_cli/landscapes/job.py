@@ -7,7 +7,6 @@ from typing import Any
 
 from gamo_cli.experiments.config import Config, load_problems
 from gamo_cli.jobs.checkpoints import Checkpoints
-from gamo_cli.jobs.computing import final_warnings
 from gamo_cli.landscapes.grids import Backdrop
 from gamo_cli.landscapes.landscape import Landscape, Measured
 from gamo_cli.landscapes.study import LandscapeStudy, ProblemLandscapes
@@ -19,7 +18,6 @@ from gamo_cli.storage.csv_writer import write_csv
 from gamo_cli.storage.folder import WORK, open_folder
 from gamo_cli.support import limits
 from gamo_cli.support.hashing import digest
-from gamo_cli.support.notices import Notice
 from gamo_cli.workers.dispatch import Workers
 
 _STEM = "landscape"  # of its files, and of its part of the work folder, so that it can share a folder with a run
@@ -33,7 +31,6 @@ class LandscapeResults:
     rows: list[dict[str, Any]]  # of landscape.csv
     landscapes: dict[str, dict[str, Landscape]]  # by the problem's title, and then by the representation's name
     backdrops: dict[str, Backdrop | None]  # by the problem's title
-    final_warnings: list[Notice]  # to be told after all else
 
     def measured(self) -> dict[str, dict[str, Measured]]:
         """Return what a report needs of each landscape, under the same names."""
@@ -79,8 +76,7 @@ class LandscapeJob:
 
     def _named_results(self, problems: list[ProblemLandscapes]) -> LandscapeResults:
         """Give each landscape the keys of its cell, and the names that follow from them."""
-        warnings = final_warnings(self.study.pieces, self._checkpoints)
-        results = LandscapeResults(rows=[], landscapes={}, backdrops={}, final_warnings=warnings)
+        results = LandscapeResults(rows=[], landscapes={}, backdrops={})
         cells = iter(self.experiment.cells)  # one for each landscape, in the same order
         for problem in problems:
             for landscape in problem.landscapes:

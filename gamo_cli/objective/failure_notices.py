@@ -11,8 +11,29 @@ from gamo_cli.support.words import counted
 _STANDARD_ERRORS_PAST_A_HALF = 2  # a few random starts may fail by chance
 
 
-def failures_in(pieces: list[Piece], checkpoints: Checkpoints) -> Failures:
-    """Return the counts over these finished pieces."""
+def notices_of_failures(name: str, pieces: list[Piece], checkpoints: Checkpoints) -> list[Notice]:
+    """Return a warning that counts a function's failures in these pieces, and another if most points failed."""
+    failures = _failures_in(pieces, checkpoints)
+    if not failures.count:
+        return []
+    counts = {"evaluations": failures.count}
+    text = (
+        f"{counted(failures.count, 'evaluation')} of '{name}' failed, and counted as infeasible. "
+        f"The first:\n  {failures.first}"
+    )
+    notices = [Notice(Level.WARNING, Topic.FAILED_CALLS, text, name, counts)]
+    where = _where_most_failed(failures)
+    if where:
+        text = (
+            f"'{name}' FAILED AT MOST POINTS: {where}. on_error: infeasible counted those as infeasible, so the "
+            "results describe only the rest. If the cause is a mistake in the function, they are wrong. "
+            f"The first failure:\n  {failures.first}"
+        )
+        notices.append(Notice(Level.WARNING, Topic.MOSTLY_FAILED, text, name, counts))
+    return notices
+
+
+def _failures_in(pieces: list[Piece], checkpoints: Checkpoints) -> Failures:
     failures = Failures()
     for piece in pieces:
         of_piece = checkpoints.load(piece).failures
@@ -23,29 +44,11 @@ def failures_in(pieces: list[Piece], checkpoints: Checkpoints) -> Failures:
     return failures
 
 
-def notice_of_failures(name: str, failures: Failures) -> Notice | None:
-    """Return the warning that counts a function's failures, if it had any."""
-    if not failures.count:
-        return None
-    text = (
-        f"{counted(failures.count, 'evaluation')} of '{name}' failed, and counted as infeasible. "
-        f"The first:\n  {failures.first}"
-    )
-    return Notice(Level.WARNING, Topic.FAILED_CALLS, text, name, {"evaluations": failures.count})
-
-
-def notice_of_mostly_failing(name: str, failures: Failures) -> Notice | None:
-    """Return a warning if a function failed in most of its evaluations, or at most of the random starting points."""
-    starts = failures.evaluations_at_start
+def _where_most_failed(failures: Failures) -> str | None:
+    """Return the words for it, if most evaluations failed, or most of the random starting points."""
     if failures.count > failures.evaluations / 2:
-        where = f"in {failures.count:,} of {failures.evaluations:,} evaluations"
-    elif failures.count_at_start > (starts + _STANDARD_ERRORS_PAST_A_HALF * math.sqrt(starts)) / 2:
-        where = f"at {failures.count_at_start:,} of the {starts:,} points where the searches began"
-    else:
-        return None
-    text = (
-        f"'{name}' FAILED AT MOST POINTS: {where}. on_error: infeasible counted those as infeasible, so the results "
-        "describe only the rest. If the cause is a mistake in the function, they are wrong. "
-        f"The first failure:\n  {failures.first}"
-    )
-    return Notice(Level.WARNING, Topic.FAILED_CALLS, text, name, {"evaluations": failures.count})
+        return f"in {failures.count:,} of {failures.evaluations:,} evaluations"
+    starts = failures.evaluations_at_start
+    if failures.count_at_start > (starts + _STANDARD_ERRORS_PAST_A_HALF * math.sqrt(starts)) / 2:
+        return f"at {failures.count_at_start:,} of the {starts:,} points where the searches began"
+    return None

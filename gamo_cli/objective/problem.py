@@ -183,6 +183,7 @@ class UserFunction(NamedVariables, Supervised):
         values = [f"{value:.9e}" for value in self.trial.values] if self.trial.repeats else None
         code = self.saved_name if strict else self.function.fingerprint()
         fingerprint = _as_it_seeds(super().fingerprint(strict))
+        fingerprint["vectorized"] = self.trial.vectorized  # a correction of the way makes no other experiment
         if self.trial.way.takes_lists:  # whether the config or the trial chose them
             fingerprint["as_lists"] = True
         return fingerprint | {"function's code": code, "function's values": digest(values)}
@@ -192,7 +193,7 @@ class UserFunction(NamedVariables, Supervised):
     def adopt_history(self, history: History) -> None:
         """Take the history that holds this problem's trial, which makes it ready to be evaluated."""
         self._history = history
-        self.settle("vectorized", self.trial.vectorized)
+        self.settle("vectorized", self.trial.vectorized and not self.trial.is_seeded_as_single)
 
     @property
     def history(self) -> History:

@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 from gamo_cli.jobs.checkpoints import Checkpoints
@@ -13,14 +13,13 @@ from gamo_cli.jobs.supervision import Keep, PlanAgainError, Supervisor
 from gamo_cli.jobs.workload import Copies, Workload, Workloads
 from gamo_cli.objective import audit, rechecks
 from gamo_cli.objective.calling.faults import FaultError, FunctionError
-from gamo_cli.objective.failure_notices import failures_in, notice_of_failures, notice_of_mostly_failing
+from gamo_cli.objective.failure_notices import notices_of_failures
 from gamo_cli.objective.memory.changes import change_in_values
 from gamo_cli.objective.memory.files import save_history
 from gamo_cli.objective.problem import UserFunction
 from gamo_cli.objective.slow import planning
 from gamo_cli.objective.slow.searches import NotSlowError, SlowSearches
 from gamo_cli.objective.watching import watching
-from gamo_cli.problems.failures import Failures
 from gamo_cli.support.notices import Notice, Topic, note, tell
 from gamo_cli.user_code.sources import CallableSource
 from gamo_cli.workers.backend import HERE, Backend
@@ -106,10 +105,11 @@ class FunctionSupervisor(Supervisor):
         return True
 
     def failure_notices(self, pieces: list[Piece], checkpoints: Checkpoints) -> list[Notice]:
-        return _notices_of_failures(pieces, checkpoints, notice_of_failures)
-
-    def final_warnings(self, pieces: list[Piece], checkpoints: Checkpoints) -> list[Notice]:
-        return _notices_of_failures(pieces, checkpoints, notice_of_mostly_failing)
+        notices = []
+        for function in _functions_of(pieces):
+            if function.survives_failures:
+                notices += notices_of_failures(function.function.name, _pieces_of(function, pieces), checkpoints)
+        return notices
 
 
 def _functions_of(pieces: Iterable[Piece]) -> list[UserFunction]:
@@ -140,18 +140,6 @@ def _audit_if_due(piece: Piece, sample: EvaluationSample, checkpoints: Checkpoin
         rechecks.adopt(correction, function)
         _save_histories([function], checkpoints)
         raise PlanAgainError
-
-
-def _notices_of_failures(
-    pieces: list[Piece], checkpoints: Checkpoints, notice_of: Callable[[str, Failures], Notice | None]
-) -> list[Notice]:
-    notices = []
-    for function in _functions_of(pieces):
-        if function.survives_failures:
-            notice = notice_of(function.function.name, failures_in(_pieces_of(function, pieces), checkpoints))
-            if notice:
-                notices.append(notice)
-    return notices
 
 
 def _runs_on_workers(load: Workload, workers: Workers, must_be_sent: bool) -> bool:

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gamo_cli
+from gamo_cli.experiments.config import load_problem
 from gamo_cli.jobs import pieces
 from gamo_cli.objective import audit
 from gamo_cli.objective.checks import steps
@@ -32,6 +33,14 @@ def spoilt_on_a_ring(a, b):
 
 def assert_best_values_are_true(runs, function):
     assert runs["best_fitness"].tolist() == [function(*json.loads(x)) for x in runs["best_x"]]
+
+
+@pytest.fixture(autouse=True, scope="module")
+def never_slow():
+    """Keep a busy machine from sending these functions by the slow route, which takes longer."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(planning, "SLOW_SECONDS", np.inf)
+        yield
 
 
 @pytest.fixture
@@ -244,6 +253,15 @@ def test_noise_hides_no_reduction_over_the_batch(function, audit_alone, caplog):
     runs = run(**ES, problem={"function": function, "variables": LOADS}).runs
     truths = [servers - 10 * min(loads) for servers, *loads in map(json.loads, runs["best_x"])]
     assert runs["best_fitness"].tolist() == pytest.approx(truths, abs=0.3) and np.mean(truths) < -25
+
+
+def test_a_fault_that_shows_at_the_ends_gives_the_very_runs_of_single_points():
+    for problem in (
+        {"function": knapsack, "variables": TAKE, "goal": "max"},
+        {"function": lambda servers, loads, rng: rng.normal(servers, 0.01) - 10 * loads.min(), "variables": LOADS},
+    ):
+        assert run(**ES, problem=problem).runs.equals(run(**ES, problem=problem | {"vectorized": False}).runs)
+        assert load_problem(problem).fingerprint()["vectorized"]  # as in the folders that earlier releases wrote
 
 
 def rejecting(a, b, rng):

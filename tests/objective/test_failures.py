@@ -1,17 +1,14 @@
 """When `on_error: infeasible` is advised, and what is said under it."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import run
+from helpers import run, write_config
 
 import gamo_cli
-from gamo_cli.experiments.blocks import Block
 from gamo_cli.experiments.config import load_experiment
-from gamo_cli.jobs.checkpoints import Checkpoints
-from gamo_cli.jobs.computing import compute_pieces, final_warnings
-from gamo_cli.workers.dispatch import Workers
 
 N = {"n": {"integer": [0, 99]}}
 ES = {"algorithm": "es", "representations": "brg", "evaluations": 200, "runs": 60}
@@ -54,14 +51,19 @@ def test_the_key_is_advised_only_for_a_failure_of_some_points(function, is_advis
         (lambda n: math.sqrt(24 - n), "of the 60 points where the searches began"),
     ],
 )
-def test_failures_at_most_points_get_a_final_warning(function, words, tmp_path):
-    problem = {"function": function, "variables": N, "on_error": "infeasible"}
-    [cell] = load_experiment(ES | {"algorithm": "sa", "problem": problem}).cells
-    blocks = [Block(number, cell) for number in range(cell.blocks)]
-    checkpoints = Checkpoints(tmp_path / "work")
-    compute_pieces(blocks, checkpoints, Workers(jobs=1), "")
-    texts = [notice.text for notice in final_warnings(blocks, checkpoints)]
-    assert ["FAILED AT MOST POINTS" in text and words in text for text in texts] == ([True] if words else [])
+def test_failures_at_most_points_get_a_warning_of_their_own(function, words, caplog):
+    run(**ES | {"algorithm": "sa"}, problem={"function": function, "variables": N, "on_error": "infeasible"})
+    texts = [record.message for record in caplog.records if "FAILED AT MOST POINTS" in record.message]
+    assert [words in text for text in texts] == ([True] if words else [])
+
+
+@pytest.mark.parametrize("command", [["run"], ["tune", "--tuning-runs", 60], ["landscape"]])
+def test_that_warning_is_the_last_thing_that_a_command_says(gamo, command):
+    Path("m.py").write_text("import math\ndef cost(n):\n    return math.sqrt(9 - n)\n")
+    problem = {"function": "m.py:cost", "variables": N, "on_error": "infeasible"}
+    config = write_config(algorithm="es", problem=problem, representations="brg", generations=9, runs=10)
+    output = gamo(command[0], config, *command[1:], "--no-plots").output
+    assert output.count("FAILED AT MOST POINTS") == 1 and "FAILED AT MOST POINTS" in output.splitlines()[-2]
 
 
 @pytest.mark.parametrize("rules", [["infeasible", "stop"], ["stop", "infeasible"]])

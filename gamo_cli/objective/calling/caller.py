@@ -153,7 +153,9 @@ class Caller:
     def value_at(self, point: Array, seed: int | None = None) -> float:
         """Return the value at one point, with the noise of this seed or a fixed one. Else raise a FaultError."""
 
-        def noise() -> np.random.Generator:
+        def noise() -> Noise:
+            if not self.takes_rng:  # making a generator takes longer than a cheap call
+                return None
             return fixed_noise() if seed is None else np.random.Generator(np.random.SFC64(seed))
 
         try:

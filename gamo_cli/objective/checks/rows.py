@@ -100,6 +100,8 @@ def _rounds_with_its_batch(examiner: Examiner, evaluation: SampledEvaluation, as
 
 
 def _find_under_noise(examiner: Examiner, evaluations: Iterable[SampledEvaluation]) -> Correction | Suspicion | None:
+    # Copies show nothing of a fault such as `is None`, which a batch of one row has too. Reals have no such faults.
+    has_discrete_variables = any(not variable.real for variable in examiner.caller.arguments.variables.values())
     for evaluation in evaluations:
         seed = zlib.crc32(evaluation.rows.tobytes())
         point = evaluation.rows[0]
@@ -109,7 +111,7 @@ def _find_under_noise(examiner: Examiner, evaluations: Iterable[SampledEvaluatio
                 return DiffersAmongCopies(examiner.way.one_by_one(), point, in_batch, among_copies)
             # It has no other way to be called, and its noise may never be in step. So only a bias is worth a warning.
             return RowsMayDepend(point, in_batch, among_copies) if _is_biased(examiner, evaluation.rows) else None
-        if examiner.may_be_written_for_one_point:
+        if examiner.may_be_written_for_one_point and has_discrete_variables:
             as_row = examiner.reading(examiner.way, point)
             correction = None if as_row is None else check_against_plain_values(examiner, point, as_row)
             if correction:

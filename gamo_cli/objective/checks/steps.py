@@ -1,7 +1,7 @@
 """The trial of a function, step by step."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -27,7 +27,6 @@ from gamo_cli.support.errors import first_few
 
 _FEWEST_SPECIAL_POINTS = 6
 _SECONDS_FOR_A_GLANCE = 0.002
-_ROWS_IN_A_BATCH_OF_PROBES = 8
 _SECONDS_FOR_BATCHES_OF_PROBES = 0.5
 
 
@@ -110,17 +109,24 @@ def check_probes_in_batches(under_way: TrialUnderWay) -> None:
     trial = under_way.trial
     if not Examiner(caller, trial).may_be_written_for_one_point:
         return
-    finding = find_row_fault(caller, trial, _evaluations_of(caller, under_way.probes.special, trial.noisy))
+    special = under_way.probes.special
+    first_batch, *later_batches = np.array_split(special, math.ceil(len(special) / _FEWEST_SPECIAL_POINTS))
+    finding = find_row_fault(caller, trial, _evaluations_of(caller, [first_batch], trial.noisy))
+    # Only this batch is checked however slow the function is, and time must not choose the runs' random numbers.
+    trial.is_seeded_as_single = finding is not None
+    if finding is None:
+        batches = while_quick(later_batches, _SECONDS_FOR_BATCHES_OF_PROBES, at_least=0)
+        finding = find_row_fault(caller, trial, _evaluations_of(caller, batches, trial.noisy))
     if finding:
         under_way.report(finding)
 
 
-def _evaluations_of(caller: Caller, points: Array, is_noisy: bool) -> Iterator[SampledEvaluation]:
-    """Evaluate the points in small batches, for a short while. Under noise, yield only the first of each batch."""
-    batches = np.array_split(points, math.ceil(len(points) / _ROWS_IN_A_BATCH_OF_PROBES))
-    for batch in while_quick(batches, _SECONDS_FOR_BATCHES_OF_PROBES, at_least=1):
+def _evaluations_of(caller: Caller, batches: Iterable[Array], is_noisy: bool) -> Iterator[SampledEvaluation]:
+    """Yield the evaluation of each row. A check under noise is dear, so then yield only a batch's first two."""
+    for batch in batches:
         if is_noisy:
-            yield SampledEvaluation(batch, math.nan, len(batch))
+            for row in range(2):
+                yield SampledEvaluation(np.roll(batch, -row, axis=0), math.nan, len(batch))
             continue
         with quietly():
             values, _ = caller.outcomes(batch, fixed_noise())
