@@ -104,7 +104,7 @@ def held_back(is_held: Callable[[Notice], bool]) -> Iterator[list[Notice]]:
         held.append(notice)
         return False
 
-    _logger.addFilter(passes)
+    _logger.filters.insert(0, passes)  # the innermost block gets the first look
     try:
         yield held
     finally:
