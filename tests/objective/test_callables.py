@@ -85,6 +85,12 @@ def test_np_vectorize_does_not_cut_a_batch_to_the_type_of_its_first_row():
     assert runs["best_fitness"].tolist() == [function(*json.loads(x)) for x in runs["best_x"]]
 
 
+def test_a_ufunc_from_numba_gets_its_variables_in_their_places():
+    function = pytest.importorskip("numba").vectorize(lambda y, x: x - y)
+    row = cell(algorithm="es", problem={"function": function, "variables": XY}, generations=60, runs=5)
+    assert (row["best_found"], json.loads(row["best_x"])) == (-4, [3, 7])
+
+
 @pytest.mark.parametrize("name", ["x", "bits_of_it"])
 def test_a_problem_from_ioh(gamo, name):
     pytest.importorskip("ioh")

@@ -48,9 +48,16 @@ def signature_of(function: Callable[..., Any]) -> Signature | None:
     if isinstance(function, np.vectorize):
         function = function.pyfunc
     try:
-        return inspect.signature(function)
+        signature = inspect.signature(function)
     except (TypeError, ValueError):
         return None
+    input_count = getattr(function, "nin", None)
+    if not isinstance(input_count, int):
+        return signature
+    # A ufunc takes its inputs by position, though numba's show the signature of the function that they were made from.
+    parameters = list(signature.parameters.values())
+    inputs = [parameter.replace(kind=Parameter.POSITIONAL_ONLY) for parameter in parameters[:input_count]]
+    return signature.replace(parameters=[*inputs, *parameters[input_count:]])
 
 
 def possible_passings(signature: Signature | None, arguments: Arguments) -> list[Passing]:
