@@ -58,6 +58,9 @@ LINES = {"start": 19, "ask": 27, "tell": 32}
 CROSS = "kids = np.where(np.arange(n) < {}, kids, parents[:, ::-1])"
 
 SHARED = [
+    ("ask", "if (state['costs'] < 3).any(): kids ^= rng.random(n) < 0.05"),
+    ("ask", "if (state['costs'] > 1000).any(): kids ^= rng.random(n) < 0.05"),
+    ("ask", "kids ^= rng.random(kids.shape if generation < 10 else n) < 0.05"),
     ("ask", "kids ^= rng.random(n) < 1 / n"),
     ("ask", "kids ^= rng.random((1, 1, n)) < 1 / n"),
     ("ask", "kids ^= rng.random((size, n)) < 1 / n"),

@@ -4,10 +4,11 @@ import contextlib
 import io
 import math
 import warnings
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -40,9 +41,12 @@ class Randomness:
 
 
 def watch_randomness(
-    algorithm_class: type[AskTell], make_algorithm: Callable[[Space], AskTell], begin_search: BeginSearch
+    algorithm_class: type[AskTell], make_algorithm: Callable[[Space], AskTell], searches: Iterable[BeginSearch]
 ) -> Randomness:
-    """Watch a search's first steps. If they leave some of the class's code unreached, watch it to its end."""
+    """Watch a search's first steps. If they leave some of the class's code unreached, watch it to its end.
+
+    If some is unreached even then, the rest of the `searches` each get a few steps. They have other kinds of cost.
+    """
     methods = [method for method in methods_of(algorithm_class) if not is_built_in(method)]
     files = {file_of(method) for method in methods}
 
@@ -55,30 +59,50 @@ def watch_randomness(
     def new_calls(space: Space) -> WatchedCalls:
         return WatchedCalls(make_algorithm(space), watcher)
 
-    # The real runs will show what the class prints or warns of.
+    begin_usual, *begin_others = searches
+    coverage = CallCoverage(is_users)
+    with _watching(watcher, methods):
+        search = begin_usual(new_calls, watcher.generator())
+        _watch_usual_search(search, coverage)
+        shared_draw = _shared_draw_in(search, new_calls, watcher)
+    # The real runs may never have the other kinds of cost, so those give no warning of a global generator.
+    randomness = Randomness(shared_draw, watcher.used_a_global_generator, watcher.first_global_place)
+
+    for begin_search in begin_others:
+        if shared_draw is not None or coverage.is_complete():
+            break
+        with _watching(watcher, methods):
+            search = begin_search(new_calls, watcher.generator())
+            with contextlib.suppress(InputError), coverage.measuring():
+                _advance(search, _STEPS_AT_ONCE, _MOST_FIRST_DRAW_CALLS)
+            shared_draw = _shared_draw_in(search, new_calls, watcher)
+    return replace(randomness, shared_draw=shared_draw)
+
+
+@contextlib.contextmanager
+def _watching(watcher: DrawWatcher, methods: list[Any]) -> Iterator[None]:
+    """Count the draws within the block, and hide what the class prints or warns of. The real runs will show that."""
     with watcher.installed(methods), contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        search = begin_search(new_calls, watcher.generator())
-        shared_draw = _shared_draw_in(search, lambda: new_calls(search.space), watcher, CallCoverage(is_users))
-    return Randomness(shared_draw, watcher.used_a_global_generator, watcher.first_global_place)
+        yield
 
 
-def _shared_draw_in(
-    search: AskTellSearch[WatchedCalls],
-    new_calls: Callable[[], WatchedCalls],
-    watcher: DrawWatcher,
-    coverage: CallCoverage,
-) -> SharedDraw | None:
-    """Advance the search as far as need be, and return the first shared draw in the calls that it has recorded."""
+def _watch_usual_search(search: AskTellSearch[WatchedCalls], coverage: CallCoverage) -> None:
+    """Advance the search as far as need be."""
     with contextlib.suppress(InputError):  # a late fault may be the stand-in's alone, so the real runs must show it
         with coverage.measuring():
             _advance(search, _FIRST_STEPS, _MOST_FIRST_DRAW_CALLS)
         if not coverage.is_complete():
             _advance(search, math.inf, _MOST_DRAW_CALLS)
 
+
+def _shared_draw_in(
+    search: AskTellSearch[WatchedCalls], new_calls: Callable[[Space], WatchedCalls], watcher: DrawWatcher
+) -> SharedDraw | None:
+    """Return the first shared draw in the calls that a search has recorded."""
     recorded = search.calls.recorded
     for call in recorded:
-        shared_draw = SharingCheck(new_calls, watcher, start=recorded[0]).shared_draw_in(call)
+        shared_draw = SharingCheck(partial(new_calls, search.space), watcher, start=recorded[0]).shared_draw_in(call)
         if shared_draw is not None:
             return shared_draw
     return None

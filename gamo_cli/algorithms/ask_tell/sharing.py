@@ -7,6 +7,7 @@ shows a strong effect of any generator, even one that cannot be watched.
 
 import contextlib
 import itertools
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -22,7 +23,7 @@ from gamo_cli.user_code.draws import Draws, DrawWatcher, Site
 # A sound site draws for each copy by chance, so it repeats an amount with a chance of about a half at the most.
 _REPEATS_THAT_SHOW_SHARING = 30
 _REPEATS_TO_COMPARE = 4
-_LAST_EARLY_GENERATION = 2  # a later call is examined only if it draws at a new site
+_LAST_EARLY_GENERATION = 2  # a later call is examined only if it draws at a new site, or less than ever at a known one
 
 # By Hoeffding's inequality, sound copies give such a gap at one bit with a chance below 1e-13.
 _MOST_COPIES = 72
@@ -76,7 +77,7 @@ class WatchedCalls(Calls):
         self.last_draws = Draws()
         self.draw_calls = 0  # in all
         self._watcher = watcher
-        self._known_sites: set[Site] = set()
+        self._least_amounts: dict[Site, float] = {}  # of each site, so far
 
     def _call(self, method: str, counts: State, *arguments: Any) -> Any:
         # Copies, since the call may change its arrays in place.
@@ -86,12 +87,16 @@ class WatchedCalls(Calls):
         returned, draws = self._watcher.draws_of(lambda: call(method, counts, *arguments))
 
         is_early = counts["generation"][0] <= _LAST_EARLY_GENERATION
-        if is_early or not self._known_sites.issuperset(draws.amounts):
+        new_lows = {site: amount for site, amount in draws.amounts.items() if self._is_new_low(site, amount)}
+        if is_early or new_lows:
             self.recorded.append(RecordedCall(method, state, counts, arrays, draws))
-        self._known_sites.update(draws.amounts)
+        self._least_amounts |= new_lows
         self.last_draws = draws
         self.draw_calls += draws.calls
         return returned
+
+    def _is_new_low(self, site: Site, amount: float) -> bool:
+        return 0 < amount < self._least_amounts.get(site, math.inf)
 
 
 @dataclass(frozen=True)

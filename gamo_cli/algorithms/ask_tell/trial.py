@@ -37,6 +37,15 @@ _WATCHED_RUNS = 3
 _MOST_WATCHED_ASKS = 5000
 _MOST_WATCHED_BITS = 10**8  # in all the children of a run
 
+# A class may branch on its costs. These turn the stand-in's values into ones that lie past any such threshold.
+_Distortion = Callable[[Array], Array]
+_FAR = 1e12
+_OTHER_VALUES: tuple[_Distortion, ...] = (
+    lambda values: values - _FAR,
+    lambda values: values + _FAR,
+    lambda values: np.zeros(len(values)),
+)
+
 _NEW_GENERATOR = re.compile(r"(default_rng|Random\w*)\(")  # in the user's source
 
 
@@ -59,6 +68,7 @@ class _StandIn(Problem):
 
     name = "stand-in"
     real: SkipValidation[Problem]
+    distortion: SkipValidation[_Distortion | None] = None
 
     @property
     def level_counts(self) -> tuple[int, ...]:
@@ -74,7 +84,8 @@ class _StandIn(Problem):
 
     def values(self, points: Array, rng: np.random.Generator) -> Array:
         weights = (1 + np.sqrt(np.arange(2, len(points) + 2)) % 1) / self.level_counts
-        return math.pi + 10 * (weights[:, None] * points).sum(axis=0)
+        values = math.pi + 10 * (weights[:, None] * points).sum(axis=0)
+        return self.distortion(values) if self.distortion else values
 
 
 def try_out(
@@ -98,7 +109,9 @@ def try_out(
         _advance_with_checks(search, _STEPS)
         repeats = _outcome(_search_with_pauses(begin_search)) == _outcome(search)
         budget = _watched_budget(search, evaluations, generations)
-        randomness = watch_randomness(algorithm_class, make_algorithm, partial(_begin_watched, evaluator, budget))
+        evaluators = [evaluator, *(_stand_in_evaluator(problem, representation, kind) for kind in _OTHER_VALUES)]
+        searches = [partial(_begin_watched, watched, budget) for watched in evaluators]
+        randomness = watch_randomness(algorithm_class, make_algorithm, searches)
         if randomness.shared_draw is not None:
             notes.append(_note_on_sharing(algorithm_class, randomness.shared_draw))
         warnings += _warnings_on_randomness(algorithm_class, randomness, repeats)
@@ -115,9 +128,11 @@ def try_out(
     )
 
 
-def _stand_in_evaluator(problem: Problem, representation: Representation) -> Evaluator:
+def _stand_in_evaluator(
+    problem: Problem, representation: Representation, distortion: _Distortion | None = None
+) -> Evaluator:
     """Return the evaluator of a stand-in, under the representation's first code and with every genome feasible."""
-    stand_in = _StandIn(real=problem, bits=problem.bits)
+    stand_in = _StandIn(real=problem, distortion=distortion, bits=problem.bits)
     first_code, _ = next(representation.phases())
     code = first_code.model_copy(update={"spare": "scale"})
     return Evaluator(stand_in, code, stand_in.values, Alignments(), may_tabulate_genomes=False)
