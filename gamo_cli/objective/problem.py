@@ -180,7 +180,8 @@ class UserFunction(NamedVariables, Supervised):
 
     def fingerprint(self, strict: bool = False) -> dict[str, Any]:
         # Its values stand for the data files that it reads. Rounded, since another processor may give other digits.
-        values = [f"{value:.9e}" for value in self.trial.values] if self.trial.repeats else None
+        do_first_values_repeat = self.trial.repeats or self.trial.has_rare_noise
+        values = [f"{value:.9e}" for value in self.trial.values] if do_first_values_repeat else None
         code = self.saved_name if strict else self.function.fingerprint()
         fingerprint = _as_it_seeds(super().fingerprint(strict))
         fingerprint["vectorized"] = self.trial.vectorized  # a correction of the way makes no other experiment

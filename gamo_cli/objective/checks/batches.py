@@ -3,6 +3,9 @@
 A function that fails one raises a FaultError, so that the next way is tried. Only `check_against_single_points`
 returns a correction instead. Calls can be dear, so these checks also record in the trial what they learn on the way:
 the timings, `divisible` and `random_values`.
+
+The audit would find most of these faults too. But what is found here decides `vectorized`, which is part of the seeds
+and the fingerprints of released results, and it alone can refuse a function that takes nothing but batches.
 """
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""The checks of noise: that two calls can be given the same, and that each row of a batch has its own.
+"""The checks of noise: whether there is any, that two calls can be given the same, and that each row has its own.
 
 If the rows share a draw, copies of a point vary more between batches than within one.
 """
@@ -14,9 +14,12 @@ from gamo_cli.objective.calling.faults import FaultError
 from gamo_cli.objective.checks.effort import quietly, while_quick
 from gamo_cli.objective.checks.examiner import Examiner
 from gamo_cli.objective.checks.probes import Probes
-from gamo_cli.objective.checks.trial import FunctionTrial
+from gamo_cli.objective.checks.trial import FunctionTrial, timed_call
 from gamo_cli.objective.findings import Correction
 from gamo_cli.support.arrays import Array
+
+_MOST_REPEATS = 300  # at each point, in the search for rare noise
+_SECONDS_FOR_REPEATS = 1.0
 
 _COPIES = 16  # of each point, in a batch
 _MOST_BATCHES = 32
@@ -46,6 +49,19 @@ class UnknownNoise(Correction):
             "has noise that gamo cannot draw again, so its batches cannot be checked, and it is run one point at a "
             "time. To keep the batches, draw the noise from an argument named rng, or set vectorized: true."
         )
+
+
+def has_rare_noise(caller: Caller, probes: Probes) -> bool:
+    """Return whether a function that has seemed to repeat gives two values at a point, if it is called many times."""
+    points = np.vstack([probes.first, probes.random])
+    batches = [points] if caller.way.in_batches else list(points[:, None])
+    first_values: dict[int, Array] = {}
+    for turn in while_quick(range(_MOST_REPEATS * len(batches)), _SECONDS_FOR_REPEATS, at_least=0):
+        values = timed_call(caller, batches[turn % len(batches)]).values
+        earlier = first_values.setdefault(turn % len(batches), values)
+        if not agree(earlier, values, REPEATED_CALL, skip_failures=True):
+            return True
+    return False
 
 
 def can_fix_noise(examiner: Examiner, points: Array) -> bool:

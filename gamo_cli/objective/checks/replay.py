@@ -2,6 +2,7 @@
 
 import contextlib
 import inspect
+import pickle
 import random
 import sys
 from collections import Counter
@@ -50,6 +51,15 @@ class OtherGenerators:
         self._numpys = [value.bit_generator for value in held if type(value) is np.random.Generator]
         self._legacy: list[Any] = [np.random, *(value for value in held if type(value) is np.random.RandomState)]
         self._pythons: list[Any] = [random, *(value for value in held if type(value) is random.Random)]
+
+    def states(self) -> bytes:
+        """Return a value that changes whenever any of them is drawn from."""
+        states = [
+            *(bit_generator.state for bit_generator in self._numpys),
+            *(generator.get_state(legacy=False) for generator in self._legacy),
+            *(generator.getstate() for generator in self._pythons),
+        ]
+        return pickle.dumps(states)
 
     @contextlib.contextmanager
     def rewound(self) -> Iterator[None]:

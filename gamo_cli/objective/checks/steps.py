@@ -16,9 +16,10 @@ from gamo_cli.objective.checks.effort import quietly, while_quick
 from gamo_cli.objective.checks.examiner import Examiner
 from gamo_cli.objective.checks.first_calls import find_a_way
 from gamo_cli.objective.checks.lists import find_joined_sequences
-from gamo_cli.objective.checks.noise import UnknownNoise, can_fix_noise, find_shared_noise
+from gamo_cli.objective.checks.noise import UnknownNoise, can_fix_noise, find_shared_noise, has_rare_noise
 from gamo_cli.objective.checks.point_checks import correction_at
 from gamo_cli.objective.checks.probes import Probes
+from gamo_cli.objective.checks.replay import OtherGenerators
 from gamo_cli.objective.checks.rows import find_row_fault
 from gamo_cli.objective.checks.trial import FunctionTrial, TrialUnderWay
 from gamo_cli.objective.findings import FunctionFinding
@@ -26,6 +27,7 @@ from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import first_few
 
 _FEWEST_SPECIAL_POINTS = 6
+_SECONDS_OF_A_QUICK_CALL = 0.01
 _SECONDS_FOR_A_GLANCE = 0.002
 _SECONDS_FOR_BATCHES_OF_PROBES = 0.5
 
@@ -33,11 +35,22 @@ _SECONDS_FOR_BATCHES_OF_PROBES = 0.5
 def try_out(objective: Objective, probes: Probes, written: WayAsWritten) -> FunctionTrial:
     """Find a way to call the function, and check it."""
     with objective.loaded() as loaded:
+        generators = OtherGenerators(loaded)
+        states_before = generators.states()
         caller, trial = find_a_way(loaded, probes, written)
+        if generators.states() != states_before:
+            _look_for_rare_noise(caller, trial, probes)
         under_way = TrialUnderWay(caller, trial, probes, written)
         for step in TRIAL_STEPS:
             step(under_way)
     return trial
+
+
+def _look_for_rare_noise(caller: Caller, trial: FunctionTrial, probes: Probes) -> None:
+    """Call a function that draws random numbers many more times, if it is quick, before taking it to be noise-free."""
+    if not trial.noisy and trial.seconds_for(1) < _SECONDS_OF_A_QUICK_CALL and has_rare_noise(caller, probes):
+        trial.repeats = False
+        trial.has_rare_noise = True
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,7 @@ class FunctionTrial:
     random_values: list[float] = field(default_factory=list)  # at the random points, if it takes batches
     notes: list[str] = field(default_factory=list)  # the findings, worded to follow the function's name
     warnings: dict[str, str] = field(default_factory=dict)  # the same for suspicions, by their kinds
+    has_rare_noise: bool = False  # it does not repeat, though its first two calls at each point agreed
     can_be_compared: bool = True  # two calls are known to get the same noise, from `rng` or from elsewhere
     is_seeded_as_single: bool = False  # its runs are those of vectorized: false, though its first way was in batches
     passing: Passing | None = None  # if it is not the likeliest
