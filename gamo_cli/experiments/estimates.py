@@ -54,7 +54,7 @@ class Estimates:
         """With `has_lucky_hits`, all that rests on reaching the optimum is left out."""
         self._cell = cell
         self.has_lucky_hits = has_lucky_hits
-        self._best_answer: BestAnswer | None = None  # if the runs were retested
+        self._best_answers: dict[bytes, BestAnswer] = {}  # of the blocks, by their points, if the runs were retested
         self._merged: NamedArrays = {}
         self._champion = Champion()
 
@@ -63,8 +63,10 @@ class Estimates:
         if block.champion.cost < self._champion.cost:
             self._champion = block.champion
         answers = Answers.of(block)
-        if answers and (self._best_answer is None or answers.best.cautious_cost < self._best_answer.cautious_cost):
-            self._best_answer = answers.best
+        if answers:
+            key = answers.best.point.tobytes()
+            earlier = self._best_answers.get(key)
+            self._best_answers[key] = earlier.joined(answers.best) if earlier else answers.best
         if not self._merged:
             left_out = _STATISTICS_OF_HITS if self.has_lucky_hits else ()
             self._merged = {name: array for name, array in block.arrays.items() if name not in left_out}
@@ -143,6 +145,10 @@ class Estimates:
         [best_x] = problem.as_written(self._champion.point[None])
         return {"best_found": problem.sign * self._champion.cost, "best_x": best_x}
 
+    @property
+    def _best_answer(self) -> BestAnswer | None:
+        return min(self._best_answers.values(), key=lambda answer: answer.cautious_cost, default=None)
+
     def _best_answer_columns(self) -> dict[str, Any]:
         """Return the columns of the answer that did best in its retest, or none if there is no feasible one."""
         answer = self._best_answer
@@ -155,20 +161,26 @@ class Estimates:
             "answer_bound": problem.sign * answer.cautious_cost,
             "answer_fitness": problem.sign * answer.further_retest.costs[0],
             "answer_fitness_se": answer.further_retest.errors[0],
+            "answer_calls": answer.further_retest.calls[0],
             "answer_failed": answer.further_retest.failures[0],
         }
 
     def _shown_point(self) -> Array | None:
         """Return the point to show as the cell's best, or None if it has no feasible one. Any retests decide."""
-        if self._best_answer is not None:
-            return self._best_answer.point if self._best_answer.cautious_cost < math.inf else None
+        answer = self._best_answer
+        if answer is not None:
+            return answer.point if answer.cautious_cost < math.inf else None
         return self._champion.point if self._champion.cost < math.inf else None
+
+    def saw_a_feasible_value(self) -> bool:
+        """Return whether any evaluation of its searches was feasible, if only by luck."""
+        return self._champion.cost < math.inf
 
     def has_feasible_run(self) -> bool:
         """Return whether any run found a feasible point, which any retest of its answer bears out."""
         if "retested_cost" in self._merged:
             return bool(self._merged["retested_cost"][COUNT])
-        return self._champion.cost < math.inf
+        return self.saw_a_feasible_value()
 
     def failures_after_luck(self) -> int:
         """Return how many retests failed, of answers whose runs had found a feasible value."""

@@ -35,6 +35,7 @@ class ResultWarnings:
         # The rest go by the problem's id, since the problems of a sweep share a title.
         self._problems: dict[int, Problem] = {}
         self._with_feasible_point: set[int] = set()
+        self._with_feasible_value: set[int] = set()  # which retests may not bear out
         self._with_lucky_hits: set[int] = set()
         self._failed_retests: dict[int, float] = {}  # the largest share in any cell
 
@@ -54,6 +55,8 @@ class ResultWarnings:
         self._problems[problem_id] = cell.problem
         if estimates.has_feasible_run():
             self._with_feasible_point.add(problem_id)
+        if estimates.saw_a_feasible_value():
+            self._with_feasible_value.add(problem_id)
         if estimates.has_lucky_hits:
             self._with_lucky_hits.add(problem_id)
         if cell.retest_calls:
@@ -122,14 +125,21 @@ class ResultWarnings:
 
     def _on_nothing_feasible(self) -> Iterator[Notice]:
         sweeps = Counter(problem.title for problem in self._problems.values())
-        without_any = [problem for key, problem in self._problems.items() if key not in self._with_feasible_point]
-        for title, count in Counter(problem.title for problem in without_any).items():
+        lacking = Counter(
+            (problem.title, problem_id in self._with_feasible_value)
+            for problem_id, problem in self._problems.items()
+            if problem_id not in self._with_feasible_point
+        )
+        for (title, was_feasible_by_luck), count in lacking.items():
             where = f"'{title}'"
             if count < sweeps[title]:
                 where = f"{count} of the {sweeps[title]} problems called '{title}'"
+            finding = f"no run found a feasible point of {where}"
+            if was_feasible_by_luck:
+                finding = f"no answer to {where} stayed feasible in its retests"
             text = (
-                f"no run found a feasible point of {where}, so there is nothing to recommend there. An infinite value "
-                "gives a search no direction. Return a penalty that is worse than any feasible value, and that grows "
-                "with how far the point is from feasible."
+                f"{finding}, so there is nothing to recommend there. An infinite value gives a search no direction. "
+                "Return a penalty that is worse than any feasible value, and that grows with how far the point is "
+                "from feasible."
             )
             yield Notice(Level.WARNING, Topic.NOTHING_FEASIBLE, text, title)

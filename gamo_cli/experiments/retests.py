@@ -5,7 +5,7 @@ flattered by them, so each choice is followed by a new retest:
 
 1. A run's answer is its best point or its final solution, whichever does better in a retest.
 2. The run is judged by a second retest of that answer.
-3. The block's best answer is chosen in a play-off of further retests, and gets one more for the value shown beside it.
+3. The block's best answer is chosen in a play-off of further retests, and gets yet others for its value.
 """
 
 import math
@@ -30,7 +30,7 @@ _ANSWERS_FOR_A_SURVIVOR = 4  # of a round of the play-off
 class Retest:
     """What some calls at each of several points gave."""
 
-    calls: int  # at each point
+    calls: Array  # (points,)
     moments: Array  # (points, 3), of the finite costs
 
     @property
@@ -57,23 +57,53 @@ class Retest:
     @property
     def cautious_costs(self) -> Array:
         """The worse end of each mean's 95% interval. The best of many means would be that of a very noisy point."""
-        return self.costs + np.nan_to_num(half_width(self.errors, self.calls))
+        fewest_calls = int(self.calls.min())
+        return self.costs + np.nan_to_num(half_width(self.errors, fewest_calls))
 
     def at(self, places: Array) -> "Retest":
         """Return the retest of only these points."""
-        return Retest(self.calls, self.moments[places])
+        return Retest(self.calls[places], self.moments[places])
 
     def joined(self, later: "Retest") -> "Retest":
         """Return this and a later retest of the same points as one."""
         return Retest(self.calls + later.calls, merge(self.moments, later.moments))
+
+    def pooled(self, groups: Array) -> "Retest":
+        """Return one retest for each group of copies of a point. `groups` numbers each point's group, from 0."""
+        counts, means, squares = self.moments.T
+        group_counts = np.bincount(groups, counts)
+        with np.errstate(over="ignore", invalid="ignore"):
+            group_means = np.bincount(groups, counts * means) / np.maximum(group_counts, 1)
+            group_squares = np.bincount(groups, squares + counts * (means - group_means[groups]) ** 2)
+        calls = np.bincount(groups, self.calls).astype(np.int64)
+        return Retest(calls, np.column_stack([group_counts, group_means, group_squares]))
+
+    def as_array(self) -> Array:
+        """Return it as one array, (points, 4), for `from_array`."""
+        return np.column_stack([self.calls, self.moments])
+
+    @classmethod
+    def from_array(cls, saved: Array) -> "Retest":
+        return cls(saved[:, 0].astype(np.int64), saved[:, 1:])
 
 
 class BestAnswer(NamedTuple):
     """The answer that did best in its retests, of a block or a cell."""
 
     point: Array
-    cautious_cost: float  # by which it was chosen. It is infinite if no answer was feasible
+    play_off: Retest  # by which it was chosen
     further_retest: Retest  # which played no part in that choice
+
+    @property
+    def cautious_cost(self) -> float:
+        """What it is ranked by. That is infinite if it is not feasible."""
+        return float(self.play_off.cautious_costs[0])
+
+    def joined(self, other: "BestAnswer") -> "BestAnswer":
+        """Return what two blocks found of the same point, together."""
+        return BestAnswer(
+            self.point, self.play_off.joined(other.play_off), self.further_retest.joined(other.further_retest)
+        )
 
 
 @dataclass(frozen=True)
@@ -92,12 +122,12 @@ class Answers:
         arrays = block_result.arrays
         if "answer_x" not in arrays:
             return None
-        calls = int(arrays["retest_calls"])
-        further_retest = Retest(calls, arrays["best_answer_retest"])
+        play_off = Retest.from_array(arrays["best_answer_play_off"])
+        further_retest = Retest.from_array(arrays["best_answer_retest"])
         return cls(
             points=arrays["answer_x"],
-            retest=Retest(calls, arrays["answer_retest"]),
-            best=BestAnswer(arrays["best_answer_x"], float(arrays["best_answer_cost"]), further_retest),
+            retest=Retest.from_array(arrays["answer_retest"]),
+            best=BestAnswer(arrays["best_answer_x"], play_off, further_retest),
             reach_of_noise=float(arrays["reach_of_noise"]),
             failures_after_luck=int(arrays["failures_after_luck"]),
         )
@@ -108,11 +138,10 @@ class Answers:
         is_feasible = costs < np.inf
         return {
             "answer_x": self.points,
-            "retest_calls": np.array(self.retest.calls),
-            "answer_retest": self.retest.moments,
+            "answer_retest": self.retest.as_array(),
             "best_answer_x": self.best.point,
-            "best_answer_cost": np.array(self.best.cautious_cost),
-            "best_answer_retest": self.best.further_retest.moments,
+            "best_answer_play_off": self.best.play_off.as_array(),
+            "best_answer_retest": self.best.further_retest.as_array(),
             "reach_of_noise": np.array(self.reach_of_noise),
             "failures_after_luck": np.array(self.failures_after_luck),
             # The statistics that are merged over a cell's blocks.
@@ -131,6 +160,10 @@ class Retester:
     points_at_once: int  # the search's, so that the function gets no batch much larger than it has had
     rng: np.random.Generator  # apart from the search's, so that retests change no other result
 
+    def longer(self, retests: int) -> "Retester":
+        """Return one that makes so many retests as one."""
+        return replace(self, calls=retests * self.calls)
+
     def retest(self, genomes: Array, runs: Array) -> Retest:
         """Retest one genome, (words, n), for each of these runs."""
         calls_in_a_batch = max(self.points_at_once // len(runs), 1)
@@ -140,7 +173,7 @@ class Retester:
             costs = self.evaluator.costs(copies, self.rng, runs).astype(float).T
             count, means, squares = moments(costs, included=np.isfinite(costs))
             merged = merge(merged, np.column_stack(np.broadcast_arrays(count, means, squares)))
-        return Retest(self.calls, merged)
+        return Retest(np.full(len(runs), self.calls), merged)
 
 
 class _PlayOffRound(NamedTuple):
@@ -161,7 +194,12 @@ def _play_off_rounds(runs: int) -> Iterator[_PlayOffRound]:
 def most_retests(runs: int) -> int:
     """Return how many retests a block of so many runs makes at most: three for each, and those of its best answer."""
     in_play_off = sum(this_round.survivors * this_round.retests for this_round in _play_off_rounds(runs))
-    return 3 * runs + in_play_off + 1
+    return 3 * runs + in_play_off + _retests_of_the_winner(runs)
+
+
+def _retests_of_the_winner(runs: int) -> int:
+    """Return how many retests give the value that is shown. More runs can afford a closer look."""
+    return math.ceil(runs / _ANSWERS_FOR_A_SURVIVOR)
 
 
 def answers_of(search: Search, retester: Retester) -> Answers:
@@ -185,29 +223,33 @@ def answers_of(search: Search, retester: Retester) -> Answers:
     reach_at_answers = _reach_of_noise(retest, np.where(has_choice, np.inf, luckiest_costs))
     points = search.evaluator.points(genomes, all_runs).T
 
-    best_run, cautious_cost = _play_off(genomes, retest, retester)
-    further_retest = retester.retest(genomes[:, [best_run]], all_runs[[best_run]])
+    best_run, play_off = _play_off(genomes, points, retest, retester)
+    further_retest = retester.longer(_retests_of_the_winner(search.runs)).retest(
+        genomes[:, [best_run]], all_runs[[best_run]]
+    )
     return Answers(
         points=points,
         retest=retest,
-        best=BestAnswer(points[best_run], cautious_cost, further_retest),
+        best=BestAnswer(points[best_run], play_off, further_retest),
         reach_of_noise=max(reach_at_choices, reach_at_answers),
         failures_after_luck=int(retest.failures[luckiest_costs < np.inf].sum()),
     )
 
 
-def _play_off(genomes: Array, retest: Retest, retester: Retester) -> tuple[int, float]:
-    """Return the run with the best answer, and its cautious cost. `retest` is what is known of each answer so far.
+def _play_off(genomes: Array, points: Array, retest: Retest, retester: Retester) -> tuple[int, Retest]:
+    """Return a run with the best answer, and all that chose it. `retest` is what is known of each run's answer so far.
 
-    One retest cannot tell good answers apart, so the best of many would be the luckiest again.
+    One retest cannot tell good answers apart, so the best of many would be the luckiest again. For the same reason,
+    the runs that share an answer enter as one.
     """
-    runs = np.arange(genomes.shape[1])
+    never_worked = retest.moments[:, COUNT] == 0  # a rejected genome is shown as a point that it does not stand for
+    _, runs, groups = np.unique(np.column_stack([points, never_worked]), axis=0, return_index=True, return_inverse=True)
+    retest = retest.pooled(groups.ravel())
     for this_round in _play_off_rounds(len(runs)):
         places = np.argsort(retest.cautious_costs, kind="stable")[: this_round.survivors]
         runs = runs[places]
-        longer_retester = replace(retester, calls=this_round.retests * retester.calls)
-        retest = retest.at(places).joined(longer_retester.retest(genomes[:, runs], runs))
-    return int(runs[0]), float(retest.cautious_costs[0])
+        retest = retest.at(places).joined(retester.longer(this_round.retests).retest(genomes[:, runs], runs))
+    return int(runs[0]), retest
 
 
 def _reach_of_noise(retest: Retest, luckiest_costs: Array) -> float:

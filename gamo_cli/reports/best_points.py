@@ -49,12 +49,12 @@ class ShownPoint:
             return format_number(cell["best_found"], VALUE_DIGITS)
         if math.isinf(cell["answer_fitness"]):
             return "infeasible"
-        finite_calls = cell["retest_calls"] - cell["answer_failed"]
+        finite_calls = cell["answer_calls"] - cell["answer_failed"]
         return format_mean(cell["answer_fitness"], float(half_width(cell["answer_fitness_se"], finite_calls)))
 
     def calls_text(self) -> str:
         """Return a phrase on the calls that gave a retested point's value, such as "10 further calls"."""
-        calls = counted(int(self.cell["retest_calls"]), "further call")
+        calls = counted(int(self.cell["answer_calls"]), "further call")
         if self.cell["answer_failed"]:
             return f"{calls}, of which {self.cell['answer_failed']:,.0f} failed"
         return calls

@@ -21,6 +21,7 @@ from gamo_cli.experiments.sections import PROBLEMS
 from gamo_cli.reports.findings import against_random_search, leaders_pairs, mean_text
 from gamo_cli.reports.plain_text import listed
 from gamo_cli.statistics.comparison import Ranking
+from gamo_cli.statistics.metrics import do_best_values_tie
 from gamo_cli.statistics.noise import RETESTED, Noisiness, is_recorded_as_noisy, is_retested
 from gamo_cli.statistics.pairs import Finding, Pair, Significance
 from gamo_cli.statistics.treatments import HITTING_TIME, UNKNOWN_STEP, Treatment
@@ -185,6 +186,14 @@ def _typical_cost(treatment: Treatment) -> float:
     return float(np.median(treatment.sample))
 
 
+def _speed_left_out(grounds: Grounds) -> Caveat | None:
+    """Say that retests cannot tell runs apart that all reach the optimum."""
+    ranking = grounds.ranking
+    if ranking is None or ranking.metric != RETESTED or not do_best_values_tie(ranking.group.rows["hit_rate"].mean()):
+        return None
+    return Caveat(CaveatKind.DETAIL, f"Most runs reach the optimum, and --metric {HITTING_TIME} compares how soon.")
+
+
 def _native_step(grounds: Grounds) -> Caveat | None:
     """Say that a win of the native representation may be due to how it mutates an integer."""
     step = grounds.leader.step
@@ -280,6 +289,7 @@ CAVEATS: list[Callable[[Grounds], Caveat | None]] = [
     _worse_on_average,
     _no_better_than_chance,
     _tiny_gap,
+    _speed_left_out,
     _native_step,
     _unequal_budgets,
     _one_drawn_table,

@@ -12,7 +12,8 @@ from gamo_cli.reports.plain_text import listed
 from gamo_cli.reports.verdicts import friedman_test
 from gamo_cli.statistics.comparison import Ranking
 from gamo_cli.statistics.groups import named
-from gamo_cli.statistics.pairs import LEVEL, Significance
+from gamo_cli.statistics.pairs import Finding, Significance
+from gamo_cli.statistics.rank_tests import LEVEL
 from gamo_cli.statistics.study import ComparisonStudy, Overall, Setup, by_problem
 from gamo_cli.support.sequences import without_repeats
 
@@ -180,15 +181,32 @@ def _survival(fixed: Ranking, realigned: Ranking) -> str:
         return f"{title}: this grid gives no clear winner, and with the optimum moved {outcome}."
     overtakers = [win.winner for win in realigned_wins if win.loser == leader]
     still_beaten = [win.loser for win in realigned_wins if win.winner == leader]
-    drawn_level = [name for name in beaten if name not in still_beaten and name not in overtakers]
+    undecided = _undecided_rivals(realigned, leader)
+    drawn_level = [name for name in beaten if name not in (*still_beaten, *overtakers, *undecided)]
+    left_open = [name for name in beaten if name in undecided]
     changes = []
     if overtakers:
         changes.append(f"loses to {listed(overtakers)}")
     if drawn_level:
         changes.append(f"no longer beats {listed(drawn_level)}")
+    if not changes and left_open:
+        return (
+            f"{title}: with the optimum moved there are too few runs to tell {leader} from {listed(left_open)}, "
+            "so the verdict is not confirmed."
+        )
     if not changes:
         return f"{title}: the verdict survives moving the optimum. {leader} still beats {listed(beaten)}."
     return f"{title}: the verdict does not survive moving the optimum. {leader} then {' and '.join(changes)}."
+
+
+def _undecided_rivals(ranking: Ranking, name: str) -> set[str]:
+    """Return the names of those that there are too few runs to tell from this treatment."""
+    rivals = set()
+    for pair in ranking.pairs:
+        names = {pair.first.name, pair.second.name}
+        if name in names and pair.finding is Finding.UNDECIDED:
+            rivals |= names - {name}
+    return rivals
 
 
 def _by_setting(rankings: list[Ranking]) -> dict[str, list[Ranking]]:

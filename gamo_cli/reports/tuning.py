@@ -129,7 +129,10 @@ def _table_heading(plan: TuningPlan, result: TuningResult) -> str:
     if result.is_by_rank:
         sentences.append(f"A run's rank on its problem goes from 0 to {WORST_RANK}.")
     better = "Lower" if result.ranking.sign == 1 else "Higher"
-    sentences.append(f"{better} is better, and the order is by whose runs win most often.")
+    if result.winner.tuned.is_retested:
+        sentences.append(f"{better} is better.")
+    else:
+        sentences.append(f"{better} is better, and the order is by whose runs win most often.")
 
     shown = [treatment for finalist in result.finalists for treatment in finalist.treatments]
     if any(map(_has_failed_runs, shown)):

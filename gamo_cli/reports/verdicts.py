@@ -10,7 +10,8 @@ from gamo_cli.reports.findings import findings, leaders_pairs, metric_name
 from gamo_cli.reports.plain_text import joined, listed
 from gamo_cli.statistics.comparison import Ranking
 from gamo_cli.statistics.groups import Group, named
-from gamo_cli.statistics.pairs import LEVEL, Finding, Significance
+from gamo_cli.statistics.pairs import Finding, Significance
+from gamo_cli.statistics.rank_tests import LEVEL
 from gamo_cli.statistics.study import ComparisonStudy, Overall
 from gamo_cli.statistics.treatments import HITTING_TIME
 from gamo_cli.storage.manifest import Manifest, StoredDefinition, labelled
@@ -18,7 +19,6 @@ from gamo_cli.storage.manifest import Manifest, StoredDefinition, labelled
 # The keys of a stored algorithm that the sentence on its settings leaves out. "its code" is a digest of a user's class.
 _NOT_SETTINGS = {"name", "label", "class", "its code"}
 
-_NOTHING_FEASIBLE = "None of these runs found a feasible point, so there is nothing to recommend."
 _ONLY_LUCK = "Any gap between their runs is luck."
 
 
@@ -64,7 +64,7 @@ def ranking_verdict(ranking: Ranking, study: ComparisonStudy) -> Verdict:
         is_only_verdict=len(study.rankings) == 1,
     )
     if not ranking.has_feasible_run:
-        return Verdict(_NOTHING_FEASIBLE, f"This holds for {_budget([ranking])}.")
+        return Verdict(_nothing_feasible([ranking], "these runs"), f"This holds for {_budget([ranking])}.")
     if all(pair.is_same for pair in ranking.pairs):
         return _same_verdict([treatment.name for treatment in ranking.treatments], "this problem", grounds)
     return _head_to_head_verdict(ranking, metric_name(ranking), _ranking_scope(ranking, study), caveats_on(grounds))
@@ -86,7 +86,7 @@ def tuning_verdict(ranking: Ranking, rankings: list[Ranking], scope: str, metric
         alignment_candidates=rankings,
     )
     if not any(on_problem.has_feasible_run for on_problem in rankings):
-        return Verdict("No run of the tuned settings found a feasible point, so there is nothing to recommend.", scope)
+        return Verdict(_nothing_feasible(rankings, "the tuned runs"), scope)
     if twins and not ranking.pairs:
         where = "this problem" if len(rankings) == 1 else "these problems"
         return replace(_same_verdict([grounds.leader.name, *twins], where, grounds), scope=scope)
@@ -109,10 +109,18 @@ def overall_verdict(overall: Overall) -> Verdict:
     )
     scope = f"This holds for {_budget(overall.problems)} and the settings that were run."
     if not any(problem.has_feasible_run for problem in overall.problems):
-        return Verdict(_NOTHING_FEASIBLE, scope)
+        return Verdict(_nothing_feasible(overall.problems, "these runs"), scope)
     if len(overall.same_as_leader) == len(rivals):
         return _same_verdict([setup.name for setup in overall.setups], "these problems", grounds)
     return Verdict(_overall_claim(overall, beaten), scope, caveats_on(grounds))
+
+
+def _nothing_feasible(rankings: list[Ranking], runs: str) -> str:
+    """Return the claim on rankings that have no feasible run. `runs` is what it calls those."""
+    point = "a feasible point"
+    if any(ranking.group.rows["best_found"].notna().any() for ranking in rankings):
+        point = "a point that stayed feasible in its retests"
+    return f"None of {runs} found {point}, so there is nothing to recommend."
 
 
 def _same_verdict(names: list[str], where: str, grounds: Grounds) -> Verdict:

@@ -21,6 +21,7 @@ The arithmetic, which knows only arrays:
     ranks.py       ranks several samples together, on one problem or on several
     rank_tests.py  tests two samples of runs
     mean_tests.py  tests two means, where no runs were saved
+    noisy_tests.py tests retested runs, by ranks that their means bear out
     friedman.py    tests ranks across problems
 
 averages.py stands apart: it averages a table over a swept parameter, for figures.

@@ -18,6 +18,7 @@ _COLUMNS_WITHOUT_A_MEAN = (
     "answer_bound",
     "answer_fitness",
     "answer_fitness_se",
+    "answer_calls",
     "answer_failed",
     "repaired_x",
     "same_code",

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import stats
 from scipy.special import gammaln
 
-from gamo_cli.statistics.pairs import LEVEL
+from gamo_cli.statistics.rank_tests import LEVEL
 from gamo_cli.support.arrays import Array
 
 

@@ -3,9 +3,10 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 from scipy import stats
 
-from gamo_cli.statistics.rank_tests import Difference, EffectScale, EffectSize, Variance
+from gamo_cli.statistics.rank_tests import Difference, EffectScale, EffectSize, Sample, Variance
 
 _COHENS_D_SCALE = EffectScale(small=0.2, medium=0.5, large=0.8)
 _FEWEST_EQUAL_RUNS = 50  # if so many all end alike, fewer than 6% would end otherwise
@@ -33,6 +34,19 @@ class Mean:
         """That of the mean itself."""
         freedom = self.units - 1 if self.units > 1 else math.inf
         return Variance(self.error**2, freedom)
+
+
+def mean_of_runs(sample: Sample) -> Mean:
+    """Return the mean of the runs that succeeded. Each unit that has any counts alike."""
+    succeeded = sample < np.inf
+    has_success = succeeded.any(axis=1)
+    with np.errstate(over="ignore", invalid="ignore"):
+        unit_totals = np.where(succeeded, sample, 0).sum(axis=1)
+        unit_means = unit_totals[has_success] / succeeded.sum(axis=1)[has_success]
+        units = len(unit_means)
+        cost = unit_means.mean() if units > 0 else math.inf
+        error = unit_means.std(ddof=1) / math.sqrt(units) if units > 1 else math.nan
+    return Mean(cost, error, units, runs=sample.size, successes=succeeded.sum(), run_spread=math.nan)
 
 
 def mean_test(first: Mean, second: Mean) -> Difference:

@@ -8,11 +8,10 @@ from typing import NamedTuple
 from scipy.special import ndtri
 
 from gamo_cli.statistics.mean_tests import mean_test
-from gamo_cli.statistics.rank_tests import Difference, EffectSize, holm
+from gamo_cli.statistics.rank_tests import LEVEL, Difference, EffectSize, holm
 from gamo_cli.statistics.treatments import Treatment
 from gamo_cli.support.intervals import Z
 
-LEVEL = 0.05
 _UNTESTED = Difference(p_value=math.nan, size=EffectSize.UNMEASURED, is_first_better=False)
 _POWER = 0.8
 _LEAST_GROWTH = 1.2  # a question that is still open needs more data, whatever the approximation says

@@ -19,6 +19,8 @@ from gamo_cli.support.intervals import score_interval
 # Costs, with shape (units, runs). A unit is what varies independently: one run, or a drawn table with all its runs.
 Sample = Array
 
+LEVEL = 0.05  # of every test
+
 _MOST_RUNS_PERMUTED = 100  # in the two samples together
 _MOST_SPLITS = 20_000
 

@@ -11,8 +11,9 @@ import pandas as pd
 from gamo_cli.statistics import kinds
 from gamo_cli.statistics.families import Family, families_of
 from gamo_cli.statistics.groups import Group, Series
-from gamo_cli.statistics.mean_tests import Mean, mean_test
+from gamo_cli.statistics.mean_tests import Mean, mean_of_runs, mean_test
 from gamo_cli.statistics.noise import RETESTED
+from gamo_cli.statistics.noisy_tests import means_with_failures, noisy_test
 from gamo_cli.statistics.rank_tests import Difference, Sample, rank_test
 from gamo_cli.statistics.ranks import pooled_ranks
 from gamo_cli.storage.manifest import Manifest
@@ -36,6 +37,7 @@ class Treatment:
     step: str | None = None  # by which the algorithm mutates a variable, if there is no encoding
     search: Hashable = None  # shared by treatments that are the same search under other names; None if it has no twin
     problems: int = 1  # over which its runs are pooled
+    is_retested: bool = False  # whether each run's cost is a mean of noisy calls
 
     def is_same_as(self, other: "Treatment") -> bool:
         """Return whether the two differ only in name, so that any gap between their runs is luck."""
@@ -56,6 +58,8 @@ class Treatment:
         """Test it against another: by their runs if both have them, and else by their means."""
         if self.sample is None or other.sample is None:
             return mean_test(self.mean, other.mean)
+        if self.is_retested:
+            return noisy_test(self.sample, other.sample)
         return rank_test(self.sample, other.sample)
 
 
@@ -78,7 +82,11 @@ def treatments_of(cells: Group, runs: Group | None, metric: str, sign: int, mani
         draws = len(family.members) if is_drawn else None
         step = kinds.mutation_step(cells, first, manifest, if_unknown=UNKNOWN_STEP)
         search = _shared_search(cells, family)
-        treatments.append(Treatment(family.name, first.representation, draws, mean, sample, step, search))
+        treatments.append(
+            Treatment(
+                family.name, first.representation, draws, mean, sample, step, search, is_retested=metric == RETESTED
+            )
+        )
     return treatments
 
 
@@ -99,8 +107,9 @@ def same_code_of(series: Series) -> int | None:
 def standings(treatments: list[Treatment]) -> list[float]:
     """Return a number for each treatment that puts them in order, the lowest being the best.
 
-    With runs it goes by the mean rank, but each treatment counts alike however many runs it has. The numbers are
-    rounded, so that rounding error breaks no tie. Treatments that are the same search share their mean.
+    With runs it goes by the mean rank, but each treatment counts alike however many runs it has. Retested runs
+    go by their mean. The numbers are rounded, so that rounding error breaks no tie. Treatments that are the same search
+    share one.
     """
     scores = _separate_standings(treatments)
     scores_of_twins = defaultdict(list)
@@ -114,21 +123,11 @@ def standings(treatments: list[Treatment]) -> list[float]:
 def _separate_standings(treatments: list[Treatment]) -> list[float]:
     if any(treatment.sample is None for treatment in treatments):
         return [float(f"{treatment.mean.cost:.12g}") for treatment in treatments]
+    if all(treatment.is_retested for treatment in treatments):
+        means = means_with_failures([treatment.costs[:, None] for treatment in treatments])
+        return [float(f"{mean.cost:.12g}") for mean in means]
     ranks = pooled_ranks([treatment.costs for treatment in treatments], weigh_alike=True)
     return [round(2 * float(run_ranks.mean()), 9) for run_ranks in ranks]
-
-
-def mean_of_runs(sample: Sample) -> Mean:
-    """Return the mean of the runs that succeeded. Each unit that has any counts alike."""
-    succeeded = sample < np.inf
-    has_success = succeeded.any(axis=1)
-    with np.errstate(over="ignore", invalid="ignore"):
-        unit_totals = np.where(succeeded, sample, 0).sum(axis=1)
-        unit_means = unit_totals[has_success] / succeeded.sum(axis=1)[has_success]
-        units = len(unit_means)
-        cost = unit_means.mean() if units > 0 else math.inf
-        error = unit_means.std(ddof=1) / math.sqrt(units) if units > 1 else math.nan
-    return Mean(cost, error, units, runs=sample.size, successes=succeeded.sum(), run_spread=math.nan)
 
 
 def _sample_of(family: Family[Series], runs: Group, metric: str, sign: int) -> Sample:

@@ -88,6 +88,7 @@ SUMMARY = ResultFile(
             "answer_x",
             "answer_bound",
             *with_errors("answer_fitness"),
+            "answer_calls",
             "answer_failed",
         ],
         ["repaired_x"],

@@ -7,9 +7,10 @@ import numpy as np
 
 from gamo_cli.statistics.comparison import Ranking, rank_and_test, rankings_in
 from gamo_cli.statistics.groups import Group, split
+from gamo_cli.statistics.mean_tests import mean_of_runs
 from gamo_cli.statistics.pairs import Pair, Significance, tested
 from gamo_cli.statistics.ranks import as_one_sample, ranks_within_problems
-from gamo_cli.statistics.treatments import Treatment, mean_of_runs, treatments_of
+from gamo_cli.statistics.treatments import Treatment, treatments_of
 from gamo_cli.storage.columns import RUNS, SUMMARY
 from gamo_cli.storage.results import StoredResults
 from gamo_cli.support.arrays import Array
@@ -127,7 +128,14 @@ def _pooled_over_problems(treatments_by_problem: list[list[Treatment]], is_by_ra
     samples = map(as_one_sample, scores)
     # No two contenders are the same search on every problem, though they may be on the first.
     return [
-        replace(treatment, sample=sample, mean=mean_of_runs(sample), search=None, problems=len(treatments_by_problem))
+        replace(
+            treatment,
+            sample=sample,
+            mean=mean_of_runs(sample),
+            search=None,
+            problems=len(treatments_by_problem),
+            is_retested=treatment.is_retested and not is_by_rank,
+        )
         for treatment, sample in zip(treatments_by_problem[0], samples, strict=True)
     ]
 

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from gamo_cli.statistics.pairs import LEVEL, Significance, tested
+from gamo_cli.statistics.mean_tests import mean_of_runs
+from gamo_cli.statistics.pairs import Significance, tested
+from gamo_cli.statistics.rank_tests import LEVEL
 from gamo_cli.statistics.ranks import as_one_sample, ranks_within_problems
-from gamo_cli.statistics.treatments import Treatment, mean_of_runs
+from gamo_cli.statistics.treatments import Treatment
 from gamo_cli.support.arrays import Array
 from gamo_cli.tuning.fresh_outcomes import FreshOutcomes
 from gamo_cli.tuning.plan import Contender
@@ -37,13 +39,16 @@ def _is_worse(contender: Contender, setting: Setting, fresh: FreshOutcomes, by_t
     scores = [runs.scores(by_time), default_runs.scores(by_time)]
     if not fresh.have_one_unit:
         scores = ranks_within_problems(scores)
-    tuned, defaults = (_as_treatment(contender, side) for side in scores)
+    is_retested = fresh.have_one_unit and fresh.are_retested
+    tuned, defaults = (_as_treatment(contender, side, is_retested) for side in scores)
     [pair] = tested([(tuned, defaults)])
     if pair.difference.p_value < _TWO_SIDED_LEVEL and not pair.difference.is_first_better:
         return True
     return pair.is_worse_on_average and pair.verdict is not Significance.BETTER
 
 
-def _as_treatment(contender: Contender, scores: Array) -> Treatment:
+def _as_treatment(contender: Contender, scores: Array, is_retested: bool) -> Treatment:
     sample = as_one_sample(scores)
-    return Treatment(contender.name, contender.name, len(contender.members), mean_of_runs(sample), sample)
+    return Treatment(
+        contender.name, contender.name, len(contender.members), mean_of_runs(sample), sample, is_retested=is_retested
+    )

@@ -7,6 +7,7 @@ import numpy as np
 
 from gamo_cli.statistics.groups import gathered
 from gamo_cli.statistics.metrics import do_best_values_tie
+from gamo_cli.statistics.noise import RETESTED
 from gamo_cli.statistics.ranks import Outcomes
 from gamo_cli.statistics.treatments import HITTING_TIME
 from gamo_cli.support.arrays import Array
@@ -32,6 +33,13 @@ class FreshOutcomes:
     def have_one_unit(self) -> bool:
         """Whether the costs on all the problems can be pooled as they are."""
         return len(self._sets_of_alignments) == 1
+
+    @property
+    def are_retested(self) -> bool:
+        """Whether the costs on all the problems are means of retests."""
+        given = self._plan.given
+        has_retests = given.settings.retests > 0 and all(problem.noisy for problem in given.problems)
+        return has_retests and self._plan.metric in (None, RETESTED)
 
     def of(self, contender: Contender, setting: Setting) -> Outcomes:
         key = (contender, setting.identity)

@@ -7,8 +7,7 @@ contender that is beaten on fresh runs also tries its rival's setting, and takes
 import itertools
 from collections.abc import Mapping
 
-from gamo_cli.statistics.pairs import LEVEL
-from gamo_cli.statistics.rank_tests import rank_test
+from gamo_cli.statistics.rank_tests import LEVEL, rank_test
 from gamo_cli.statistics.ranks import Outcomes, as_one_sample, ranks_within_problems
 from gamo_cli.support.arrays import Array
 from gamo_cli.tuning.fresh_outcomes import FreshOutcomes

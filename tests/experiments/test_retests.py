@@ -17,6 +17,7 @@ from gamo_cli.experiments.blocks import Block
 from gamo_cli.experiments.config import load_experiment
 from gamo_cli.experiments.retests import Retester
 from gamo_cli.jobs import pieces
+from gamo_cli.statistics.noisy_tests import noisy_test
 
 VARIABLES = {"x": {"integer": [0, 39]}, "y": {"real": [0, 1], "bits": 5}}
 HIT_COLUMNS = ["at_optimum", "hit_rate", "evals_to_optimum", "ert"]
@@ -109,7 +110,9 @@ def test_the_point_that_is_shown_is_good_and_its_value_is_not_flattered():
     )
     summary = results.summary
     x, y = points(summary["answer_x"])
-    assert_standard_normal((summary["answer_fitness"] - truth(x, y)) / (deviation(x) / np.sqrt(10)))
+    assert_standard_normal(
+        (summary["answer_fitness"] - truth(x, y)) / (deviation(x) / np.sqrt(summary["answer_calls"]))
+    )
     assert truth(x, y).mean() < 1.05 and truth(*points(summary["best_x"])).mean() > 1.25
 
 
@@ -135,6 +138,16 @@ def test_retests_move_no_other_result(problem):
     assert "retested_fitness" not in without.runs
 
 
+@pytest.mark.parametrize("is_noisy", [True, False])
+def test_rare_noise_from_a_global_generator_is_noise(is_noisy):
+    def risk(x, y):
+        return x + y + 1000 * (np.random.random() < 0.01 and is_noisy)
+
+    np.random.seed(0)
+    results = run(algorithm="es", problem=noisy(risk, vectorized=False), evaluations=5, runs=3)
+    assert ("retested_fitness" in results.summary) == is_noisy
+
+
 def test_a_problem_with_no_noise_is_not_retested(caplog):
     results = run(algorithm="es", problem="f1", evaluations=20, runs=5, retests=3)
     assert list(results.summary)[-1] == "best_x" and list(results.runs)[-1] == "evals_to_optimum"
@@ -152,8 +165,9 @@ def test_the_calls_are_outside_the_budget_and_within_what_the_plan_says(gamo):
     [cell] = load_experiment(config | {"evaluations": 20, "runs": 30, "retests": 7}).cells
     calls.clear()
     Block(0, cell).compute()
-    of_the_best = 8 * 1 + 2 * 2 + 1 * 4 + 1  # the rounds of the play-off, and the winner's value
-    assert len(calls) == 30 * 20 + 7 * (30 + of_the_best)  # an ES ends at its best point, so it has no choice to make
+    of_the_best = 8 * 1 + 2 * 2 + 1 * 4 + 8  # the rounds of the play-off, and the winner's value
+    # An ES ends at its best point, so it has no choice to make. Runs that share an answer shorten the play-off.
+    assert 7 * (30 + 8) <= len(calls) - 30 * 20 <= 7 * (30 + of_the_best)
 
     write_config(problem="f4", representations="sb", runs=30, retests=7)
     assert f"up to {7 * (3 * 30 + of_the_best)} more for retests" in gamo("run", "c.yaml", "--dry-run").stdout
@@ -207,7 +221,7 @@ def test_a_point_that_is_feasible_only_by_luck_is_not_recommended(caplog):
 
     results = run(algorithm="es", representations=["sb", "brg"], problem=noisy(rarely), evaluations=300, runs=10)
     assert results.summary["best_found"].notna().all() and results.summary["answer_x"].isna().all()
-    assert "no run found a feasible point" in caplog.text
+    assert "stayed feasible in its retests, so there is nothing to recommend" in caplog.text
     assert "nothing to recommend" in gamo_cli.compare(results).sentences[0]
 
 
@@ -236,6 +250,7 @@ def test_hits_count_if_the_noise_is_well_within_the_tolerance(caplog):
     assert results.summary[HIT_COLUMNS].notna().all(axis=None) and "lucky" not in caplog.text
     assert (truth(*points(runs["best_x"][runs["evals_to_optimum"].notna()])) < 1.008).all()
     assert "luck" not in gamo_cli.compare(results, "evals_to_optimum").sentences[0]
+    assert "--metric evals_to_optimum compares how soon" in gamo_cli.compare(results).sentences[0]
 
 
 @pytest.mark.parametrize("save_runs", [True, False])
@@ -253,6 +268,51 @@ def test_the_verdict_names_the_search_whose_answers_are_truly_best(save_runs):
     by_luck = gamo_cli.compare(results, "best_fitness")
     assert by_luck.algorithms["algorithm"][0] == "es" and "Use" not in str(by_luck)
     assert "On luckiest value" in str(by_luck) and "Go by --metric retested_fitness" in str(by_luck)
+
+
+def cliff(x, rng):
+    """The lowest point has a rare large loss, which makes it worth 10. Its neighbours are worth 1."""
+    distance = np.abs(x - 16).sum(axis=-1)
+    return distance + 500 * ((distance == 0) & (rng.random(np.shape(distance)) < 0.02))
+
+
+CLIFF = {"function": cliff, "variables": {"x": {"integer": [0, 31], "count": 6}}}
+
+
+def test_a_rare_large_loss_does_not_win_by_being_missed():
+    config = {"algorithm": "es", "problem": CLIFF, "representations": ["sb", "brg"], "evaluations": 1000}
+    results = run(**config, runs=600)
+    distances = np.abs(points(results.runs["answer_x"]) - 16).sum(axis=0)
+    true_means = results.runs.assign(true=np.where(distances, distances, 10)).groupby("representation")["true"].mean()
+    assert true_means["sb"] < 5 < true_means["brg"]
+    comparison = gamo_cli.compare(results)
+    assert "Use sb" in str(comparison) and comparison.pairs["a12"][0] < 0.5
+
+    shown = results.summary.sort_values("answer_bound").iloc[0]
+    assert np.abs(np.array(json.loads(shown["answer_x"])) - 16).sum() == shown["answer_fitness"] == 1
+    risky = results.summary.iloc[1]  # nearly all of brg's runs end at the lowest point
+    assert risky["answer_fitness"] > 0
+
+
+def test_the_test_of_retests_holds_its_level_whatever_the_skew_and_keeps_its_power():
+    rng = np.random.default_rng(0)
+    trials = 300
+
+    def wins_of_first(draw_first, draw_second):
+        tests = [noisy_test(draw_first((200, 1)), draw_second((200, 1))) for _ in range(trials)]
+        return np.mean([test.p_value < 0.05 and test.is_first_better for test in tests])
+
+    def steady(shape):
+        return rng.normal(10, 1, shape)
+
+    def risky(shape):  # it has the same mean, and is usually 0
+        return 50.0 * rng.binomial(10, 0.02, shape)
+
+    def with_outliers(shape):
+        return steady(shape) + 1 + 1e6 * (rng.random(shape) < 0.005)
+
+    assert wins_of_first(risky, steady) < 0.05 + ERRORS * np.sqrt(0.05 * 0.95 / trials)
+    assert wins_of_first(steady, with_outliers) > 0.95
 
 
 def test_each_problem_gets_its_metric_and_the_columns_survive_a_spreadsheet():
@@ -292,7 +352,7 @@ def test_the_summary_the_figures_and_the_report_lead_with_retests(gamo, blank_fi
     best = read("r/summary.csv").sort_values("answer_bound").iloc[0]
     [line] = [line for line in printed.splitlines() if "best found" in line]
     assert float(line.split()[2]) == pytest.approx(best["answer_fitness"], abs=0.005)
-    assert f"x = {json.loads(best['answer_x'])[0]}," in line and "10 further calls" in line
+    assert f"x = {json.loads(best['answer_x'])[0]}," in line and "100 further calls" in line
 
     assert Path("r/retested_fitness.png").exists()
     assert "mean retested fitness" in gamo_cli.load("r").plot("fitness").axes[-1].get_xlabel()

@@ -190,6 +190,15 @@ def test_a_verdict_says_whether_it_survives_moving_the_optimum(target, outcome):
     assert "this grid only" in sentences("fixed")[-1]
 
 
+def test_too_few_runs_do_not_undo_a_verdict():
+    problem = {"name": "onemax", "target": 15, "alignment": ["fixed", "random"]}
+    results = run(**TRAP | {"problem": problem}, representations=["sb", "brg"], runs=2000)
+    results.runs = results.runs.query("alignment == 'fixed' or run < 3")
+    comparison = gamo_cli.compare(results)
+    assert comparison.pairs["finding"].tolist() == ["better", "undecided"]
+    assert "the verdict is not confirmed" in comparison.sentences[-1]
+
+
 @pytest.mark.parametrize("config", [{}, {"save_runs": False}, {"method": "exact"}])
 def test_one_drawn_table_is_called_that_and_several_are_a_family(config):
     def compared(seed):

@@ -47,7 +47,7 @@ def _solution(groups: list[Group], variable_names: list[str] | None, noisiness: 
     on_the_value = _value_sentence(best, noisiness)
     if pd.notna(best.cell["optimum"]):
         on_the_value += f" The optimum is {format_number(best.cell['optimum'], VALUE_DIGITS)}."
-    finders = f"These searches reached it: {_finders(groups, best)}."
+    finders = f"That came from {_finders(groups, best)}."
     return [on_the_value, _point_table(best, variable_names), finders]
 
 
