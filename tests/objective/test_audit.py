@@ -255,6 +255,15 @@ def test_noise_hides_no_reduction_over_the_batch(function, audit_alone, caplog):
     assert runs["best_fitness"].tolist() == pytest.approx(truths, abs=0.3) and np.mean(truths) < -25
 
 
+def test_noise_hides_no_division_by_the_size_of_the_batch():
+    def mean_square(x, rng):
+        return (x**2).sum(axis=-1) / x.size + rng.normal(0, 0.01, size=x.shape[:-1])
+
+    runs = run(**ES, problem={"function": mean_square, "variables": 6, "bounds": [1, 5], "bits": 6}).runs
+    truths = [np.mean(np.square(json.loads(x))) for x in runs["answer_x"]]
+    assert runs["retested_fitness"].tolist() == pytest.approx(truths, abs=0.02)
+
+
 def test_a_fault_that_shows_at_the_ends_gives_the_very_runs_of_single_points():
     for problem in (
         {"function": knapsack, "variables": TAKE, "goal": "max"},
@@ -277,6 +286,8 @@ def rejecting(a, b, rng):
         lambda a, b, rng: rng.poisson(distance(a, b)),
         lambda a, b, rng: rng.binomial(distance(a, b), 0.1) + rng.normal(size=np.shape(a)),  # 0 trials draw nothing
         rejecting,
+        lambda a, b, rng: rng.spawn(1)[0].normal(distance(a, b)),
+        lambda a, b, rng: distance(a, b) + rng.normal(size=(5, *np.shape(a))).mean(axis=0),
         lambda a, b: np.random.normal(distance(a, b)),
         lambda a, b: MODULES_GENERATOR.poisson(distance(a, b)),
         lambda a, b: distance(a, b) + np.reshape([random.random() for _ in range(np.size(a))], np.shape(a)),

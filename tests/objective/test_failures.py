@@ -43,6 +43,15 @@ def test_the_key_is_advised_only_for_a_failure_of_some_points(function, is_advis
     assert (ADVICE in str(raised.value)) == is_advised
 
 
+def test_the_key_is_not_advised_because_one_row_passes_by_accident():
+    def blocks(x):  # for 0s and 1s. A batch of one row has no whole block
+        return sum(int("".join(map(str, x[start : start + 4])), 2) for start in range(0, len(x) - 3, 4))
+
+    with pytest.raises(gamo_cli.InputError) as raised:
+        run(**ES, problem={"function": blocks, "variables": {"x": {"choice": [False, True], "count": 12}}})
+    assert ADVICE not in str(raised.value)
+
+
 @pytest.mark.parametrize(
     ("function", "words"),
     [

@@ -9,7 +9,7 @@ import numpy as np
 from gamo_cli.objective.calling.caller import Caller, fixed_noise
 from gamo_cli.objective.calling.faults import FaultError, FaultKind
 from gamo_cli.objective.checks.probes import Probes
-from gamo_cli.objective.checks.trial import find_a_working_point
+from gamo_cli.objective.checks.trial import find_a_working_point, timed_call
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError
 
@@ -61,7 +61,11 @@ def _works_elsewhere(failed: FailedWay, probes: Probes) -> bool:
     if _passed(failed.fault, probes.first[0]):
         return True
     candidates = np.vstack([probes.first[::-1], probes.random, probes.special])
-    return find_a_working_point(failed.caller, candidates) is not None
+    point = find_a_working_point(failed.caller, candidates)
+    if point is None or not failed.caller.way.in_batches:
+        return point is not None
+    copies = np.resize(point, probes.first.shape)  # code for one point may pass over a single row by accident
+    return not np.isnan(timed_call(failed.caller, copies).values).any()
 
 
 def _passed(fault: FaultError, first_point: Array) -> bool:

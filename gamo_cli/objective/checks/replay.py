@@ -35,6 +35,9 @@ class InStepGenerator(np.random.Generator):
             self._restart((frame.f_lineno, frame.f_lasti))
         return super().__getattribute__(name)
 
+    def spawn(self, n_children: int) -> list[np.random.Generator]:
+        return [InStepGenerator(seed) for seed in self.bit_generator.random_raw(n_children).tolist()]
+
     def _restart(self, place: tuple[int, int]) -> None:
         self._draws_at[place] += 1
         state = dict(self.bit_generator.state)

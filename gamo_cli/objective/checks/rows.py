@@ -1,7 +1,8 @@
 """The check that a value from a batch owes nothing to the batch's other rows.
 
 A noise-free value is compared with the function at that point alone. A noisy one cannot be had again, so its row is
-evaluated twice with the same noise: among the others, and among copies of itself.
+evaluated twice with the same noise: among the others, and among copies of itself. That would miss a value that depends
+on the count of rows, so the first few are also evaluated among another count of copies.
 """
 
 import math
@@ -23,6 +24,7 @@ from gamo_cli.objective.findings import Correction, Suspicion
 from gamo_cli.support.arrays import Array
 
 _SEEDS_TO_CONFIRM = 24  # noise alone sets one value above the other so often less than once in a million
+_CHECKS_OF_SIZE = 2  # such a fault shows at nearly every point
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,14 @@ class DiffersAmongCopies(BatchMisleads):
 
     def describe_alone(self) -> str:
         return f"gives {self.among_copies:.10g} with the same noise"
+
+
+@dataclass(frozen=True)
+class DiffersWithSize(BatchMisleads):
+    in_smaller_batch: float
+
+    def describe_alone(self) -> str:
+        return f"gives another value, as it does in a batch of another size ({self.in_smaller_batch:.10g})"
 
 
 @dataclass(frozen=True)
@@ -94,7 +104,7 @@ def _are_both_infeasible(in_batch: float, alone: float | None) -> bool:
 
 def _rounds_with_its_batch(examiner: Examiner, evaluation: SampledEvaluation, as_row: float) -> bool:
     """Return whether the size of its batch is enough to change a point's value, with only copies of it there."""
-    copies = np.repeat(evaluation.rows[:1], evaluation.batch_size, axis=0)
+    copies = _copies_of(evaluation.rows[0], evaluation.batch_size)
     values = timed_call(examiner.caller, copies).values
     return any(examiner.differ(value, as_row, in_doubles=True) for value in set(values.tolist()))
 
@@ -102,15 +112,21 @@ def _rounds_with_its_batch(examiner: Examiner, evaluation: SampledEvaluation, as
 def _find_under_noise(examiner: Examiner, evaluations: Iterable[SampledEvaluation]) -> Correction | Suspicion | None:
     # Copies show nothing of a fault such as `is None`, which a batch of one row has too. Reals have no such faults.
     has_discrete_variables = any(not variable.real for variable in examiner.caller.arguments.variables.values())
-    for evaluation in evaluations:
+    for number, evaluation in enumerate(evaluations):
         seed = zlib.crc32(evaluation.rows.tobytes())
         point = evaluation.rows[0]
-        in_batch, among_copies = _among_others_and_copies(examiner, evaluation.rows, seed)
+        copies = _copies_of(point, len(evaluation.rows))
+        in_batch, among_copies = _first_values_in_step(examiner, evaluation.rows, copies, seed)
         if examiner.differ(in_batch, among_copies, in_doubles=True):
             if examiner.may_be_written_for_one_point:
                 return DiffersAmongCopies(examiner.way.one_by_one(), point, in_batch, among_copies)
             # It has no other way to be called, and its noise may never be in step. So only a bias is worth a warning.
-            return RowsMayDepend(point, in_batch, among_copies) if _is_biased(examiner, evaluation.rows) else None
+            is_biased = _is_biased(examiner, evaluation.rows, copies)
+            return RowsMayDepend(point, in_batch, among_copies) if is_biased else None
+        if number < _CHECKS_OF_SIZE:
+            finding = _find_effect_of_size(examiner, point)
+            if finding:
+                return finding
         if examiner.may_be_written_for_one_point and has_discrete_variables:
             as_row = examiner.reading(examiner.way, point)
             correction = None if as_row is None else check_against_plain_values(examiner, point, as_row)
@@ -119,23 +135,39 @@ def _find_under_noise(examiner: Examiner, evaluations: Iterable[SampledEvaluatio
     return None
 
 
-def _among_others_and_copies(examiner: Examiner, rows: Array, seed: int) -> tuple[float, float]:
-    """Return the first row's value among the others, and among copies of itself. Both are NaN if a call fails."""
-    copies = np.repeat(rows[:1], len(rows), axis=0)
+def _find_effect_of_size(examiner: Examiner, point: Array) -> Correction | Suspicion | None:
+    """Return a finding if the count of rows biases a value. Sound noise may differ with that count, but not one way."""
+    more_copies = _copies_of(point, 3)
+    fewer_copies = _copies_of(point, 2)
+    in_larger, in_smaller = _first_values_in_step(examiner, more_copies, fewer_copies, seed=0)
+    # In float32, two sizes of batch may always round apart in the same way.
+    if not examiner.differ(in_larger, in_smaller) or not _is_biased(examiner, more_copies, fewer_copies):
+        return None
+    if examiner.may_be_written_for_one_point:
+        return DiffersWithSize(examiner.way.one_by_one(), point, in_larger, in_smaller)
+    return RowsMayDepend(point, in_larger, in_smaller)
+
+
+def _copies_of(point: Array, count: int) -> Array:
+    return np.repeat(point[None], count, axis=0)
+
+
+def _first_values_in_step(examiner: Examiner, rows: Array, other_rows: Array, seed: int) -> tuple[float, float]:
+    """Return the first row's value in each of two batches, with the same noise. Both are NaN if a call fails."""
     with examiner.rewound():
-        among_others, faults = examiner.caller.outcomes(rows, InStepGenerator(seed), is_strict=True)
-    among_copies, faults_of_copies = examiner.caller.outcomes(copies, InStepGenerator(seed), is_strict=True)
-    if not all(fault.is_bad_value for fault in [*faults.values(), *faults_of_copies.values()]):
+        values, faults = examiner.caller.outcomes(rows, InStepGenerator(seed), is_strict=True)
+    other_values, other_faults = examiner.caller.outcomes(other_rows, InStepGenerator(seed), is_strict=True)
+    if not all(fault.is_bad_value for fault in [*faults.values(), *other_faults.values()]):
         return math.nan, math.nan
-    return float(among_others[0]), float(among_copies[0])
+    return float(values[0]), float(other_values[0])
 
 
-def _is_biased(examiner: Examiner, rows: Array) -> bool:
-    """Return whether the other rows move the first one's value in the same direction, whatever the noise."""
+def _is_biased(examiner: Examiner, rows: Array, other_rows: Array) -> bool:
+    """Return whether the first row's value differs between two batches in the same direction, whatever the noise."""
     directions = set()
     for seed in range(_SEEDS_TO_CONFIRM):
-        in_batch, among_copies = _among_others_and_copies(examiner, rows, seed)
-        directions.add(in_batch > among_copies)
-        if len(directions) > 1 or not examiner.differ(in_batch, among_copies, in_doubles=True):
+        value, other_value = _first_values_in_step(examiner, rows, other_rows, seed)
+        directions.add(value > other_value)
+        if len(directions) > 1 or not examiner.differ(value, other_value, in_doubles=True):
             return False
     return True
