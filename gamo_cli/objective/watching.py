@@ -93,11 +93,13 @@ def _warning_of_stalls(functions: list[UserFunction]) -> Iterator[None]:
             text = f"a call has taken {seconds:.0f} s so far, far longer than the others: {call.describe()}"
             warn(Topic.SLOW_CALL, text, call.function.function.name)
 
-    threading.Thread(target=warn_of_stalls, daemon=True).start()
+    watcher = threading.Thread(target=warn_of_stalls, daemon=True)
+    watcher.start()
     try:
         yield
     finally:
         is_over.set()
+        watcher.join()  # it may be reading the folders, which are deleted next
 
 
 def _stalls(functions: list[UserFunction], is_over: threading.Event) -> Iterator[tuple[_WatchedCall, float]]:

@@ -47,7 +47,7 @@ def test_looking_ahead_goes_where_single_steps_go(gamo, monkeypatch, problem, re
 def test_a_users_function_is_called_only_at_counted_mutants():
     rows = []
     problem = {"function": lambda x: rows.append(len(x)) or (x * x).sum(axis=1), "bounds": [-1, 1], "variables": 3}
-    run(algorithm="es", problem=problem, runs=30, generations=2000)
+    run(algorithm="es", problem=problem | {"vectorized": True}, runs=30, generations=2000)  # with no audit
     assert rows.count(30) == 2001 and sum(rows) < 1.01 * 30 * 2001  # the rest are checks
 
 

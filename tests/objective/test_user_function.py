@@ -85,7 +85,7 @@ def test_nothing_feasible_is_still_reported(gamo):
     gamo("run", write_config(algorithm=["sa", "ga"], problem=BOX | {"function": "m.py:cost"}))
     summary = gamo_cli.load("results/c").summary
     assert (summary["feasible"] == 0).all() and summary[["fitness", "best_found"]].isna().all().all()
-    assert "No run has a feasible value" in gamo("compare", "results/c").stdout
+    assert "None of these runs found a feasible point" in gamo("compare", "results/c").stdout
 
 
 @pytest.mark.parametrize(
