@@ -136,3 +136,4 @@ def _stagger_markers(axes: Axes) -> None:
         if len(points):
             marked = {int(np.abs(points - place).argmin()) for place in left + shares_of_width * (right - left)}
         line.set_markevery(sorted(marked))
+        line.recache_always()  # or a long line is cut to the axis's range, and those places count from the cut

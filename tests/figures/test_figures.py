@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
 import gamo_cli
+from gamo_cli.figures import canvas
 from gamo_cli.figures.style import styles_for
 from gamo_cli.locality_metrics.measures import level_table
 from gamo_cli.locality_metrics.steps import LevelGraph
@@ -215,3 +216,13 @@ def test_no_algorithm_is_left_out_in_silence(gamo, drawn, monkeypatch):
     assert [axes.get_title().split()[0] for axes in drawn["at_optimum.png"].axes] == ["es", "idle"]
     low, high = drawn["at_optimum.png"].axes[1].get_ylim()
     assert -0.051 * high < low < 0
+
+
+def test_a_long_curve_that_starts_left_of_its_axis_keeps_its_markers():
+    figure = Figure()
+    axes = figure.add_subplot()
+    axes.plot(np.arange(1, 3001), np.arange(3000), marker="o", gid=canvas.STAGGERED)
+    axes.set_xlim(2000, 3000)
+    canvas._stagger_markers(axes)
+    figure.savefig("long.png")
+    assert min(axes.lines[0].get_markevery()) > 2000
