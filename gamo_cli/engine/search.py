@@ -185,7 +185,7 @@ class Search:
 
     @property
     def final_genomes(self) -> Array:
-        """That member of each run, (words, runs)."""
+        """The best member of each run's population, (words, runs)."""
         return self.genomes[:, self.costs.argmin(axis=0), np.arange(self.runs)]
 
     def state(self) -> PausedState:

@@ -21,15 +21,12 @@ def _has_noisy_hits(cell: Cell) -> bool:
     return cell.problem.noisy and cell.optimum is not None
 
 
-class LuckyHits:
-    """The problems whose hits do not count. A problem is judged as a whole, so that its cells stay comparable."""
-
-    def __init__(self, blocks: Iterable[Block], checkpoints: Checkpoints) -> None:
-        self._problem_ids: set[int] = set()
-        for block in blocks:
-            is_open = _has_noisy_hits(block.cell) and block.problem not in self  # no other block need be loaded
-            if is_open and may_have_lucky_hits(block.cell, checkpoints.load(block)):
-                self._problem_ids.add(id(block.problem))
-
-    def __contains__(self, problem: object) -> bool:
-        return id(problem) in self._problem_ids
+def problems_with_lucky_hits(blocks: Iterable[Block], checkpoints: Checkpoints) -> set[int]:
+    """Return the ids of the problems whose hits do not count. Each is judged whole, to keep its cells comparable."""
+    problem_ids: set[int] = set()
+    for block in blocks:
+        if id(block.problem) in problem_ids or not _has_noisy_hits(block.cell):
+            continue  # with no need to load it
+        if may_have_lucky_hits(block.cell, checkpoints.load(block)):
+            problem_ids.add(id(block.problem))
+    return problem_ids

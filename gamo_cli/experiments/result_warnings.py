@@ -3,6 +3,7 @@
 import itertools
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from gamo_cli.experiments.cells import Cell
@@ -24,6 +25,25 @@ class _Pairing(NamedTuple):
     problem: str
 
 
+@dataclass
+class _ProblemResults:
+    """What all the cells on one problem show."""
+
+    problem: Problem
+    has_feasible_run: bool = False
+    saw_a_feasible_value: bool = False  # which retests may not bear out
+    has_lucky_hits: bool = False
+    failed_retests: float = 0.0  # the largest share in any cell
+
+    def add(self, cell: Cell, estimates: Estimates) -> None:
+        self.has_feasible_run |= estimates.has_feasible_run()
+        self.saw_a_feasible_value |= estimates.saw_a_feasible_value()
+        self.has_lucky_hits |= estimates.has_lucky_hits
+        if cell.retest_calls:
+            share = estimates.failures_after_luck() / (cell.runs * cell.retest_calls)
+            self.failed_retests = max(self.failed_retests, share)
+
+
 class ResultWarnings:
     """Gathers the doubts cell by cell, and words them once all the cells are in."""
 
@@ -32,12 +52,7 @@ class ResultWarnings:
         self._runs_ended_early: Counter[_Pairing] = Counter()
         self._problems_beaten: set[str] = set()
         self._doubts_about_hits: dict[str, str] = {}  # by the problem's title
-        # The rest go by the problem's id, since the problems of a sweep share a title.
-        self._problems: dict[int, Problem] = {}
-        self._with_feasible_point: set[int] = set()
-        self._with_feasible_value: set[int] = set()  # which retests may not bear out
-        self._with_lucky_hits: set[int] = set()
-        self._failed_retests: dict[int, float] = {}  # the largest share in any cell
+        self._by_problem: dict[int, _ProblemResults] = {}  # by its id, since the problems of a sweep share a title
 
     def add(self, cell: Cell, estimates: Estimates) -> None:
         """Look for doubts in a cell whose blocks are all merged."""
@@ -51,17 +66,7 @@ class ResultWarnings:
         if doubt:
             self._doubts_about_hits.setdefault(pairing.problem, doubt)
 
-        problem_id = id(cell.problem)
-        self._problems[problem_id] = cell.problem
-        if estimates.has_feasible_run():
-            self._with_feasible_point.add(problem_id)
-        if estimates.saw_a_feasible_value():
-            self._with_feasible_value.add(problem_id)
-        if estimates.has_lucky_hits:
-            self._with_lucky_hits.add(problem_id)
-        if cell.retest_calls:
-            share = estimates.failures_after_luck() / (cell.runs * cell.retest_calls)
-            self._failed_retests[problem_id] = max(share, self._failed_retests.get(problem_id, 0))
+        self._by_problem.setdefault(id(cell.problem), _ProblemResults(cell.problem)).add(cell, estimates)
 
     def notices(self) -> list[Notice]:
         """Return the warnings."""
@@ -73,7 +78,7 @@ class ResultWarnings:
         ]
 
     def notices_on_any_runs(self) -> list[Notice]:
-        """Return those of the warnings that hold even if the cells are only some of a job's, and are not reported."""
+        """Return the warnings that any cells can give, such as a race's. The others speak of the tables as a whole."""
         return [*self._on_ending_hot(), *self._on_ending_early(), *self._on_beaten_optima(), *self._on_hits()]
 
     def _on_ending_hot(self) -> Iterator[Notice]:
@@ -103,8 +108,9 @@ class ResultWarnings:
             yield Notice(Level.WARNING, Topic.TOLERANCE, text, problem)
 
     def _on_lucky_hits(self) -> Iterator[Notice]:
-        for problem_id, problem in self._problems.items():
-            if problem_id in self._with_lucky_hits:
+        for results in self._by_problem.values():
+            if results.has_lucky_hits:
+                problem = results.problem
                 text = (
                     f"'{problem.title}' is noisy, and retests do not show its noise to be well within the tolerance, "
                     f"{problem.hit_tolerance():g}. One lucky value is no hit, so hit rates and evaluations to the "
@@ -113,9 +119,10 @@ class ResultWarnings:
                 yield Notice(Level.NOTE, Topic.LUCKY_HITS, text, problem.title)
 
     def _on_failed_retests(self) -> Iterator[Notice]:
-        for problem_id, share in self._failed_retests.items():
+        for results in self._by_problem.values():
+            share = results.failed_retests
             if share > _MOST_FAILED_RETESTS:
-                title = self._problems[problem_id].title
+                title = results.problem.title
                 text = (
                     f"up to {share:.0%} of a cell's retests of '{title}' failed or were infeasible, though its "
                     "runs had found feasible values. A search settles where a noisy limit was met by luck, so give "
@@ -124,12 +131,10 @@ class ResultWarnings:
                 yield Notice(Level.WARNING, Topic.FAILED_RETESTS, text, title)
 
     def _on_nothing_feasible(self) -> Iterator[Notice]:
-        sweeps = Counter(problem.title for problem in self._problems.values())
-        lacking = Counter(
-            (problem.title, problem_id in self._with_feasible_value)
-            for problem_id, problem in self._problems.items()
-            if problem_id not in self._with_feasible_point
-        )
+        all_results = self._by_problem.values()
+        sweeps = Counter(results.problem.title for results in all_results)
+        infeasible = [results for results in all_results if not results.has_feasible_run]
+        lacking = Counter((results.problem.title, results.saw_a_feasible_value) for results in infeasible)
         for (title, was_feasible_by_luck), count in lacking.items():
             where = f"'{title}'"
             if count < sweeps[title]:

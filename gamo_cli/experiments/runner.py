@@ -5,9 +5,8 @@ import time
 from pathlib import Path
 
 from gamo_cli.experiments.blocks import Block
-from gamo_cli.experiments.estimates import Estimates
 from gamo_cli.experiments.experiment import Experiment
-from gamo_cli.experiments.hits import LuckyHits
+from gamo_cli.experiments.hits import problems_with_lucky_hits
 from gamo_cli.experiments.result_warnings import ResultWarnings
 from gamo_cli.experiments.tables import open_tables
 from gamo_cli.jobs.checkpoints import Checkpoints
@@ -43,15 +42,14 @@ def run_experiment(
         blocks_by_cell.append([Block(number, cell, save_runs, trace) for number in range(cell.blocks)])
     all_blocks = list(itertools.chain(*blocks_by_cell))
     compute_pieces(list(all_blocks), checkpoints, workers, folder.path.name)
-    lucky_hits = LuckyHits(all_blocks, checkpoints)
+    ids_with_lucky_hits = problems_with_lucky_hits(all_blocks, checkpoints)
 
     warnings = ResultWarnings()
     with folder.staging() as stage:
         with open_tables(experiment, tables, stage) as writer:
             for cell, blocks in zip(experiment.cells, blocks_by_cell, strict=True):
-                estimates = Estimates(cell, has_lucky_hits=cell.problem in lucky_hits)
-                writer.write_cell(cell, blocks, checkpoints, estimates)
-                warnings.add(cell, estimates)
+                has_lucky_hits = id(cell.problem) in ids_with_lucky_hits
+                warnings.add(cell, writer.write_cell(cell, blocks, checkpoints, has_lucky_hits))
             writer.write_summary()
         write_text(stage / CONFIG_FILE, yaml_text(experiment.as_config(folder.path)))
         manifest = new_manifest(

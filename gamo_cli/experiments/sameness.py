@@ -73,15 +73,15 @@ def _is_easily_listed(representation: Representation, bits: int) -> bool:
 
 def same_code_numbers(cells: Sequence[Cell]) -> list[int | None]:
     """Return a number for each cell, shared by those that differ only in name. It is None for a cell with no twin."""
-    known: dict[Hashable, Hashable] = {}  # a sweep would ask for each signature many times
+    signatures: dict[Hashable, Hashable] = {}  # by what each depends on, since a sweep would repeat them
     searches = []
     for cell in cells:
         problem = cell.problem
         variables = (problem.level_counts, tuple(problem.choices), problem.counts_ones)
-        asked = (digest(cell.representation.fingerprint(strict=True)), variables, cell.algorithm.keyed)
-        if asked not in known:
-            known[asked] = signature(cell.representation, problem, [cell.algorithm])
-        searches.append((cell.algorithm.title, digest(cell.algorithm.identity()), id(problem), known[asked]))
+        inputs = (digest(cell.representation.fingerprint(strict=True)), variables, cell.algorithm.keyed)
+        if inputs not in signatures:
+            signatures[inputs] = signature(cell.representation, problem, [cell.algorithm])
+        searches.append((cell.algorithm.title, digest(cell.algorithm.identity()), id(problem), signatures[inputs]))
     with_twins = [search for search, count in Counter(searches).items() if count > 1]
     numbers = {search: number for number, search in enumerate(with_twins, start=1)}
     return [numbers.get(search) for search in searches]

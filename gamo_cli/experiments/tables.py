@@ -30,20 +30,22 @@ class TableWriter:
         self._folder = folder
         self._summary_rows: list[dict[str, Any]] = []  # they wait, since they decide which columns it has
 
-    def write_cell(self, cell: Cell, blocks: list[Block], checkpoints: Checkpoints, estimates: Estimates) -> None:
-        """Write a cell's rows from the saved results of its blocks, and merge those into its empty `estimates`."""
+    def write_cell(self, cell: Cell, blocks: list[Block], checkpoints: Checkpoints, has_lucky_hits: bool) -> Estimates:
+        """Write a cell's rows from the saved results of its blocks, and return its merged statistics."""
         keys = self._experiment.keys_of(cell)
+        estimates = Estimates(cell, has_lucky_hits)
         for block in blocks:
             result = checkpoints.load(block)
             estimates.add(result)
             if block.save_runs:
-                runs = _run_columns(block, result, estimates.has_lucky_hits)
+                runs = _run_columns(block, result, has_lucky_hits)
                 self._writers[RUNS.file].write_columns(keys, runs)
             if block.trace:
                 improvements = _improvement_columns(block, result.arrays["improvements"])
                 self._writers[IMPROVEMENTS.file].write_columns(keys, improvements)
         self._writers[CURVES.file].write_columns(keys, estimates.curves())
         self._summary_rows.append(estimates.summary() | keys)
+        return estimates
 
     def write_summary(self) -> None:
         """Write summary.csv, once every cell is written."""
@@ -63,7 +65,7 @@ class TableWriter:
 
 @contextlib.contextmanager
 def open_tables(experiment: Experiment, tables: list[ResultFile], folder: Path) -> Iterator[TableWriter]:
-    """Start these tables in a folder, and close them when the block ends. The summary need not be among them."""
+    """Start these tables in a folder, and close them when the block ends. The writer adds the summary itself."""
     filled = ["retested_fitness"] if any(cell.retest_calls for cell in experiment.cells) else []
     with contextlib.ExitStack() as files:
         writers = {}

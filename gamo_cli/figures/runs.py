@@ -127,9 +127,8 @@ class RunFigures:
             column = "fitness"
 
         if column != HITTING_TIME:
-            label = (
-                f"mean {metric_label(column, tables.is_noisy(group))} ({which_is_better(tables.is_maximised(group))})"
-            )
+            metric = metric_label(column, tables.is_noisy(group))
+            label = f"mean {metric} ({which_is_better(tables.is_maximised(group))})"
         elif (cells["hit_rate"] < _EVERY_RUN).any():
             column = "ert"  # the mean time would leave out the runs that failed
             label = "evaluations for each hit of the optimum"

@@ -17,15 +17,14 @@ from enum import Enum, auto
 
 import numpy as np
 
-from gamo_cli.experiments.sections import PROBLEMS
 from gamo_cli.reports.findings import against_random_search, leaders_pairs, mean_text
 from gamo_cli.reports.plain_text import listed
 from gamo_cli.statistics.comparison import Ranking
+from gamo_cli.statistics.kinds import problem_kind
 from gamo_cli.statistics.metrics import do_best_values_tie
 from gamo_cli.statistics.noise import RETESTED, Noisiness, is_recorded_as_noisy, is_retested
 from gamo_cli.statistics.pairs import Finding, Pair, Significance
 from gamo_cli.statistics.treatments import HITTING_TIME, UNKNOWN_STEP, Treatment
-from gamo_cli.storage.manifest import labelled
 from gamo_cli.support.sequences import without_repeats
 
 TUNING_ADVICE = "Other settings may change the order: gamo tune compares the representations with each at its best."
@@ -262,10 +261,7 @@ def under_random_alignment(ranking: Ranking, candidates: list[Ranking]) -> Ranki
 
 def _counts_ones(ranking: Ranking) -> bool:
     """Return whether a ranking's problem counts the genotype's 1 bits, and so has no grid."""
-    label = ranking.group.problem_label
-    stored = labelled(ranking.manifest.experiment.problems, label)
-    # If the manifest is lost the label is all that is left, and by default it is the name of the kind.
-    kind = PROBLEMS.named().get(stored[0].name if stored else label)
+    kind = problem_kind(ranking.group, ranking.manifest)
     return kind is not None and kind.counts_ones
 
 

@@ -62,12 +62,13 @@ class Section:
 def ranking_section(ranking: Ranking, study: ComparisonStudy) -> Section:
     """Return the section on one of a study's rankings."""
     better = "lower" if ranking.sign == 1 else "higher"
+    has_verdict = bool(ranking.pairs) or not ranking.has_feasible_run
     return Section(
         heading=f"{ranking.group.title}: {metric_name(ranking)}, {better} is better{_NOTES_ON_BASIS[ranking.basis]}",
         ranks=_ranks_table(ranking),
         pairs=_pairs_table(ranking) if ranking.pairs else None,
         remarks=ranking_remarks(ranking),
-        verdict=ranking_verdict(ranking, study) if ranking.pairs or not ranking.has_feasible_run else None,
+        verdict=ranking_verdict(ranking, study) if has_verdict else None,
     )
 
 

@@ -14,7 +14,7 @@ from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError, brief
 from gamo_cli.support.notices import Topic, note
 from gamo_cli.support.words import counted
-from gamo_cli.user_code.locations import file_of, line_of, user_line
+from gamo_cli.user_code.locations import declared_signature, file_of, line_of, user_line
 from gamo_cli.user_code.sources import Function
 from gamo_cli.user_code.time_limit import NeverEndedError, time_limit
 
@@ -67,9 +67,8 @@ class Decoder:
         call for each genotype.
         """
         probes = self._genotypes_to_probe()
-        probed = self._call_with_each(
-            probes, self._width_argument
-        ).results  # these stop short if the function takes only arrays
+        # These stop short if the function takes only arrays.
+        probed = self._call_with_each(probes, self._width_argument).results
         try:
             table = self._call_with_array()
             second_table = self._call_with_array()
@@ -206,7 +205,8 @@ def _width_arguments(function: Function, bits: int) -> list[_WidthArgument]:
     by_position = _WidthArgument(by_position=[bits], by_name={})
     by_name = _WidthArgument(by_position=[], by_name={"bits": bits})
 
-    parameters = _parameters_of(function)
+    signature = declared_signature(function)
+    parameters = [] if signature is None else list(signature.parameters.values())
     for parameter in parameters[1:]:
         if parameter.name == "bits" and parameter.kind != parameter.POSITIONAL_ONLY:
             may_need_position = hasattr(function, "__wrapped__") and parameter is parameters[1]
@@ -216,16 +216,6 @@ def _width_arguments(function: Function, bits: int) -> list[_WidthArgument]:
     if len(parameters) > 1 and _is_required_by_position(parameters[1]):
         return [by_position]
     return [not_at_all]
-
-
-def _parameters_of(function: Function) -> list[inspect.Parameter]:
-    """Return the function's parameters, or none if it has no signature, as a compiled one may not."""
-    if isinstance(function, np.vectorize):
-        function = function.pyfunc
-    try:
-        return list(inspect.signature(function).parameters.values())
-    except (TypeError, ValueError):
-        return []
 
 
 def _is_required_by_position(parameter: inspect.Parameter) -> bool:

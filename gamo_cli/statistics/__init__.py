@@ -7,7 +7,7 @@ From a folder's tables to its rankings, in reading order:
 
     groups.py      splits a table into groups (an algorithm on a problem) of series (a representation)
     families.py    joins the series that are tables drawn from swept seeds
-    kinds.py       asks the registries what a stored algorithm or representation is
+    kinds.py       asks the registries what a stored algorithm, problem or representation is
     tuned.py       what is particular to a folder that gamo tune wrote
     noise.py       what the folder shows of a problem's noise
     treatments.py  gathers the costs of each thing that is ranked

@@ -77,7 +77,9 @@ class Ranking:
         first_rank: dict[Hashable, int] = {}
         ranks = []
         for rank, treatment in enumerate(self.treatments, start=1):
-            ranks.append(rank if treatment.search is None else first_rank.setdefault(treatment.search, rank))
+            if treatment.search is not None:
+                first_rank.setdefault(treatment.search, rank)
+            ranks.append(first_rank.get(treatment.search, rank))
         return ranks
 
     @property
@@ -126,9 +128,8 @@ def rankings_in(results: StoredResults, metric: str | None = None) -> list[Ranki
     if is_judged_as_tuned(results, metric):
         searches = [group for group in searches if is_tuned(group, manifest)]
 
-    ranker = _Ranker(
-        runs, _start_fitness_by_title(results), noisiness_by_problem(groups, runs.values(), manifest), manifest
-    )
+    noisiness = noisiness_by_problem(groups, runs.values(), manifest)
+    ranker = _Ranker(runs, _start_fitness_by_title(results), noisiness, manifest)
     rankings = [ranker.ranking(group, metrics[group.title], baselines.get(group.problem_key)) for group in searches]
 
     has_rival_algorithms = len({group.problem_key for group in searches}) < len(searches)

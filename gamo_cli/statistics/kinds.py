@@ -1,10 +1,12 @@
-"""What a group's algorithm and a series' representation are, as their kinds in the registries tell.
+"""What a group's algorithm and problem and a series' representation are, as their kinds in the registries tell.
 
 The tables know each only by its label, and the manifest says which kind that stands for. If the manifest is lost, a
 label is taken for the name of a kind, which it is unless the user chose it.
 """
 
 from gamo_cli.algorithms import ALGORITHMS
+from gamo_cli.experiments.sections import PROBLEMS
+from gamo_cli.problems import Problem
 from gamo_cli.representations import REPRESENTATIONS
 from gamo_cli.statistics.groups import Group, Series
 from gamo_cli.statistics.tuned import chosen_algorithms
@@ -16,6 +18,12 @@ def is_baseline(group: Group, manifest: Manifest) -> bool:
     kinds = ALGORITHMS.named()
     algorithms = _stored_algorithms(group, manifest)
     return any(algorithm.name in kinds and kinds[algorithm.name].is_baseline for algorithm in algorithms)
+
+
+def problem_kind(group: Group, manifest: Manifest) -> type[Problem] | None:
+    """Return the kind of the group's problem, or None for the user's function."""
+    stored = labelled(manifest.experiment.problems, group.problem_label)
+    return PROBLEMS.named().get(stored[0].name if stored else group.problem_label)
 
 
 def mutation_step(group: Group, series: Series, manifest: Manifest, if_unknown: str) -> str | None:

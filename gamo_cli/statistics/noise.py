@@ -6,9 +6,9 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from gamo_cli.experiments.sections import PROBLEMS
 from gamo_cli.statistics.groups import Group
-from gamo_cli.storage.manifest import Manifest, labelled
+from gamo_cli.statistics.kinds import problem_kind
+from gamo_cli.storage.manifest import Manifest
 
 RETESTED = "retested_fitness"
 
@@ -53,9 +53,7 @@ def _noisiness(cells: Group, saved_runs: list[Group], manifest: Manifest) -> Noi
         return Noisiness.PRESENT
     if manifest.records_noise or (cells.rows["method"] == "exact").all():
         return Noisiness.ABSENT
-    stored = labelled(manifest.experiment.problems, cells.problem_label)
-    # If the manifest is lost the label is all that is left, and by default it is the name of the kind.
-    kind = PROBLEMS.named().get(stored[0].name if stored else cells.problem_label)
+    kind = problem_kind(cells, manifest)
     if kind is not None:
         return Noisiness.PRESENT if kind.model_construct(bits=1).noisy else Noisiness.ABSENT
     return _shown_by(saved_runs)

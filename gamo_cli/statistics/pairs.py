@@ -132,15 +132,20 @@ def tested(matches: list[tuple[Treatment, Treatment]], among: int = 0) -> list[P
 
     Two treatments that are the same search get a pair with no test.
     """
-    places = [place for place, (first, second) in enumerate(matches) if not first.is_same_as(second)]
-    differences = [matches[place][0].against(matches[place][1]) for place in places]
+    distinct = [(first, second) for first, second in matches if not first.is_same_as(second)]
+    differences = [first.against(second) for first, second in distinct]
     adjusted = holm([difference.p_value for difference in differences], among)
-    still_open = max(among, len(places)) - sum(p_holm < LEVEL for p_holm in adjusted)
+    still_open = max(among, len(distinct)) - sum(p_holm < LEVEL for p_holm in adjusted)
     level = LEVEL / max(still_open, 1)
 
-    pairs = [Pair(first, second, _UNTESTED, math.nan) for first, second in matches]
-    for place, difference, p_holm in zip(places, differences, adjusted, strict=True):
-        pairs[place] = replace(pairs[place], difference=difference, p_holm=p_holm, level=level)
+    tests = zip(differences, adjusted, strict=True)
+    pairs = []
+    for first, second in matches:
+        if first.is_same_as(second):
+            pairs.append(Pair(first, second, _UNTESTED, p_holm=math.nan))
+        else:
+            difference, p_holm = next(tests)
+            pairs.append(Pair(first, second, difference, p_holm, level))
     return pairs
 
 

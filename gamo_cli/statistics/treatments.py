@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import SupportsFloat
 
 import numpy as np
 import pandas as pd
@@ -68,6 +69,7 @@ def treatments_of(cells: Group, runs: Group | None, metric: str, sign: int, mani
 
     `cells` is the group in summary.csv, and `runs` the same group in runs.csv. `sign` turns the metric into a cost.
     """
+    is_retested = metric == RETESTED
     treatments = []
     for family in families_of(cells.series):
         if runs is None:
@@ -83,9 +85,7 @@ def treatments_of(cells: Group, runs: Group | None, metric: str, sign: int, mani
         step = kinds.mutation_step(cells, first, manifest, if_unknown=UNKNOWN_STEP)
         search = _shared_search(cells, family)
         treatments.append(
-            Treatment(
-                family.name, first.representation, draws, mean, sample, step, search, is_retested=metric == RETESTED
-            )
+            Treatment(family.name, first.representation, draws, mean, sample, step, search, is_retested=is_retested)
         )
     return treatments
 
@@ -116,16 +116,21 @@ def standings(treatments: list[Treatment]) -> list[float]:
     for treatment, score in zip(treatments, scores, strict=True):
         if treatment.search is not None:
             scores_of_twins[treatment.search].append(score)
-    shared = {search: float(f"{np.mean(twins):.12g}") for search, twins in scores_of_twins.items()}
+    shared = {search: _rounded(np.mean(twins)) for search, twins in scores_of_twins.items()}
     return [shared.get(treatment.search, score) for treatment, score in zip(treatments, scores, strict=True)]
 
 
+def _rounded(score: SupportsFloat) -> float:
+    return float(f"{float(score):.12g}")
+
+
 def _separate_standings(treatments: list[Treatment]) -> list[float]:
+    """Return the standings as they would be if no two treatments were the same search."""
     if any(treatment.sample is None for treatment in treatments):
-        return [float(f"{treatment.mean.cost:.12g}") for treatment in treatments]
+        return [_rounded(treatment.mean.cost) for treatment in treatments]
     if all(treatment.is_retested for treatment in treatments):
         means = means_with_failures([treatment.costs[:, None] for treatment in treatments])
-        return [float(f"{mean.cost:.12g}") for mean in means]
+        return [_rounded(mean.cost) for mean in means]
     ranks = pooled_ranks([treatment.costs for treatment in treatments], weigh_alike=True)
     return [round(2 * float(run_ranks.mean()), 9) for run_ranks in ranks]
 

@@ -9,12 +9,8 @@ from gamo_cli.support.arrays import Array
 _UPPER_QUANTILE = 0.975  # it leaves 2.5% on each side
 
 Z = float(ndtri(_UPPER_QUANTILE))  # half the width of a normal interval, in standard errors: 1.96
-SHARES = (
-    "at_optimum",
-    "hit_rate",
-    "feasible",
-    "answers_feasible",
-)  # the columns that are shares of runs, and so binomial
+# The columns that are shares of runs, and so binomial.
+SHARES = ("at_optimum", "hit_rate", "feasible", "answers_feasible")
 
 
 def half_width(error: ArrayLike, count: float) -> Array:

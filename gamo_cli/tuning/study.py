@@ -96,13 +96,15 @@ def _confirm_winners(
     with progress_part(0):
         fresh = FreshOutcomes(plan, simulator)
         confirmed = fall_back_to_defaults(winners, fresh)
-        best = fall_back_to_defaults(share_settings(confirmed, fresh), fresh)  # a rival's may be worse than those too
-        # A contender that took another algorithm from a rival still lacks runs at the defaults of that.
-        lacking = [cell for cell in plan.fresh_runs_at(best).cells if not simulator.has_computed(cell)]
-        if lacking:
-            simulator.compute(lacking)
-    fell_back = [contender for contender in winners if confirmed[contender] is not winners[contender]]
-    return best, {contender for contender in fell_back if best[contender] is confirmed[contender]}
+        shared = share_settings(confirmed, fresh)
+        best = fall_back_to_defaults(shared, fresh)  # a rival's setting may be worse than its defaults too
+
+    overruled = set()
+    for contender, winner in winners.items():
+        fell_back = confirmed[contender] is not winner
+        if fell_back and best[contender] is confirmed[contender]:
+            overruled.add(contender)
+    return best, overruled
 
 
 def _cells_set_by_the_config(heats: list[Heat]) -> list[Cell]:

@@ -7,7 +7,7 @@ import dataclasses
 import inspect
 import re
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
 from pathlib import Path
 from types import CodeType, FrameType, FunctionType
@@ -50,7 +50,7 @@ def place_of(frame: FrameType) -> str:
 
 def file_of(function_or_class: Any) -> str:
     """Return the file that defines a function or a class, or "" if it has none."""
-    return getattr(_code_of(function_or_class), "co_filename", "")
+    return getattr(code_of(function_or_class), "co_filename", "")
 
 
 def line_of(function_or_class: Any, at_return: bool = False) -> str:
@@ -62,7 +62,7 @@ def line_of(function_or_class: Any, at_return: bool = False) -> str:
         returns = [line for line in source_lines(function_or_class) if _RETURN_STATEMENT.match(line.text)]
         if len(returns) == 1:
             return returns[0].place
-    code = _code_of(function_or_class)
+    code = code_of(function_or_class)
     if code is None:
         return "your code"
     return _place(code.co_filename, code.co_firstlineno)
@@ -74,7 +74,7 @@ def source_lines(function_or_class: Any) -> Iterator[SourceLine]:
     if isinstance(function_or_class, type):
         candidates = _class_attributes(function_or_class)
     for function in filter(inspect.isroutine, candidates):
-        code = _code_of(function)
+        code = code_of(function)
         if code is None:
             continue
         try:
@@ -105,11 +105,21 @@ def _class_attributes(cls: type) -> list[Any]:
     return attributes
 
 
+def declared_signature(function: Callable[..., Any]) -> inspect.Signature | None:
+    """Return a function's signature, from within `np.vectorize` too. A compiled function may have none."""
+    if isinstance(function, np.vectorize):
+        function = function.pyfunc
+    try:
+        return inspect.signature(function)
+    except (TypeError, ValueError):
+        return None
+
+
 def _has_no_source(method: Any) -> bool:
     return inspect.isfunction(method) and file_of(method) in ("<string>", dataclasses.__file__)
 
 
-def _code_of(function_or_class: Any) -> CodeType | None:
+def code_of(function_or_class: Any) -> CodeType | None:
     """Return a function's code object, from within any wrappers. For a callable object it is that of `__call__`.
 
     For a class it is that of its first method, since the class's module may not be in `sys.modules`.
@@ -119,9 +129,9 @@ def _code_of(function_or_class: Any) -> CodeType | None:
         function = next(iter(methods_of(function_or_class)), None)
     function = inspect.unwrap(function)
     if isinstance(function, partial):
-        return _code_of(function.func)
+        return code_of(function.func)
     if isinstance(function, np.vectorize):
-        return _code_of(function.pyfunc)
+        return code_of(function.pyfunc)
     if callable(function) and not hasattr(function, "__code__"):
         function = function.__call__
     return getattr(function, "__code__", None)

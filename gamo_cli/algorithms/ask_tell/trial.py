@@ -109,8 +109,8 @@ def try_out(
         _advance_with_checks(search, _STEPS)
         repeats = _outcome(_search_with_pauses(begin_search)) == _outcome(search)
         budget = _watched_budget(search, evaluations, generations)
-        evaluators = [evaluator, *(_stand_in_evaluator(problem, representation, kind) for kind in _OTHER_VALUES)]
-        searches = [partial(_begin_watched, watched, budget) for watched in evaluators]
+        begin_watched = partial(_begin_watched, problem, representation, budget)
+        searches = [partial(begin_watched, distortion) for distortion in (None, *_OTHER_VALUES)]
         randomness = watch_randomness(algorithm_class, make_algorithm, searches)
         if randomness.shared_draw is not None:
             notes.append(_note_on_sharing(algorithm_class, randomness.shared_draw))
@@ -167,8 +167,15 @@ def _watched_budget(tried: AskTellSearch[Calls], evaluations: int, generations: 
 
 
 def _begin_watched(
-    evaluator: Evaluator, budget: UnevenBudget, make_calls: Callable[[Space], WatchedCalls], rng: np.random.Generator
+    problem: Problem,
+    representation: Representation,
+    budget: UnevenBudget,
+    distortion: _Distortion | None,
+    make_calls: Callable[[Space], WatchedCalls],
+    rng: np.random.Generator,
 ) -> AskTellSearch[WatchedCalls]:
+    """Return a small search on a stand-in, whose draws are to be watched."""
+    evaluator = _stand_in_evaluator(problem, representation, distortion)
     return AskTellSearch(make_calls, iter([EvaluatorStage(evaluator, math.inf)]), budget, _WATCHED_RUNS, rng)
 
 

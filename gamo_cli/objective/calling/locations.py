@@ -1,23 +1,20 @@
 """Finding the line of the user's code that a message should name, as "model.py, line 7"."""
 
-import inspect
 import sys
 import traceback
 from collections.abc import Callable
 from pathlib import Path
-from types import CodeType, FrameType
+from types import FrameType
 from typing import Any
 
-import numpy as np
-
-from gamo_cli.user_code.locations import user_line
+from gamo_cli.user_code.locations import code_of, user_line
 
 
 class FunctionLines:
     """The lines of one function. A compiled function has none, and then each line is None."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._code = _code_of(function)
+        self._code = code_of(getattr(function, "func", function))
 
     @property
     def folder(self) -> Path:
@@ -62,11 +59,3 @@ class FunctionLines:
         finally:
             sys.setprofile(previous_hook)
         return line
-
-
-def _code_of(function: Callable[..., Any]) -> CodeType | None:
-    """Return the code behind a function, a partial, a decorated function or a callable object."""
-    if isinstance(function, np.vectorize):
-        function = function.pyfunc
-    inner = inspect.unwrap(getattr(function, "func", function))
-    return getattr(inner, "__code__", None) or getattr(type(inner).__call__, "__code__", None)

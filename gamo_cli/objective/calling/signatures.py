@@ -6,16 +6,14 @@ argument. A parameter named rng gets a random generator. If the signature tells 
 
 import difflib
 import enum
-import inspect
 import re
 from collections.abc import Callable
 from inspect import Parameter, Signature
 from typing import Any
 
-import numpy as np
-
 from gamo_cli.objective.calling.arguments import Arguments
 from gamo_cli.support.errors import InputError, suggest
+from gamo_cli.user_code.locations import declared_signature
 
 RNG = "rng"
 
@@ -45,14 +43,9 @@ class Passing(str, enum.Enum):
 
 def signature_of(function: Callable[..., Any]) -> Signature | None:
     """Return the function's signature. A compiled function may have none."""
-    if isinstance(function, np.vectorize):
-        function = function.pyfunc
-    try:
-        signature = inspect.signature(function)
-    except (TypeError, ValueError):
-        return None
+    signature = declared_signature(function)
     input_count = getattr(function, "nin", None)
-    if not isinstance(input_count, int):
+    if signature is None or not isinstance(input_count, int):
         return signature
     # A ufunc takes its inputs by position, though numba's show the signature of the function that they were made from.
     parameters = list(signature.parameters.values())

@@ -57,8 +57,9 @@ def has_rare_noise(caller: Caller, probes: Probes) -> bool:
     batches = [points] if caller.way.in_batches else list(points[:, None])
     first_values: dict[int, Array] = {}
     for turn in while_quick(range(_MOST_REPEATS * len(batches)), _SECONDS_FOR_REPEATS, at_least=0):
-        values = timed_call(caller, batches[turn % len(batches)]).values
-        earlier = first_values.setdefault(turn % len(batches), values)
+        place = turn % len(batches)
+        values = timed_call(caller, batches[place]).values
+        earlier = first_values.setdefault(place, values)
         if not agree(earlier, values, REPEATED_CALL, skip_failures=True):
             return True
     return False
