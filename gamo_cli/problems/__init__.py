@@ -9,6 +9,7 @@
     variables.py    one named variable: a whole number, a real or a choice
     named.py        a problem whose variables the user describes
     failures.py     the tally of a function's failed calls
+    violations.py   how a broken constraint becomes a cost
 
 To add a problem, copy `Sphere` in dejong.py if it is a sum of terms, or `Griewank` in multimodal.py if it is not. Then
 list it in BUILT_IN_PROBLEMS below. Users see the first line of its docstring.
