@@ -32,6 +32,7 @@ class Algorithm(Definition):
 
     default_evaluations: ClassVar[int]
     is_baseline: ClassVar[bool] = False  # then its default budget is that of the others
+    is_outside: ClassVar[bool] = False  # whether it is a function of the user's that makes one run, and owns its loop
     makes_own_moves: ClassVar[bool] = False  # then under native, it does not mutate by native's step
 
     # Running

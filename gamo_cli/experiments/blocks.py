@@ -19,6 +19,7 @@ from gamo_cli.jobs.results import Champion, Finished, NamedArrays, Paused, Piece
 from gamo_cli.markov.solve import Solver
 from gamo_cli.problems import Problem
 from gamo_cli.problems.base import Evaluate
+from gamo_cli.problems.violations import is_feasible
 from gamo_cli.support.arrays import Array
 
 _RETEST_STREAM = (0, 1)  # two numbers, since alignments may take any single one
@@ -134,8 +135,8 @@ def _statistics_of(search: Search) -> NamedArrays:
     has_hit = record.first_hits > 0
 
     statistics = {f"curve_{name}": curve for name, curve in record.curves.moments().items()}
-    statistics["best_cost"] = np.array(moments(best_costs[best_costs < np.inf]))
-    statistics["online"] = np.array(moments(online_costs[online_costs < np.inf]))
+    statistics["best_cost"] = np.array(moments(best_costs[is_feasible(best_costs)]))
+    statistics["online"] = np.array(moments(online_costs[is_feasible(online_costs)]))
     statistics["late_losses"] = record.late_losses
     if search.evaluator.optimal_cost is not None:
         hit_times = record.first_hits[has_hit]
