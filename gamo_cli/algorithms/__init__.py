@@ -5,6 +5,7 @@ Written on the public class `AskTell`, as a user's would be. Copy one of these t
     de.py                  differential evolution
     climber.py             Davis's random bit climber
     chc.py                 Eshelman's CHC
+    cma.py                 CMA-ES
 
 Written on the engine's `Algorithm`, which is quicker and has more to learn:
 
@@ -21,7 +22,7 @@ And what they stand on:
 A new algorithm is registered at the end of this file. One written on `AskTell` goes through `built_in` first.
 """
 
-from gamo_cli.algorithms import chc, climber, de
+from gamo_cli.algorithms import chc, climber, cma, de
 from gamo_cli.algorithms.annealing import SimulatedAnnealing
 from gamo_cli.algorithms.ask_tell.base import AskTell
 from gamo_cli.algorithms.ask_tell.definition import built_in
@@ -54,8 +55,10 @@ class _Algorithms(Registry[Algorithm]):
 Chc = built_in("chc", chc.Chc)
 Climber = built_in("climber", climber.Climber)
 De = built_in("de", de.De)
+Cma = built_in("cma", cma.Cma)
+Cma.most_variables = cma.MOST_VARIABLES
 
 ALGORITHMS = _Algorithms("algorithm")
 ALGORITHMS.register(
-    SimulatedAnnealing, EvolutionStrategy, GeneticAlgorithm, Chc, Climber, De, RandomSearch, OwnAlgorithm
+    SimulatedAnnealing, EvolutionStrategy, GeneticAlgorithm, Chc, Climber, De, Cma, RandomSearch, OwnAlgorithm
 )

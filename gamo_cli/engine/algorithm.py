@@ -34,6 +34,7 @@ class Algorithm(Definition):
     is_baseline: ClassVar[bool] = False  # then its default budget is that of the others
     is_outside: ClassVar[bool] = False  # whether it is a function of the user's that makes one run, and owns its loop
     makes_own_moves: ClassVar[bool] = False  # then under native, it does not mutate by native's step
+    most_variables: ClassVar[int] = sys.maxsize  # past these it refuses a problem, and a tuning leaves it out
 
     # Running
 
