@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+from gamo_cli.algorithms import ALGORITHMS
 from gamo_cli.engine.algorithm import Algorithm, check_size
 from gamo_cli.experiments.cells import Cell
 from gamo_cli.experiments.experiment import DEFAULT_RETESTS, Experiment, Settings, column_values
@@ -36,6 +37,8 @@ from gamo_cli.support.sequences import without_repeats
 
 Config = str | os.PathLike[str] | Mapping[str, Any]  # the path of a YAML file, or what one would hold
 
+EVERY_ALGORITHM = "all"  # an entry that stands for each built-in algorithm but the baseline
+
 _MOST_FITS_SHOWN = 10
 _SUGGESTED_CURVE_POINTS = 1000
 _STAND_IN_ALGORITHM = "es"  # for a job that runs none
@@ -49,6 +52,7 @@ class _Written(Generic[D]):
 
     definition: D
     place: Place
+    is_implied: bool = False  # by the entry `all`
 
 
 def load_experiment(
@@ -158,13 +162,15 @@ def _expand(config: dict[str, Any], place: Place, loader: FunctionLoader | None)
     def read_section(key: str) -> list[_Written[Any]]:
         return _read_section(config[key], SECTIONS[key], place.inside(config, key), loader)
 
-    algorithms: list[Algorithm] = _definitions(read_section("algorithm"))
+    written_algorithms: list[_Written[Algorithm]] = read_section("algorithm")
+    algorithms = _definitions(written_algorithms)
     problems: list[Problem] = _definitions(read_section("problem"))
     representations: list[_Written[Representation]] = read_section("representations")
     if not names_representations:
         a_default = representations[0].definition
         if not all(algorithm.can_use(a_default) for algorithm in algorithms):
             representations += _read_section("native", REPRESENTATIONS, place, loader)
+    algorithms = _algorithms_that_fit(written_algorithms, problems, _definitions(representations))
 
     count = math.prod([len(algorithms), len(problems), len(representations)])
     if count > limits.CELLS:
@@ -173,6 +179,31 @@ def _expand(config: dict[str, Any], place: Place, loader: FunctionLoader | None)
     _check_widths(problems, representations)
     _warn_of_idle_spare(problems, _definitions(representations))
     return experiment
+
+
+def _algorithms_that_fit(
+    algorithms: list[_Written[Algorithm]], problems: list[Problem], representations: list[Representation]
+) -> list[Algorithm]:
+    """Return the algorithms without those that `all` brought in, and that cannot take so many variables."""
+    variables = max(len(problem.level_counts) for problem in problems)
+    fitting = []
+    for written in algorithms:
+        algorithm = written.definition
+        if not written.is_implied or variables <= algorithm.most_variables:
+            fitting.append(algorithm)
+        elif any(map(algorithm.can_use, representations)):
+            limit = f"it takes at most {algorithm.most_variables:,} variables, and a problem has {variables:,}"
+            note(Topic.SETTING, f"{algorithm.title} is left out, since {limit}.", algorithm.title)
+    return fitting
+
+
+def has_every_algorithm(section: object) -> bool:
+    """Return whether a config's algorithms, as they are written, have the entry `all`."""
+    return any(map(_is_every_algorithm, _entries_in(section)))
+
+
+def _is_every_algorithm(entry: object) -> bool:
+    return isinstance(entry, str) and entry.strip().lower() == EVERY_ALGORITHM
 
 
 def _definitions(section: list[_Written[D]]) -> list[D]:
@@ -219,11 +250,14 @@ def _read_section(value: Any, registry: Registry[D], place: Place, loader: Funct
     by_row: dict[str, _Written[D]] = {}  # by what would tell its rows from the others' in the results
     for index, entry in enumerate(entries):
         entry_place = place.inside(entries, index)
-        for definition in _read_entry(entry, registry, entry_place, loader):
+        is_implied = registry is SECTIONS["algorithm"] and _is_every_algorithm(entry)
+        members = [kind.name for kind in ALGORITHMS if not (kind.keyed or kind.is_baseline)] if is_implied else [entry]
+        sweeps = (_read_entry(member, registry, entry_place, loader) for member in members)
+        for definition in itertools.chain.from_iterable(sweeps):
             row = repr([definition.title, sorted(column_values(definition).items())])
             if row in by_row:
                 raise entry_place.error(f"'{definition.title}' is given twice. Drop one, or give each its own label.")
-            by_row[row] = _Written(definition, entry_place)
+            by_row[row] = _Written(definition, entry_place, is_implied)
         if len(by_row) > limits.CELLS:
             raise place.error(f"these entries make more than the limit of {limits.CELLS:,} cells")
     return list(by_row.values())

@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from gamo_cli.experiments.config import EVERY_ALGORITHM
 from gamo_cli.experiments.experiment import Settings
 from gamo_cli.experiments.sections import SECTIONS
 from gamo_cli.reading.definitions import Definition, Registry
@@ -17,6 +18,8 @@ def config_schema() -> dict[str, Any]:
         entries = [_entry_schema(kind) for kind in registry]
         for entry in entries:
             definitions |= entry.pop("$defs", {})
+        if section == "algorithm":
+            entries.append({"const": EVERY_ALGORITHM, "description": "Every built-in algorithm but random search."})
         definitions[registry.noun] = {"anyOf": [*_shorthands(registry), *entries]}
         sections[section] = _one_or_many({"$ref": f"#/$defs/{registry.noun}"})
     return schema | {

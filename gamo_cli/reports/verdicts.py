@@ -16,8 +16,8 @@ from gamo_cli.statistics.study import ComparisonStudy, Overall
 from gamo_cli.statistics.treatments import HITTING_TIME
 from gamo_cli.storage.manifest import Manifest, StoredDefinition, labelled
 
-# The keys of a stored algorithm that the sentence on its settings leaves out. "its code" is a digest of a user's class.
-_NOT_SETTINGS = {"name", "label", "class", "its code"}
+# The keys of a stored algorithm that the sentence on its settings leaves out. "its code" is a digest of the source.
+_NOT_SETTINGS = {"name", "label", "class", "function", "on_levels", "its code"}
 
 _ONLY_LUCK = "Any gap between their runs is luck."
 

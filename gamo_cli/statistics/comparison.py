@@ -24,7 +24,7 @@ from gamo_cli.statistics.noise import (
 )
 from gamo_cli.statistics.pairs import Pair, tested
 from gamo_cli.statistics.treatments import HITTING_TIME, Treatment, standings, treatments_of
-from gamo_cli.statistics.tuned import is_tuned
+from gamo_cli.statistics.tuned import is_finalist
 from gamo_cli.storage.columns import CURVES, RUNS, SUMMARY
 from gamo_cli.storage.manifest import Manifest
 from gamo_cli.storage.results import StoredResults, key_columns, manifest_of
@@ -126,7 +126,7 @@ def rankings_in(results: StoredResults, metric: str | None = None) -> list[Ranki
 
     searches, baselines = _searches_and_baselines(groups, manifest)
     if is_judged_as_tuned(results, metric):
-        searches = [group for group in searches if is_tuned(group, manifest)]
+        searches = [group for group in searches if is_finalist(group, manifest)]
 
     noisiness = noisiness_by_problem(groups, runs.values(), manifest)
     ranker = _Ranker(runs, _start_fitness_by_title(results), noisiness, manifest)

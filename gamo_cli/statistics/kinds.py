@@ -9,7 +9,7 @@ from gamo_cli.experiments.sections import PROBLEMS
 from gamo_cli.problems import Problem
 from gamo_cli.representations import REPRESENTATIONS
 from gamo_cli.statistics.groups import Group, Series
-from gamo_cli.statistics.tuned import chosen_algorithms
+from gamo_cli.statistics.tuned import chosen_algorithms, outside_optimiser_of
 from gamo_cli.storage.manifest import Manifest, StoredDefinition, StoredRepresentation, StoredStage, labelled
 
 
@@ -54,14 +54,17 @@ def is_drawn(series: Series, manifest: Manifest) -> bool:
 
 def _stored_algorithms(group: Group, manifest: Manifest) -> list[StoredDefinition]:
     """Return the entries that have the group's label: several if they are a sweep."""
+    optimiser = outside_optimiser_of(group, manifest)
+    if optimiser is not None:
+        return [entry for entry in labelled(manifest.experiment.algorithms, optimiser) if entry.function]
     label = group.keys["algorithm"]
-    # In a tuning's tables the labels are gamo's, and stand for no entry of the config.
+    # In a tuning's tables the other labels are gamo's, and stand for no entry of the config.
     entries = [] if manifest.tuning_request else labelled(manifest.experiment.algorithms, label)
     return entries or [StoredDefinition.model_validate({"name": label})]
 
 
 def _makes_own_moves(algorithm: StoredDefinition) -> bool:
-    if algorithm.user_class:
+    if algorithm.user_class or algorithm.function:
         return True
     kind = ALGORITHMS.named().get(algorithm.name)
     return kind is not None and kind.makes_own_moves

@@ -25,6 +25,7 @@ class StoredDefinition(_Record):
     name: str = ""  # of its kind
     label: str = ""
     user_class: str | None = Field(None, alias="class")
+    function: Any = None  # the user's, if it is one: of an algorithm, that is an outside optimiser
     keys: dict[Any, Any]  # all that is stored of it, in order, the fields above included
 
     @model_validator(mode="before")
@@ -36,9 +37,9 @@ class StoredDefinition(_Record):
 
     @property
     def title(self) -> str:
-        """Its name in tables and figures. A user's class is stored as "file.py:Name", and is known by that name."""
-        class_name = (self.user_class or "").rpartition(":")[2]
-        return self.label or self.name or class_name
+        """Its name in tables and figures. The user's code is stored as "file.py:name", and is known by that name."""
+        code_name = str(self.user_class or self.function or "").rpartition(":")[2]
+        return self.label or self.name or code_name
 
 
 class StoredStage(_Record):
@@ -76,14 +77,27 @@ class TuningRequest(_Record):
 
     tuning_runs: int
     metric: str | None
+    outside: list[str] = []  # the labels of the outside optimisers that have fresh runs beside the tuned ones
+
+
+class WordedPoint(_Record):
+    """The best point of a whole tuning on one problem, in words."""
+
+    problem: str
+    lines: list[str]  # all of it in brief
+    value: str  # a paragraph on its value, or on why there is no point
+    table: list[list[str]]  # of its variables. It is empty if there is no point
 
 
 class TuningAnswer(_Record):
     """What a finished tuning chose, and its answer in the words that it printed."""
 
     best: dict[str, StoredDefinition] = {}  # the algorithm of each representation, by the name of that
+    choice: str = ""  # the algorithm, the representation and the settings. gamo 1.2.0 had it among the remarks
+    points: list[WordedPoint] = []  # gamo 1.2.0 kept none
     verdict: str = ""
-    scope: str = ""
+    standings: list[str] = []  # of each outside optimiser
+    scope: str = ""  # with the caveats
     remarks: list[str] = []
     heading: str = ""  # of the table
     table: list[list[str]] = []

@@ -1,21 +1,23 @@
-"""What a tuning's fresh runs show: one ranking of the representations, and what tuning gained."""
+"""What a tuning's fresh runs show: one ranking, what tuning gained, and how each outside optimiser stands."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gamo_cli.statistics.comparison import Ranking, rank_and_test, rankings_in
-from gamo_cli.statistics.groups import Group, split
+from gamo_cli.statistics.groups import Group, gathered, split
 from gamo_cli.statistics.mean_tests import mean_of_runs
 from gamo_cli.statistics.pairs import Pair, Significance, tested
 from gamo_cli.statistics.ranks import as_one_sample, ranks_within_problems
+from gamo_cli.statistics.study import by_problem
 from gamo_cli.statistics.treatments import Treatment, treatments_of
 from gamo_cli.storage.columns import RUNS, SUMMARY
 from gamo_cli.storage.results import StoredResults
 from gamo_cli.support.arrays import Array
-from gamo_cli.tuning.fresh import LABELS
-from gamo_cli.tuning.plan import Contender
+from gamo_cli.tuning.plan import Contender, fresh_searches
+from gamo_cli.tuning.space import Setting
 
 WORST_RANK = 100
 
@@ -25,6 +27,7 @@ class Finalist:
     """One contender's fresh runs, pooled over the problems."""
 
     contender: Contender
+    representation: str  # as the tables name it
     tuned: Treatment
     defaults: Treatment
     random_search: Treatment
@@ -35,16 +38,31 @@ class Finalist:
 
 
 @dataclass(frozen=True)
+class Standing:
+    """How an outside optimiser does at its best. In each pair it is the first."""
+
+    finalist: Finalist  # under the representation that suits it best
+    against_gamo: Pair | None  # the best of gamo's own algorithms, if any ran
+    against_winner: Pair | None  # None if it is the winner, or if gamo's best is
+
+
+@dataclass(frozen=True)
 class TuningResult:
     """The numbers behind a tuning's answer."""
 
-    rankings: list[Ranking]  # of the tuned runs on each problem, as gamo compare makes them
-    ranking: Ranking  # on all the problems together
+    rankings: list[Ranking]  # of each team's tuned runs on each problem, as gamo compare makes them
+    ranking: Ranking  # of all the finalists, on all the problems together
     is_by_rank: bool  # then the problems have no common unit, and a run's value is its rank on its own problem
     finalists: list[Finalist]  # in the order of `ranking`
     winner: Finalist  # the one for best.yaml
     over_defaults: Pair  # the winner, against its algorithm's defaults
     over_random_search: Pair  # and against random search
+    standings: list[Standing]  # of the outside optimisers, the best first. There are none if one team ran alone
+
+    @property
+    def problem_rankings(self) -> list[Ranking]:
+        """One of `rankings` on each problem."""
+        return _one_on_each_problem(self.rankings)
 
     @property
     def has_recommendation(self) -> bool:
@@ -52,14 +70,19 @@ class TuningResult:
         return any(ranking.has_feasible_run for ranking in self.rankings)
 
 
-def answer_in(results: StoredResults, contenders: list[Contender]) -> TuningResult:
-    """Judge the fresh runs that a tuning of these contenders has written."""
+def answer_in(results: StoredResults, settings: Mapping[Contender, Setting]) -> TuningResult:
+    """Judge the fresh runs that a tuning has written, of these contenders at these settings."""
     rankings = rankings_in(results)
+    problem_rankings = _one_on_each_problem(rankings)
     # The two alignments of one problem share their units. Different problems do not.
-    is_by_rank = len({ranking.group.key_without("alignment") for ranking in rankings}) > 1
-    finalists = _finalists(results, rankings, contenders, is_by_rank)
+    is_by_rank = len({ranking.group.key_without("alignment") for ranking in problem_rankings}) > 1
+    finalists = _finalists(results, problem_rankings, list(settings), is_by_rank)
+    has_several_teams = len({contender.team for contender in settings}) > 1
+    if has_several_teams:
+        finalists = _named_with_algorithms(finalists, settings)
 
-    ordered, pairs = rank_and_test([finalist.tuned for finalist in finalists])
+    # With several teams the tests are those that gamo compare makes of several algorithms.
+    ordered, pairs = rank_and_test([finalist.tuned for finalist in finalists], leader_only=has_several_teams)
     chance_pairs = tested([(finalist.tuned, finalist.random_search) for finalist in finalists])
     first = rankings[0]
     assert first.baseline is not None
@@ -69,17 +92,60 @@ def answer_in(results: StoredResults, contenders: list[Contender]) -> TuningResu
 
     finalist_named = {finalist.tuned.name: finalist for finalist in finalists}
     chance_pair_named = {pair.first.name: pair for pair in chance_pairs}
+    finalists = [finalist_named[treatment.name] for treatment in ordered]
     winner = finalist_named[_name_of_winner(ranking, chance_pair_named)]
     [over_defaults] = tested([(winner.tuned, winner.defaults)])
     return TuningResult(
         rankings=rankings,
         ranking=ranking,
         is_by_rank=is_by_rank,
-        finalists=[finalist_named[treatment.name] for treatment in ordered],
+        finalists=finalists,
         winner=winner,
         over_defaults=over_defaults,
         over_random_search=chance_pair_named[winner.tuned.name],
+        standings=_standings(finalists, winner, pairs) if has_several_teams else [],
     )
+
+
+def _one_on_each_problem(rankings: list[Ranking]) -> list[Ranking]:
+    return [on_problem[0] for on_problem in by_problem(rankings)]
+
+
+def _named_with_algorithms(finalists: list[Finalist], settings: Mapping[Contender, Setting]) -> list[Finalist]:
+    """Name each finalist's tuned runs as in "ga with sb", since a representation is in several teams."""
+    renamed = []
+    names = set()
+    for finalist in finalists:
+        name = f"{settings[finalist.contender].algorithm.title} with {finalist.tuned.name}"
+        if name in names:  # an outside optimiser has the title of one of gamo's
+            name = f"your {name}"
+        names.add(name)
+        renamed.append(replace(finalist, tuned=replace(finalist.tuned, name=name)))
+    return renamed
+
+
+def _standings(finalists: list[Finalist], winner: Finalist, leaders_pairs: list[Pair]) -> list[Standing]:
+    """Return how each outside optimiser stands, from the finalists in their order and the tests of the first."""
+    bests = [team[0] for team in gathered(finalists, lambda finalist: finalist.contender.team)]
+    gamos_best = next((finalist for finalist in bests if not finalist.contender.is_outside), None)
+
+    def pair_of(first: Finalist, second: Finalist) -> Pair:
+        """Test two finalists. The data chose them, so the test is corrected as if all pairs were tested."""
+        [pair] = tested([(first.tuned, second.tuned)], among=math.comb(len(finalists), 2))
+        for of_leader in leaders_pairs:  # the verdict rests on these, and the two must not disagree
+            if {of_leader.first.name, of_leader.second.name} == {first.tuned.name, second.tuned.name}:
+                return replace(pair, p_holm=of_leader.p_holm, level=of_leader.level)
+        return pair
+
+    standings = []
+    for best in bests:
+        if not best.contender.is_outside:
+            continue
+        finalist = winner if winner.contender.team == best.contender.team else best
+        against_gamo = pair_of(finalist, gamos_best) if gamos_best else None
+        against_winner = None if winner is finalist or winner is gamos_best else pair_of(finalist, winner)
+        standings.append(Standing(finalist, against_gamo, against_winner))
+    return standings
 
 
 def _name_of_winner(ranking: Ranking, chance_pairs: dict[str, Pair]) -> str:
@@ -104,19 +170,18 @@ def _finalists(
     def treatments_in(group: Group, ranking: Ranking) -> list[Treatment]:
         return treatments_of(group, runs_by_title[group.title], ranking.metric, ranking.sign, ranking.manifest)
 
-    # On each problem the tables have a group for each of LABELS, and in each group a treatment for each contender.
+    # On each problem the tables have a group for each label, with a treatment for each representation run under it.
     treatments_by_problem = []
     for ranking in rankings:
         groups = [group for group in summary_groups if group.problem_key == ranking.group.problem_key]
         treatments_by_problem.append([treatment for group in groups for treatment in treatments_in(group, ranking)])
     pooled = _pooled_over_problems(treatments_by_problem, is_by_rank)
+    treatment_of = dict(zip(fresh_searches(contenders), pooled, strict=True))
 
-    count = len(contenders)
-    assert len(pooled) == len(LABELS) * count
     finalists = []
-    for place, contender in enumerate(contenders):
-        tuned, defaults, random_search = pooled[place::count]
-        finalists.append(Finalist(contender, tuned, defaults, random_search))
+    for contender in contenders:
+        tuned, defaults, random_search = (treatment_of[search] for search in contender.searches)
+        finalists.append(Finalist(contender, tuned.name, tuned, defaults, random_search))
     return finalists
 
 

@@ -8,9 +8,8 @@ from gamo_cli.experiments.retests import most_retests
 from gamo_cli.jobs.computing import SECONDS_WORTH_A_NOTE
 from gamo_cli.jobs.planning import workloads
 from gamo_cli.jobs.workload import Workload
-from gamo_cli.tuning.fresh import LABELS
 from gamo_cli.tuning.heats import new_race, plan_heats
-from gamo_cli.tuning.plan import TuningPlan
+from gamo_cli.tuning.plan import TuningPlan, fresh_searches
 from gamo_cli.tuning.racing import ROUNDS
 
 
@@ -57,5 +56,5 @@ def cost_of(plan: TuningPlan) -> TuningCost:
 def count_fresh_runs(plan: TuningPlan) -> int:
     """Return how many runs the experiment that ends the tuning has."""
     given = plan.given
-    tables = sum(len(contender.members) for contender in plan.contenders)
-    return len(LABELS) * given.settings.runs * len(given.problems) * tables
+    tables = sum(len(search.member_ids) for search in fresh_searches(plan.contenders))
+    return tables * given.settings.runs * len(given.problems)

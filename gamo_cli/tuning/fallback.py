@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping
 
-import numpy as np
-
+from gamo_cli.problems.violations import is_feasible
 from gamo_cli.statistics.mean_tests import mean_of_runs
 from gamo_cli.statistics.pairs import Significance, tested
 from gamo_cli.statistics.rank_tests import LEVEL
@@ -33,8 +32,8 @@ def _is_worse(contender: Contender, setting: Setting, fresh: FreshOutcomes, by_t
     """Return whether a setting loses to its defaults in rank; or else, unless it wins in rank, in the mean."""
     runs = fresh.of(contender, setting)
     default_runs = fresh.of(contender, setting.space.default)
-    if np.isinf(runs.costs).all():
-        return bool(np.isfinite(default_runs.costs).any())
+    if not is_feasible(runs.costs).any() and is_feasible(default_runs.costs).any():
+        return True
 
     scores = [runs.scores(by_time), default_runs.scores(by_time)]
     if not fresh.have_one_unit:

@@ -12,8 +12,19 @@ from gamo_cli.representations import Representation
 from gamo_cli.statistics.tuned import DEFAULTS, TUNED
 from gamo_cli.support.hashing import digest
 
-# What the algorithm column says of each representation's cells, in the order of the tables.
-LABELS = (TUNED, DEFAULTS, RandomSearch.name)
+
+@dataclass(frozen=True)
+class Team:
+    """Algorithms that race together, known by what the algorithm column says of their fresh runs.
+
+    gamo's own are one team. Each outside optimiser is another, so that it gets fresh runs even if it loses.
+    """
+
+    tuned_label: str
+    defaults_label: str  # the same as `tuned_label` for an outside optimiser that has nothing to choose
+
+
+FIRST_TEAM = Team(TUNED, DEFAULTS)  # gamo's own algorithms, or the first outside optimiser if the config has none
 
 
 @dataclass(frozen=True)
@@ -21,6 +32,7 @@ class Lineup:
     """One representation, and the algorithms under which it gets fresh runs."""
 
     representation: Representation
+    team: Team
     tuned: Algorithm
     defaults: Algorithm
 
@@ -28,9 +40,8 @@ class Lineup:
     def algorithms(self) -> dict[str, Algorithm]:
         """By label. These labels take the place of any that the user gave."""
         return {
-            TUNED: self.tuned.model_copy(update={"label": TUNED}),
-            DEFAULTS: self.defaults.model_copy(update={"label": DEFAULTS}),
-            RandomSearch.name: RandomSearch(),
+            label: algorithm.model_copy(update={"label": label})
+            for label, algorithm in [(self.team.tuned_label, self.tuned), (self.team.defaults_label, self.defaults)]
         }
 
 
@@ -46,11 +57,19 @@ class FreshRuns(Experiment):
 
     @cached_property
     def cells(self) -> list[Cell]:
+        """Those of each team in turn, and then those of random search under every representation."""
+        searches: dict[str, dict[int, tuple[Algorithm, Representation]]] = {}  # by label, and representation's id
+        for lineup in self.lineups:
+            for label, algorithm in lineup.algorithms.items():
+                searches.setdefault(label, {})[id(lineup.representation)] = (algorithm, lineup.representation)
+        searches[RandomSearch.name] = {
+            id(lineup.representation): (RandomSearch(), lineup.representation) for lineup in self.lineups
+        }
+
         cells = []
-        for label in LABELS:
+        for labelled in searches.values():
             for problem in self.problems:
-                for lineup in self.lineups:
-                    cells.append(self.cell_of(lineup.algorithms[label], problem, lineup.representation))
+                cells += [self.cell_of(algorithm, problem, code) for algorithm, code in labelled.values()]
         return cells
 
     @cached_property

@@ -11,6 +11,7 @@ from gamo_cli.statistics.noise import RETESTED
 from gamo_cli.statistics.ranks import Outcomes
 from gamo_cli.statistics.treatments import HITTING_TIME
 from gamo_cli.support.arrays import Array
+from gamo_cli.tuning.fresh import FIRST_TEAM
 from gamo_cli.tuning.plan import Contender, TuningPlan
 from gamo_cli.tuning.simulator import Simulator
 from gamo_cli.tuning.space import Setting
@@ -51,7 +52,8 @@ class FreshOutcomes:
         """Return whether each problem's verdict will go by the time to the optimum, if these are the best settings."""
         if self._plan.metric == HITTING_TIME:
             return np.full(len(self._plan.given.problems), True)
-        hit_rates = Outcomes.of_tables([self.of(*pair) for pair in settings.items()]).hit_rates()
+        deciding = [contender for contender in settings if contender.team == FIRST_TEAM]  # as in gamo compare
+        hit_rates = Outcomes.of_tables([self.of(contender, settings[contender]) for contender in deciding]).hit_rates()
         by_time = np.empty(len(hit_rates), dtype=bool)
         for places in self._sets_of_alignments:
             by_time[places] = do_best_values_tie(hit_rates[places].mean())

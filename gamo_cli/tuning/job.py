@@ -69,7 +69,12 @@ class TuningJob:
 
     def claim_folder(self) -> None:
         """Check, before any work, that the folder holds no other experiment and none of the user's own files."""
-        self._folder.claim(self._plan.experiment.fingerprint(), _FILES, self._force)
+        fingerprint = self._plan.experiment.fingerprint()
+        earlier_fingerprint = self._plan.as_an_earlier_release_made_it().experiment.fingerprint()
+        if self._folder.changes_in(fingerprint) and not self._folder.changes_in(earlier_fingerprint):
+            self._force = True
+            note(Topic.FOLDER, f"{self._folder.path} holds this tuning with fewer algorithms, and it is replaced.")
+        self._folder.claim(fingerprint, _FILES, self._force)
 
     def compute(self, workers: Workers) -> ChosenSettings:
         """Choose the settings, and write the tables of their fresh runs."""
@@ -98,7 +103,7 @@ class TuningJob:
             for contender, setting in chosen.best.items()
         }
         results.manifest |= TuningAnswer(best=stored_best).as_manifest_part()
-        result = answer_in(results, self._plan.contenders)
+        result = answer_in(results, chosen.best)
         return FinishedTuning(self._plan, chosen, result, stored_best, tried_rows(self._plan, chosen))
 
     @contextlib.contextmanager

@@ -21,7 +21,7 @@ def share_settings(winners: Mapping[Contender, Setting], fresh: FreshOutcomes) -
     best = dict(winners)
     for rival, contender in itertools.permutations(winners, 2):
         rivals_setting = best[rival]
-        if rivals_setting.identity == best[contender].identity:
+        if rival.team != contender.team or rivals_setting.identity == best[contender].identity:
             continue
         if not rivals_setting.algorithm.can_use(contender.members[0]):
             continue

@@ -54,7 +54,7 @@ def test_the_command_writes_an_answer_that_runs(gamo):
     folder = Path("results/c-tuned")
     tried, ranking, summary = (read(folder / f"{name}.csv") for name in ("tuning", "ranking", "summary"))
     assert tried.groupby("representation")["runs"].sum().to_dict() == {"sb": 300, "random-gray": 300, "native": 300}
-    assert set(tried["algorithm"]) == {"sa", "es", "ga", "chc", "climber", "de"}
+    assert set(tried["algorithm"]) == {"sa", "es", "ga", "chc", "climber", "de", "cma"}
     assert not tried.drop(columns=["runs", "score", "score_se"]).duplicated().any()
     assert tried["tournament_size"][tried["selection"] == "roulette"].isna().all()
     assert summary["algorithm"].tolist() == ["tuned"] * 4 + ["defaults"] * 4 + ["random-search"] * 4
