@@ -3,6 +3,7 @@
 import functools
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -89,13 +90,46 @@ class Run:
         return [bit ^ (self.rng.random() < rate) for bit in genome]
 
 
+class Ranked(NamedTuple):
+    """A cost under constraints. As a tuple it compares in Deb's order, since an infeasible one has the value 0."""
+
+    violation: float
+    value: float
+
+
+class ConstrainedRun(Run):
+    def cost(self, genome, counts=True):
+        value, constraints = self.function(self.phenotypes(genome), self.rng)
+        violation = sum(max(amount, 0) for amount in constraints)
+        cost = Ranked(violation, 0 if violation else self.sign * value)
+        if counts:
+            self.counted.append(cost)
+        return cost
+
+
+def loss_between(cost, mutant_cost):
+    if not isinstance(cost, Ranked):
+        return mutant_cost - cost
+    if mutant_cost <= cost:
+        return 0
+    return math.inf if mutant_cost.violation else mutant_cost.value - cost.value
+
+
+def on_the_wheel(members):
+    """Return the members that a roulette may choose, each with the number by which it weighs them."""
+    if not isinstance(members[0][0], Ranked):
+        return members
+    feasible = [(cost.value, genome) for cost, genome in members if not cost.violation]
+    return feasible or [(cost.violation, genome) for cost, genome in members]
+
+
 def sa(run, evaluations, temperature=50, cooling=0.995):
     genome = run.random_genome()
     cost = run.cost(genome)
     while len(run.counted) < evaluations:
         mutant = list(genome)
         mutant[run.rng.randrange(len(genome))] ^= 1
-        loss = (mutant_cost := run.cost(mutant)) - cost
+        loss = loss_between(cost, mutant_cost := run.cost(mutant))
         if loss <= 0 or (temperature > 0 and run.rng.random() < math.exp(-loss / temperature)):
             genome, cost = mutant, mutant_cost
         temperature *= cooling
@@ -132,9 +166,10 @@ def ga(
     def parent():
         if selection == "tournament":
             return min(rng.choices(members, k=tournament_size), key=lambda member: member[0])[1]
-        worst = max(cost for cost, _ in members)
-        weights = [worst - cost for cost, _ in members]
-        return rng.choices(members, weights if any(weights) else None)[0][1]
+        wheel = on_the_wheel(members)
+        worst = max(cost for cost, _ in wheel)
+        weights = [worst - cost for cost, _ in wheel]
+        return rng.choices(wheel, weights if any(weights) else None)[0][1]
 
     def exchanged():
         if rng.random() >= crossover_rate:

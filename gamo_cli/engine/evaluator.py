@@ -16,9 +16,9 @@ from gamo_cli.engine.narrow import look_up, narrowed
 from gamo_cli.engine.operators.native import NativeSteps
 from gamo_cli.engine.operators.variation import NativeVariation, Variation
 from gamo_cli.problems import Problem, SeparableProblem
-from gamo_cli.problems.base import Evaluate
+from gamo_cli.problems.base import Evaluate, EvaluateInFull
 from gamo_cli.representations import Representation
-from gamo_cli.support.arrays import Array, column_sums
+from gamo_cli.support.arrays import Array, column_sums, padded
 
 
 class Evaluator:
@@ -85,7 +85,10 @@ class Evaluator:
             self._cost_of_genome = narrowed(costs[:, 0])
 
     def costs(self, genomes: Array, rng: np.random.Generator, runs: Array | None = None) -> Array:
-        """Return floats or small integers, with the genomes' shape less the words. An infeasible genome costs inf."""
+        """Return floats or small integers, with the genomes' shape less the words.
+
+        An infeasible genome costs inf, or what problems/violations.py makes of its violation.
+        """
         if self._cost_of_genome is not None:
             return look_up(self._cost_of_genome, genomes[0])
         flat_genomes, run_of_genome = self._flattened(genomes, runs)
@@ -96,6 +99,29 @@ class Evaluator:
         if self._maximise:
             values = -values
         return values.reshape(genomes.shape[1:])
+
+    def costs_in_full(self, genomes: Array, rng: np.random.Generator, runs: Array) -> tuple[Array, Array]:
+        """Return the genomes' costs, and the numbers behind each on a further axis.
+
+        Those are the problem's value as a cost, even if a constraint is broken, and then each constraint.
+        """
+        problem = self.problem
+        if not problem.has_constraints:
+            costs = self.costs(genomes, rng, runs).astype(float)
+            return costs, costs[..., None]
+        levels = self.encoding.levels(*self._flattened(genomes, runs))
+        is_allowed = (levels < self.encoding.level_counts).all(axis=0)
+        costs = np.full(levels.shape[1], np.inf)
+        rows: list[Array] = []
+        if is_allowed.any():
+            evaluate = cast(EvaluateInFull, self._evaluate)
+            costs[is_allowed] = problem.sign * evaluate(problem.points(levels[:, is_allowed]), rng, rows)
+        allowed_numbers = padded(rows)
+        numbers = np.full((len(costs), allowed_numbers.shape[1]), np.nan)
+        numbers[is_allowed] = allowed_numbers
+        numbers[:, 0] *= problem.sign
+        shape = genomes.shape[1:]
+        return costs.reshape(shape), numbers.reshape(*shape, -1)
 
     def _values(self, genomes: Array, runs: Array | None, rng: np.random.Generator) -> Array:
         """Return the problem's value, (n), of each genome, (words, n)."""

@@ -7,6 +7,7 @@ cells.py            one algorithm, problem and representation, with its seeds an
 blocks.py           computing one block of a cell's runs
 saved_runs.py       what a block keeps of each run
 retests.py          on a noisy problem, choosing and retesting each run's answer
+retest_moments.py   what the calls of a retest gave, and whether they show a point to be feasible
 hits.py             whether reaching the optimum counts, or may be the luck of the noise
 sameness.py         which representations are the same on a problem
 estimates.py        merging a cell's blocks into means and standard errors

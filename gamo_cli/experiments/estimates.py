@@ -10,6 +10,7 @@ from gamo_cli.engine.recording.moments import COUNT, mean_and_error, merge
 from gamo_cli.experiments.cells import Cell
 from gamo_cli.experiments.retests import Answers, BestAnswer
 from gamo_cli.jobs.results import Champion, Finished, NamedArrays
+from gamo_cli.problems.violations import is_feasible, without_violations
 from gamo_cli.support.arrays import Array
 
 # A column, and the name of its statistic in a block.
@@ -98,6 +99,7 @@ class Estimates:
         best_point = self._shown_point()
         if best_point is not None:
             row["repaired_x"] = cell.problem.repaired(best_point)
+            row["constraints"] = cell.problem.constraints_at(best_point)
         return row | self._best_answer_columns()
 
     def _means(self, statistics: dict[str, str]) -> dict[str, Array]:
@@ -139,7 +141,7 @@ class Estimates:
 
     def _best_found(self) -> dict[str, Any]:
         """Return the columns of the best point of all the runs, or none if no point was feasible."""
-        if self._champion.cost == math.inf:
+        if not self.saw_a_feasible_value():
             return {}
         problem = self._cell.problem
         [best_x] = problem.as_written(self._champion.point[None])
@@ -152,29 +154,35 @@ class Estimates:
     def _best_answer_columns(self) -> dict[str, Any]:
         """Return the columns of the answer that did best in its retest, or none if there is no feasible one."""
         answer = self._best_answer
-        if answer is None or answer.cautious_cost == math.inf:
+        if answer is None or not answer.is_feasible:
             return {}
         problem = self._cell.problem
         [answer_x] = problem.as_written(answer.point[None])
         return {
             "answer_x": answer_x,
-            "answer_bound": problem.sign * answer.cautious_cost,
-            "answer_fitness": problem.sign * answer.further_retest.costs[0],
+            "answer_bound": problem.sign * without_violations(answer.cautious_cost),
+            "answer_fitness": problem.sign * without_violations(answer.further_retest.costs[0]),
             "answer_fitness_se": answer.further_retest.errors[0],
             "answer_calls": answer.further_retest.calls[0],
             "answer_failed": answer.further_retest.failures[0],
+            "constraints": answer.further_retest.constraint_means(0) if problem.has_constraints else None,
         }
 
     def _shown_point(self) -> Array | None:
         """Return the point to show as the cell's best, or None if it has no feasible one. Any retests decide."""
         answer = self._best_answer
         if answer is not None:
-            return answer.point if answer.cautious_cost < math.inf else None
-        return self._champion.point if self._champion.cost < math.inf else None
+            return answer.point if answer.is_feasible else None
+        return self._champion.point if self.saw_a_feasible_value() else None
 
     def saw_a_feasible_value(self) -> bool:
         """Return whether any evaluation of its searches was feasible, if only by luck."""
-        return self._champion.cost < math.inf
+        return bool(is_feasible(self._champion.cost))
+
+    @property
+    def champion(self) -> Champion:
+        """The best evaluation of its searches, feasible or not."""
+        return self._champion
 
     def has_feasible_run(self) -> bool:
         """Return whether any run found a feasible point, which any retest of its answer bears out."""
@@ -183,7 +191,7 @@ class Estimates:
         return self.saw_a_feasible_value()
 
     def failures_after_luck(self) -> int:
-        """Return how many retests failed, of answers whose runs had found a feasible value."""
+        """Return how many retests failed or broke a constraint, of answers whose runs had found a feasible value."""
         return int(self._merged.get("failures_after_luck", 0))
 
     def beats_optimum(self) -> bool:

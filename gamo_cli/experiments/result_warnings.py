@@ -1,15 +1,18 @@
 """What in an experiment's results should make the user doubt them."""
 
 import itertools
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from gamo_cli.experiments.cells import Cell
 from gamo_cli.experiments.estimates import Estimates
+from gamo_cli.jobs.results import Champion
 from gamo_cli.problems import Problem
+from gamo_cli.problems.violations import is_violated, value_text
 from gamo_cli.support import limits
+from gamo_cli.support.errors import first_few
 from gamo_cli.support.notices import Level, Notice, Topic
 from gamo_cli.support.sequences import without_repeats
 
@@ -34,11 +37,14 @@ class _ProblemResults:
     saw_a_feasible_value: bool = False  # which retests may not bear out
     has_lucky_hits: bool = False
     failed_retests: float = 0.0  # the largest share in any cell
+    champion: Champion = field(default_factory=Champion)
 
     def add(self, cell: Cell, estimates: Estimates) -> None:
         self.has_feasible_run |= estimates.has_feasible_run()
         self.saw_a_feasible_value |= estimates.saw_a_feasible_value()
         self.has_lucky_hits |= estimates.has_lucky_hits
+        if estimates.champion.cost < self.champion.cost:
+            self.champion = estimates.champion
         if cell.retest_calls:
             share = estimates.failures_after_luck() / (cell.runs * cell.retest_calls)
             self.failed_retests = max(self.failed_retests, share)
@@ -125,8 +131,8 @@ class ResultWarnings:
                 title = results.problem.title
                 text = (
                     f"up to {share:.0%} of a cell's retests of '{title}' failed or were infeasible, though its "
-                    "runs had found feasible values. A search settles where a noisy limit was met by luck, so give "
-                    "such a limit a margin."
+                    "runs had found feasible values. A search settles where a noisy constraint was met by luck, so "
+                    "give such a constraint a margin."
                 )
                 yield Notice(Level.WARNING, Topic.FAILED_RETESTS, text, title)
 
@@ -134,17 +140,45 @@ class ResultWarnings:
         all_results = self._by_problem.values()
         sweeps = Counter(results.problem.title for results in all_results)
         infeasible = [results for results in all_results if not results.has_feasible_run]
-        lacking = Counter((results.problem.title, results.saw_a_feasible_value) for results in infeasible)
-        for (title, was_feasible_by_luck), count in lacking.items():
+        for alike in _gathered_alike(infeasible):
+            first = alike[0]
+            title = first.problem.title
             where = f"'{title}'"
-            if count < sweeps[title]:
-                where = f"{count} of the {sweeps[title]} problems called '{title}'"
+            if len(alike) < sweeps[title]:
+                where = f"{len(alike)} of the {sweeps[title]} problems called '{title}'"
             finding = f"no run found a feasible point of {where}"
-            if was_feasible_by_luck:
+            if first.saw_a_feasible_value:
                 finding = f"no answer to {where} stayed feasible in its retests"
-            text = (
-                f"{finding}, so there is nothing to recommend there. An infinite value gives a search no direction. "
-                "Return a penalty that is worse than any feasible value, and that grows with how far the point is "
-                "from feasible."
-            )
+            text = f"{finding}, so there is nothing to recommend there. {_way_to_feasibility(first)}"
             yield Notice(Level.WARNING, Topic.NOTHING_FEASIBLE, text, title)
+
+
+def _gathered_alike(infeasible: list[_ProblemResults]) -> list[list[_ProblemResults]]:
+    """Return the results in sets that one warning describes."""
+    sets = defaultdict(list)
+    for results in infeasible:
+        sets[results.problem.title, results.saw_a_feasible_value].append(results)
+    return list(sets.values())
+
+
+def _way_to_feasibility(results: _ProblemResults) -> str:
+    """Return the advice for a problem on which nothing was feasible."""
+    problem = results.problem
+    if not problem.has_constraints:
+        return (
+            "An infinite value gives a search no direction. Have your function return (value, constraints), in which "
+            "each constraint is at most 0 when it is met, and add constrained: true to the problem."
+        )
+    if results.saw_a_feasible_value:
+        return "Give each noisy constraint a margin."
+    if not is_violated(results.champion.cost):
+        return "Every call failed or was infinite, which gives a search no direction. Return finite constraints."
+    nearest = f"The nearest point had {value_text(results.champion.cost)}"
+    constraints = problem.constraints_at(results.champion.point) or []
+    broken = [f"constraints[{place}]" for place, amount in enumerate(constraints) if amount > 0]
+    if broken:
+        nearest += f", from {first_few(broken, _MOST_OF_A_KIND)}"
+    return (
+        f"{nearest}. Check that each constraint is at most 0 when it is met, and write an equality as "
+        "abs(h) - tolerance. If they can all be met, give the runs more evaluations."
+    )

@@ -8,6 +8,7 @@ flattered by them, so each choice is followed by a new retest:
 3. The block's best answer is chosen in a play-off of further retests, and gets yet others for its value.
 """
 
+import functools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -16,75 +17,15 @@ from typing import NamedTuple
 import numpy as np
 
 from gamo_cli.engine.evaluator import Evaluator
-from gamo_cli.engine.recording.moments import COUNT, MEAN, SQUARES, mean_and_error, merge, moments, share_moments
+from gamo_cli.engine.recording.moments import COUNT, moments, share_moments
 from gamo_cli.engine.search import Search
+from gamo_cli.experiments.retest_moments import Retest
 from gamo_cli.jobs.results import Finished, NamedArrays
+from gamo_cli.problems.violations import is_feasible
 from gamo_cli.support.arrays import Array
-from gamo_cli.support.intervals import half_width
 
 _DEVIATIONS_IN_REACH = 3  # noise seldom moves a value by more than so many standard deviations
 _ANSWERS_FOR_A_SURVIVOR = 4  # of a round of the play-off
-
-
-@dataclass(frozen=True)
-class Retest:
-    """What some calls at each of several points gave."""
-
-    calls: Array  # (points,)
-    moments: Array  # (points, 3), of the finite costs
-
-    @property
-    def failures(self) -> Array:
-        """How many calls at each point gave no finite value."""
-        return self.calls - self.moments[:, COUNT].astype(np.int64)
-
-    @property
-    def costs(self) -> Array:
-        """Each point's mean cost, or infinity if most of its calls failed."""
-        return np.where(2 * self.failures > self.calls, np.inf, self.moments[:, MEAN])
-
-    @property
-    def errors(self) -> Array:
-        """The standard error of each mean, or NaN if it has none."""
-        _, errors = mean_and_error(self.moments)
-        return errors
-
-    @property
-    def deviations(self) -> Array:
-        """The standard deviation of each point's finite costs, which is 0 for fewer than two."""
-        return np.sqrt(self.moments[:, SQUARES] / np.maximum(self.moments[:, COUNT] - 1, 1))
-
-    @property
-    def cautious_costs(self) -> Array:
-        """The worse end of each mean's 95% interval. The best of many means would be that of a very noisy point."""
-        fewest_calls = int(self.calls.min())
-        return self.costs + np.nan_to_num(half_width(self.errors, fewest_calls))
-
-    def at(self, places: Array) -> "Retest":
-        """Return the retest of only these points."""
-        return Retest(self.calls[places], self.moments[places])
-
-    def joined(self, later: "Retest") -> "Retest":
-        """Return this and a later retest of the same points as one."""
-        return Retest(self.calls + later.calls, merge(self.moments, later.moments))
-
-    def pooled(self, groups: Array) -> "Retest":
-        """Return one retest for each group of copies of a point. `groups` numbers each point's group, from 0."""
-        counts, means, squares = self.moments.T
-        group_counts = np.bincount(groups, counts)
-        with np.errstate(over="ignore", invalid="ignore"):
-            group_means = np.bincount(groups, counts * means) / np.maximum(group_counts, 1)
-            group_squares = np.bincount(groups, squares + counts * (means - group_means[groups]) ** 2)
-        calls = np.bincount(groups, self.calls).astype(np.int64)
-        return Retest(calls, np.column_stack([group_counts, group_means, group_squares]))
-
-    def as_array(self) -> Array:
-        """Return it as one array, (points, 4), for `from_array`."""
-        return np.column_stack([self.calls, self.moments])
-
-    @classmethod
-    def from_array(cls, saved: Array) -> "Retest":
-        return cls(saved[:, 0].astype(np.int64), saved[:, 1:])
 
 
 class BestAnswer(NamedTuple):
@@ -96,8 +37,12 @@ class BestAnswer(NamedTuple):
 
     @property
     def cautious_cost(self) -> float:
-        """What it is ranked by. That is infinite if it is not feasible."""
+        """What it is ranked by."""
         return float(self.play_off.cautious_costs[0])
+
+    @property
+    def is_feasible(self) -> bool:
+        return bool(is_feasible(self.play_off.costs[0]))
 
     def joined(self, other: "BestAnswer") -> "BestAnswer":
         """Return what two blocks found of the same point, together."""
@@ -114,7 +59,7 @@ class Answers:
     retest: Retest  # the second, which played no part in choosing them
     best: BestAnswer
     reach_of_noise: float  # how far the noise may move a value, at the worst of the points that were retested
-    failures_after_luck: int  # the retests that failed, in runs that had found a feasible value
+    failures_after_luck: int  # the retests that failed or broke a constraint, in runs that had found a feasible value
 
     @classmethod
     def of(cls, block_result: Finished) -> "Answers | None":
@@ -135,7 +80,7 @@ class Answers:
     def as_arrays(self) -> NamedArrays:
         """Return the answers under the names that they have in a block's result."""
         costs = self.retest.costs
-        is_feasible = costs < np.inf
+        feasible = is_feasible(costs)
         return {
             "answer_x": self.points,
             "answer_retest": self.retest.as_array(),
@@ -145,8 +90,8 @@ class Answers:
             "reach_of_noise": np.array(self.reach_of_noise),
             "failures_after_luck": np.array(self.failures_after_luck),
             # The statistics that are merged over a cell's blocks.
-            "retested_cost": np.array(moments(costs[is_feasible])),
-            "answers_feasible": share_moments(int(is_feasible.sum()), len(costs)),
+            "retested_cost": np.array(moments(costs[feasible])),
+            "answers_feasible": share_moments(int(feasible.sum()), len(costs)),
             "retests_failed": np.array(self.retest.failures.sum()),
         }
 
@@ -167,13 +112,12 @@ class Retester:
     def retest(self, genomes: Array, runs: Array) -> Retest:
         """Retest one genome, (words, n), for each of these runs."""
         calls_in_a_batch = max(self.points_at_once // len(runs), 1)
-        merged = np.zeros((len(runs), 3))
+        parts = []
         for calls_made in range(0, self.calls, calls_in_a_batch):
             copies = genomes[:, None].repeat(min(calls_in_a_batch, self.calls - calls_made), axis=1)
-            costs = self.evaluator.costs(copies, self.rng, runs).astype(float).T
-            count, means, squares = moments(costs, included=np.isfinite(costs))
-            merged = merge(merged, np.column_stack(np.broadcast_arrays(count, means, squares)))
-        return Retest(np.full(len(runs), self.calls), merged)
+            costs, numbers = self.evaluator.costs_in_full(copies, self.rng, runs)
+            parts.append(Retest.of_calls(costs.T, numbers.transpose(1, 2, 0)))
+        return functools.reduce(Retest.joined, parts)
 
 
 class _PlayOffRound(NamedTuple):
@@ -232,7 +176,7 @@ def answers_of(search: Search, retester: Retester) -> Answers:
         retest=retest,
         best=BestAnswer(points[best_run], play_off, further_retest),
         reach_of_noise=max(reach_at_choices, reach_at_answers),
-        failures_after_luck=int(retest.failures[luckiest_costs < np.inf].sum()),
+        failures_after_luck=int(retest.infeasible_calls[is_feasible(luckiest_costs)].sum()),
     )
 
 
@@ -257,7 +201,7 @@ def _reach_of_noise(retest: Retest, luckiest_costs: Array) -> float:
 
     `luckiest_costs` are what the search saw there, or infinity. They show noise that is too rare for a retest to meet.
     """
-    was_seen = luckiest_costs < np.inf
+    was_seen = is_feasible(luckiest_costs)
     luck = np.abs(retest.costs[was_seen] - luckiest_costs[was_seen])
     reaches = np.concatenate([_DEVIATIONS_IN_REACH * retest.deviations, luck])
     return float(np.nan_to_num(reaches, nan=math.inf, posinf=math.inf).max())

@@ -8,7 +8,7 @@ from gamo_cli.support.arrays import Array
 
 @dataclass(frozen=True)
 class SavedRuns:
-    """Each array has an entry for each run. A cost is infinite where nothing was feasible."""
+    """Each array has an entry for each run. A cost may be infinite, or stand for a violation."""
 
     final_costs: Array
     best_costs: Array

@@ -16,6 +16,7 @@ from gamo_cli.experiments.sameness import same_code_numbers
 from gamo_cli.experiments.saved_runs import SavedRuns
 from gamo_cli.jobs.checkpoints import Checkpoints
 from gamo_cli.jobs.results import Finished
+from gamo_cli.problems.violations import is_feasible, shown_violations, without_violations
 from gamo_cli.storage.columns import CURVES, IMPROVEMENTS, RUNS, SUMMARY, ResultFile
 from gamo_cli.storage.csv_writer import CsvWriter, open_text
 from gamo_cli.support.arrays import Array
@@ -66,7 +67,7 @@ class TableWriter:
 @contextlib.contextmanager
 def open_tables(experiment: Experiment, tables: list[ResultFile], folder: Path) -> Iterator[TableWriter]:
     """Start these tables in a folder, and close them when the block ends. The writer adds the summary itself."""
-    filled = ["retested_fitness"] if any(cell.retest_calls for cell in experiment.cells) else []
+    filled = {column for cell in experiment.cells for column in _optional_columns_of_runs(cell)}
     with contextlib.ExitStack() as files:
         writers = {}
         for table in tables:
@@ -75,13 +76,22 @@ def open_tables(experiment: Experiment, tables: list[ResultFile], folder: Path) 
         yield TableWriter(experiment, writers, folder)
 
 
+def _optional_columns_of_runs(cell: Cell) -> Iterator[str]:
+    if cell.retest_calls:
+        yield "retested_fitness"
+    if cell.problem.has_constraints:
+        yield "violation"
+    if cell.retest_calls and cell.problem.has_constraints:
+        yield "answer_violation"
+
+
 def _run_columns(block: Block, result: Finished, has_lucky_hits: bool) -> dict[str, Array]:
     problem = block.problem
     runs = SavedRuns.of(result)
     columns = {
         "run": np.arange(block.runs.start, block.runs.stop),
-        "fitness": problem.sign * runs.final_costs,
-        "best_fitness": problem.sign * runs.best_costs,
+        "fitness": problem.sign * without_violations(runs.final_costs),
+        "best_fitness": problem.sign * without_violations(runs.best_costs),
         "best_x": problem.as_written(runs.best_points),
         "online": problem.sign * np.where(runs.online_costs < np.inf, runs.online_costs, np.nan),
     }
@@ -90,15 +100,27 @@ def _run_columns(block: Block, result: Finished, has_lucky_hits: bool) -> dict[s
     answers = Answers.of(result)
     if answers:
         columns["answer_x"] = problem.as_written(answers.points)
-        columns["retested_fitness"] = problem.sign * answers.retest.costs
+        columns["retested_fitness"] = problem.sign * without_violations(answers.retest.costs)
         columns["retests_failed"] = answers.retest.failures
+    if problem.has_constraints:
+        columns["violation"] = shown_violations(runs.best_costs)
+    if problem.has_constraints and answers:
+        columns["answer_violation"] = shown_violations(answers.retest.costs)
     return columns
 
 
 def _improvement_columns(block: Block, improvements: Array) -> dict[str, Array]:
-    runs_in_block, evaluations, costs = improvements.T
+    runs_in_block, evaluations, costs = improvements[_is_listed(improvements)].T
     return {
         "run": runs_in_block.astype(np.int64) + block.runs.start,
         "evaluation": evaluations.astype(np.int64),
-        "best_fitness": block.problem.sign * costs,
+        "best_fitness": block.problem.sign * without_violations(costs),
     }
+
+
+def _is_listed(improvements: Array) -> Array:
+    """Return which rows the table has. A smaller violation is no gain in fitness, so it is left out."""
+    runs, _, costs = improvements.T
+    is_first = np.diff(runs, prepend=-1) != 0
+    is_unchanged = costs == np.roll(costs, 1)  # such a row says where a run ended
+    return is_feasible(costs) | is_first | is_unchanged

@@ -13,6 +13,7 @@ from gamo_cli.figures.style import BLACK, GREY
 from gamo_cli.landscapes.grids import Backdrop, Lattice
 from gamo_cli.landscapes.landscape import Basins, Landscape
 from gamo_cli.problems import Problem
+from gamo_cli.problems.violations import is_feasible, without_violations
 from gamo_cli.support.arrays import Array
 
 _INFEASIBLE_COLOR = "#FBF3D0"
@@ -33,7 +34,7 @@ def draw_optima_map(axes: Axes, landscape: Landscape, backdrop: Backdrop, color:
     if len(free_variables) == 1:
         _draw_line(axes, problem, backdrop, x_variable)
         _show_variable(axes.xaxis, axes.set_xscale, problem, x_variable)
-        y = problem.sign * basins.costs
+        y = _heights(problem, basins.costs)
     else:
         y_variable = free_variables[1]
         shading_legend = _draw_plane(axes, backdrop, x_variable, y_variable)
@@ -60,11 +61,16 @@ def _indices_along(lattice: Lattice, variable: int, most_levels: int) -> Array:
     return np.unique(places) * lattice.strides[variable]
 
 
+def _heights(problem: Problem, costs: Array) -> Array:
+    """Return the values to draw, with NaN where a point is infeasible."""
+    return np.where(is_feasible(costs), problem.sign * costs, np.nan)
+
+
 def _draw_line(axes: Axes, problem: Problem, backdrop: Backdrop, variable: int) -> None:
     """Draw the function of one variable, with breaks where it is infeasible."""
     indices = _indices_along(backdrop.lattice, variable, _MOST_LEVELS_ON_A_LINE)
     costs = backdrop.costs[indices]
-    values = np.where(costs < np.inf, problem.sign * costs, np.nan)
+    values = _heights(problem, costs)
     axes.plot(backdrop.lattice.points(indices)[variable], values, color=GREY, linewidth=0.7)
     axes.set_ylabel(f"value ({which_is_better(problem.maximise)})")
 
@@ -76,7 +82,7 @@ def _draw_plane(axes: Axes, backdrop: Backdrop, x_variable: int, y_variable: int
     y_indices = _indices_along(lattice, y_variable, _MOST_LEVELS_ON_A_SIDE)
     x = lattice.points(x_indices)[x_variable]
     y = lattice.points(y_indices)[y_variable]
-    plane = backdrop.costs[x_indices + y_indices[:, None]]  # (y, x)
+    plane = without_violations(backdrop.costs[x_indices + y_indices[:, None]])  # (y, x)
     # By rank, so that a few huge values do not wash out the rest.
     ranks = rankdata(plane).reshape(plane.shape) / plane.size
     shades = np.ma.masked_where(plane == np.inf, ranks)

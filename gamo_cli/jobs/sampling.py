@@ -52,8 +52,8 @@ class EvaluationSample:
             return evaluate
         waiting = sorted((pick for pick in plan.picks if pick.position >= self.position), reverse=True)
 
-        def evaluate_and_record(points: Array, rng: np.random.Generator) -> Array:
-            values = evaluate(points, rng)
+        def evaluate_and_record(points: Array, rng: np.random.Generator, *numbers: list[Array]) -> Array:
+            values = evaluate(points, rng, *numbers)  # see EvaluateInFull
             start = self.position
             self.position += len(values)
             while waiting and waiting[-1].position < self.position:

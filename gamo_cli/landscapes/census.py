@@ -1,7 +1,8 @@
 """Following steepest descent from every genome of a landscape at once.
 
 Costs have shape (alignments, genomes): a row for each way that the code can fall, with the cost of genome 0, 1, 2, ...
-An infeasible genome costs inf. It is no optimum, but a descent may start there.
+An infeasible genome costs inf. It is no optimum, but a descent may start there. One that breaks a constraint has a
+finite cost, which stands for its violation. A descent follows that downhill, and can be trapped there.
 """
 
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
+from gamo_cli.problems.violations import is_feasible
 from gamo_cli.support.arrays import Array
 
 # How far a cost may be above the least, and differ from it only by rounding:
@@ -32,11 +34,13 @@ class Totals(Generic[Total]):
     strict_optima: Total
     optima_with_ties: Total
     global_optima: Total
-    successes: Total  # feasible, and their descent ends at a global optimum
-    rescues: Total  # infeasible, and their descent ends at a global optimum
+    successes: Total  # they have a finite cost, and their descent ends at a global optimum
+    rescues: Total  # they have none, and their descent ends at a global optimum
+    ending_feasible: Total  # they have a finite cost, and their descent ends at a feasible point
+
+    end_cost: Total  # the sum over those last, scaled
 
     # Sums over the feasible genomes. Costs are scaled, and a distance is in flips to the nearest global optimum.
-    end_cost: Total
     cost: Total
     distance: Total
     cost_squared: Total
@@ -58,7 +62,7 @@ class Census:
 
 def optimal_cost(costs: Array) -> float:
     """Return the most that a global optimum may cost: the least but for rounding, so that mirror images both count."""
-    feasible = costs[costs < np.inf]
+    feasible = costs[is_feasible(costs)]
     if feasible.size == 0:
         return -np.inf
     least = feasible.min()
@@ -75,25 +79,28 @@ def take_census(costs: Array, optimal: float, origin: float, scale: float) -> Ce
 
     Costs are summed as (cost - origin) / scale, so that their squares stay small.
     """
-    is_feasible = costs < np.inf
+    has_cost = costs < np.inf
+    feasible = is_feasible(costs)
     is_global = costs <= optimal
     best_neighbour_costs, best_flips = _best_neighbours(costs)
     is_stuck = costs <= best_neighbour_costs
     ends = _descent_ends(np.where(best_neighbour_costs < costs, best_flips, 0))
     ends_at_global = is_global.take(ends).reshape(costs.shape)
+    ends_feasible = has_cost & feasible.take(ends).reshape(costs.shape)
 
-    # These three are 0 at an infeasible genome.
-    scaled_costs = np.where(is_feasible, costs - origin, 0) / scale
-    end_costs = np.where(is_feasible, scaled_costs.take(ends).reshape(costs.shape), 0)
-    distances = _distances_to(is_global) * is_feasible
+    # These three are 0 at a genome that does not count.
+    scaled_costs = np.where(feasible, costs - origin, 0) / scale
+    end_costs = np.where(ends_feasible, scaled_costs.take(ends).reshape(costs.shape), 0)
+    distances = _distances_to(is_global) * feasible
 
     totals = Totals(
-        feasible=_counts(is_feasible),
+        feasible=_counts(feasible),
         strict_optima=_counts(costs < best_neighbour_costs),
-        optima_with_ties=_counts(is_stuck & is_feasible),
+        optima_with_ties=_counts(is_stuck & has_cost),
         global_optima=_counts(is_stuck & is_global),
-        successes=_counts(ends_at_global & is_feasible),
-        rescues=_counts(ends_at_global & ~is_feasible),
+        successes=_counts(ends_at_global & has_cost),
+        rescues=_counts(ends_at_global & ~has_cost),
+        ending_feasible=_counts(ends_feasible),
         end_cost=end_costs.sum(axis=1),
         cost=scaled_costs.sum(axis=1),
         distance=distances.sum(axis=1, dtype=float),

@@ -17,6 +17,7 @@ from gamo_cli.landscapes.grids import POINTS_AT_ONCE
 from gamo_cli.landscapes.landscape import landscape_rng
 from gamo_cli.problems import Problem
 from gamo_cli.problems.base import Evaluate
+from gamo_cli.problems.violations import is_feasible
 from gamo_cli.representations import Representation
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.hashing import digest
@@ -84,10 +85,15 @@ class Descents:
 
     @property
     def starts_feasible(self) -> Array:
-        return self.start_costs < np.inf
+        return is_feasible(self.start_costs)
 
     @property
     def ends_feasible(self) -> Array:
+        return is_feasible(self.end_costs)
+
+    @property
+    def ends_at_optimum(self) -> Array:
+        """Whether each ends at a local optimum, which may break a constraint."""
         return self.end_costs < np.inf
 
 

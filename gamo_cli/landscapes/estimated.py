@@ -15,8 +15,9 @@ from gamo_cli.landscapes.estimators import (
     mean_estimate,
     share_estimate,
 )
-from gamo_cli.landscapes.landscape import Basins, Estimate, Landscape, in_fitness
+from gamo_cli.landscapes.landscape import Basins, Estimate, Landscape, in_fitness, notes_on_infeasible_traps
 from gamo_cli.problems import Problem
+from gamo_cli.problems.violations import is_violated
 from gamo_cli.representations import Representation
 from gamo_cli.support.arrays import Array
 
@@ -105,6 +106,7 @@ def estimate(groups: Sequence[DescentGroup], goal: Goal, with_basins: bool) -> L
         notes = [source]
     if not goal.is_known:
         notes.append("the best point that any descent found stands for the global optimum")
+    notes += notes_on_infeasible_traps(float(is_violated(descents.end_costs).mean()))
 
     measures = _counts_of_optima(pools, goal, groups[0].piece.bits)
     if measures["local_optima_with_ties"].value is None:
@@ -149,8 +151,8 @@ class _Arrivals:
 def _counts_of_optima(pools: Sequence[Descents], goal: Goal, bits: int) -> dict[str, Estimate]:
     """Return the measures that count optima and traps."""
     at_strict_optima = [_Arrivals.of(pool, pool.is_strict) for pool in pools]
-    at_any_optima = [_Arrivals.of(pool, pool.ends_feasible) for pool in pools]
-    at_traps = [_Arrivals.of(pool, pool.ends_feasible & (pool.end_costs > goal.cost)) for pool in pools]
+    at_any_optima = [_Arrivals.of(pool, pool.ends_at_optimum) for pool in pools]
+    at_traps = [_Arrivals.of(pool, pool.ends_at_optimum & (pool.end_costs > goal.cost)) for pool in pools]
     strict = _count_of_ends(at_strict_optima, bits)
     with_ties = _count_of_ends(at_any_optima, bits)
     traps = _count_of_ends(at_traps, bits)
@@ -211,8 +213,8 @@ def _no_less_than_its_parts(with_ties: Estimate, strict: Estimate, traps: Estima
 
 
 def _mean_end_cost(pools: Sequence[Descents]) -> Estimate:
-    """Return the mean cost at which a descent from a feasible genome ends."""
-    end_costs = [pool.end_costs[pool.starts_feasible] for pool in pools]
+    """Return the mean cost at which a descent ends, of those that start with a finite cost and end feasible."""
+    end_costs = [pool.end_costs[(pool.start_costs < np.inf) & pool.ends_feasible] for pool in pools]
     if len(pools) == 1:
         return mean_estimate(end_costs[0])
     return mean_estimate([costs.mean() for costs in end_costs if len(costs)])
@@ -240,8 +242,8 @@ def _start_costs_and_distances(group: DescentGroup, goal: Goal) -> Array:
 
 
 def _basins(groups: Sequence[DescentGroup], descents: Descents) -> Basins:
-    """Return the feasible points at which descents end. `descents` are those of all the groups, joined."""
+    """Return the optima at which descents end. `descents` are those of all the groups, joined."""
     points = np.hstack([group.end_points() for group in groups])
-    is_feasible = descents.ends_feasible
-    shares = np.full(is_feasible.sum(), 1 / len(is_feasible))
-    return Basins(points[:, is_feasible], descents.end_costs[is_feasible], shares).merged()
+    is_optimum = descents.ends_at_optimum
+    shares = np.full(is_optimum.sum(), 1 / len(is_optimum))
+    return Basins(points[:, is_optimum], descents.end_costs[is_optimum], shares).merged()

@@ -16,8 +16,18 @@ import numpy as np
 from gamo_cli.engine.encoding import Alignments, Encoding, alignment_ranges
 from gamo_cli.landscapes.census import Totals, optimal_cost, take_census
 from gamo_cli.landscapes.grids import Lattice
-from gamo_cli.landscapes.landscape import COUNTS, Basins, Estimate, Landscape, MethodName, in_fitness, landscape_rng
+from gamo_cli.landscapes.landscape import (
+    COUNTS,
+    Basins,
+    Estimate,
+    Landscape,
+    MethodName,
+    in_fitness,
+    landscape_rng,
+    notes_on_infeasible_traps,
+)
 from gamo_cli.problems import Problem
+from gamo_cli.problems.violations import is_feasible, is_violated
 from gamo_cli.representations import Representation
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.intervals import half_width
@@ -73,8 +83,8 @@ class _PartCensus:
         means = Totals(*(float(total[alignments].mean()) for total in self.totals.in_order()))
         return _PartMeans(means, self.part.copies, self.genome_count, self.origin)
 
-    def feasible_ends(self) -> Array:
-        """Return the indices of the lattice's feasible points at which some descent ends."""
+    def optima(self) -> Array:
+        """Return the indices of the lattice's points at which some descent ends, but for those with no finite cost."""
         return np.flatnonzero((self.end_shares > 0) & (self.part.costs < np.inf))
 
 
@@ -97,10 +107,10 @@ def measure_exactly(
     problem: Problem, representation: Representation, parts: list[SeparablePart], seed: int, with_basins: bool
 ) -> Landscape:
     """Return the landscape of a problem that is the sum of these parts."""
-    if any(part.costs.min() == np.inf for part in parts):
+    if any(not is_feasible(part.costs.min()) for part in parts):
         return Landscape(problem, representation, notes=["no point is feasible"])
     rng = landscape_rng(problem, representation, seed)
-    scale = max(float(np.ptp(part.costs[part.costs < np.inf])) for part in parts) or 1.0
+    scale = max(float(np.ptp(part.costs[is_feasible(part.costs)])) for part in parts) or 1.0
     censuses = [_census_of(part, representation, scale, rng) for part in parts]
     values = _measures([census.means() for census in censuses], scale)
 
@@ -114,6 +124,8 @@ def measure_exactly(
         method = "exact"
         measures = {name: Estimate(value) for name, value in values.items()}
         notes = []
+    for census in censuses:
+        notes += notes_on_infeasible_traps(float(census.end_shares[is_violated(census.part.costs)].sum()))
     measures["end_fitness"] = in_fitness(measures["end_fitness"], problem)
 
     return Landscape(
@@ -187,7 +199,9 @@ def _measures(parts: list[_PartMeans], scale: float) -> dict[str, float | None]:
     strict_optima = _product_of_powers([(part.mean.strict_optima, part.copies) for part in parts])
     optima_with_ties = _product_of_powers([(part.mean.optima_with_ties, part.copies) for part in parts])
     global_optima = _product_of_powers([(part.mean.global_optima, part.copies) for part in parts])
-    end_cost = sum(part.copies * (part.origin + scale * part.mean.end_cost / part.mean.feasible) for part in parts)
+    end_cost = sum(
+        part.copies * (part.origin + scale * part.mean.end_cost / part.mean.ending_feasible) for part in parts
+    )
     return {
         "local_optima": strict_optima,
         "local_optima_with_ties": optima_with_ties,
@@ -285,7 +299,8 @@ def _sample_of_end_costs(censuses: list[_PartCensus], rng: np.random.Generator) 
 def _end_cost_quantiles(census: _PartCensus) -> Array:
     """Return evenly spaced quantiles of the cost at which a descent of this part ends."""
     costs = census.part.costs
-    ends = census.feasible_ends()
+    ends = census.optima()
+    ends = ends[is_feasible(costs[ends])]
     best_first = ends[costs[ends].argsort(kind="stable")]
     cumulative_shares = census.end_shares[best_first].cumsum()
     wanted_shares = (np.arange(_ENDS_KEPT) + 0.5) / _ENDS_KEPT * cumulative_shares[-1]
@@ -296,7 +311,7 @@ def _basins(censuses: list[_PartCensus]) -> Basins:
     """Return the basins of the sum of the parts."""
     basins_by_copy: list[Basins] = []
     for census in censuses:
-        ends = census.feasible_ends()
+        ends = census.optima()
         basins = Basins(census.part.lattice.points(ends), census.part.costs[ends], census.end_shares[ends]).merged()
         basins_by_copy.extend(basins for _ in range(census.part.copies))
     return functools.reduce(_basins_of_sum, basins_by_copy)

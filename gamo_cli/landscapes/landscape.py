@@ -105,6 +105,13 @@ def landscape_rng(problem: Problem, representation: Representation, *numbers: in
     return np.random.default_rng([identity, *numbers])
 
 
+def notes_on_infeasible_traps(share: float) -> list[str]:
+    """Return a note if this share of the descents, which end at points that break a constraint, is above 0."""
+    if not share:
+        return []
+    return [f"{100 * share:.3g}% of descents end at a trap that breaks a constraint"]
+
+
 def in_fitness(cost: Estimate, problem: Problem) -> Estimate:
     """Return an estimate of a cost as one of the problem's fitness."""
     value, low, high = (None if number is None else problem.sign * number for number in cost)

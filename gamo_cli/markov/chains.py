@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from gamo_cli.algorithms import Algorithm, EvolutionStrategy, RandomSearch, SimulatedAnnealing
-from gamo_cli.engine.operators.acceptance import boltzmann_chance
+from gamo_cli.engine.operators.acceptance import boltzmann_chance, losses_between
 from gamo_cli.engine.operators.native import NativeSteps
 from gamo_cli.markov.proposals import independent_changes, level_increments, single_changes, uniform_start
 from gamo_cli.support import limits
@@ -83,8 +83,7 @@ class AnnealingChain(Chain):
         # and a state, laid out in one line, the pair by which each move arrives at each state.
         sources = destinations.argsort(axis=1)
         self._arrivals = sources + self.state_count * np.arange(len(destinations))[:, None]
-        with np.errstate(invalid="ignore", over="ignore"):
-            losses = np.fmax(costs[destinations] - costs, 0)  # fmax makes 0 of the NaN between two infeasible states
+        losses = losses_between(costs, costs[destinations])
         # Losses repeat, so exp is taken once for each distinct value.
         self._distinct_losses, loss_index = np.unique(losses, return_inverse=True)
         self._loss_index = loss_index.reshape(losses.shape)

@@ -14,6 +14,7 @@ from gamo_cli.engine.evaluator import Evaluator, Stages
 from gamo_cli.engine.pausing import PausedState
 from gamo_cli.markov.chains import CHAINS
 from gamo_cli.markov.proposals import uniform_start
+from gamo_cli.problems.violations import is_feasible
 from gamo_cli.support.arrays import Array
 
 # A solver is set up again after each pause, so one that is slow to set up runs for longer before it pauses.
@@ -31,7 +32,7 @@ class _Phase:
         self.evaluator = evaluator
         self.costs = costs
         self.chain = CHAINS[type(algorithm)](algorithm, costs, evaluator.steps)
-        self.is_feasible = costs < np.inf
+        self.is_feasible = is_feasible(costs)
         self.is_all_feasible = bool(self.is_feasible.all())
         self.feasible_costs = np.where(self.is_feasible, costs, 0)
         self.mutant_costs = self.chain.expected_at_mutant(self.feasible_costs)

@@ -20,6 +20,7 @@ In reading order:
 - audit.py: choosing that sample, and checking it early in the job and at the end.
 - rechecks.py: evaluating the best points again after the work.
 - failure_notices.py: the warnings about the evaluations that failed.
+- close_looks.py: what a call at a best point shows besides its value, which is its constraints and any repair.
 - repairs.py: reading back a point that the function has changed.
 - slow/: the route for a slow function, whose points are shared out, cached and logged one by one.
 

@@ -21,10 +21,11 @@ from gamo_cli.objective.calling.ways import WayAsWritten
 from gamo_cli.objective.checks.effort import quietly
 from gamo_cli.objective.checks.probes import RANDOM_POINTS, first_points, random_probes
 from gamo_cli.objective.checks.trial import FunctionTrial
+from gamo_cli.objective.close_looks import CloseLook, look_at_last_call
 from gamo_cli.objective.findings import Suspicion
 from gamo_cli.objective.memory.evidence import FunctionEvidence, Sample
 from gamo_cli.objective.memory.history import History
-from gamo_cli.objective.repairs import Repair, can_change_its_point, repair_in_last_call
+from gamo_cli.objective.repairs import Repair, can_change_its_point
 from gamo_cli.problems.base import Evaluate
 from gamo_cli.problems.failures import Failures
 from gamo_cli.problems.named import NamedVariables
@@ -54,12 +55,13 @@ class UserFunction(NamedVariables, Supervised):
     keyed = True  # a config chooses it by the key `function`, and not by `name`
     tabulate = False  # gamo must not call it ahead of time at every point of its grid
     may_be_infeasible = True
-    later_keys = ("alignment", "cache", "on_error")  # stored only when they are set
+    later_keys = ("alignment", "cache", "on_error", "constrained")  # stored only when they are set
 
     function: SourceField
     args: Annotated[dict[str, Any], Constants()] | None = None
     bits: Bits = 16
     goal: Annotated[str, _GOAL] = "min"
+    constrained: Flag = False
     optimum: Annotated[float, Real()] | None = None
     vectorized: Flag = True  # if the config leaves it out, the trial decides, and `adopt_history` fills it in
     as_lists: Flag | None = None  # if the config leaves it out, lists are used if only they work
@@ -112,6 +114,10 @@ class UserFunction(NamedVariables, Supervised):
         return self.goal == "max"
 
     @property
+    def has_constraints(self) -> bool:
+        return self.constrained
+
+    @property
     def survives_failures(self) -> bool:
         return self.on_error == "infeasible"
 
@@ -122,7 +128,9 @@ class UserFunction(NamedVariables, Supervised):
     @property
     def untried_objective(self) -> Objective:
         """The function, with no knowledge of how to call it."""
-        return Objective(self.function, self.arguments, self.maximise, self.survives_failures)
+        return Objective(
+            self.function, self.arguments, self.maximise, self.survives_failures, constrained=self.constrained
+        )
 
     def default_title(self) -> str:
         return self.function.name
@@ -158,7 +166,10 @@ class UserFunction(NamedVariables, Supervised):
         args: object = self.args
         if self.args:
             args = [digest_of_object(dict(self.args)), repr(as_plain_data(self.args))]
-        return digest([code, reference, self.goal, meanings, args])
+        parts = [code, reference, self.goal, meanings, args]
+        if self.constrained:
+            parts.append("constrained")
+        return digest(parts)
 
     @property
     def saved_name(self) -> str:
@@ -265,9 +276,13 @@ class UserFunction(NamedVariables, Supervised):
         failures = failures or Failures()
         with self.objective.loaded() as caller:
 
-            def evaluate(points: Array, rng: np.random.Generator) -> Array:
+            def evaluate(points: Array, rng: np.random.Generator, numbers: list[Array] | None = None) -> Array:
                 noise = self.noise_for(points.shape[1], rng) if takes_rng else None
-                values, faults = caller.outcomes(points.T, noise)
+                if numbers is None:
+                    values, faults = caller.outcomes(points.T, noise)
+                else:
+                    values, faults, rows = caller.outcomes_with_numbers(points.T, noise)
+                    numbers += list(rows)
                 if faults:
                     excuses = [caller.excuse(faults[row]) for row in sorted(faults)]  # any may end the job
                     self.count_failures(values, points.T, excuses[0], failures)
@@ -294,14 +309,24 @@ class UserFunction(NamedVariables, Supervised):
         values[has_failed] = self.sign * np.inf
 
     def repaired(self, point: Array) -> Repair:
+        return self._close_look_at(point).repair
+
+    def constraints_at(self, point: Array) -> list[float] | None:
+        if not self.constrained or self.noisy:
+            return None
+        return self._close_look_at(point).constraints
+
+    def _close_look_at(self, point: Array) -> CloseLook:
+        """Return what one call at a point shows besides its value. It is made once, and only if it could show any."""
         key = tuple(point.tolist())
-        if key not in self.evidence.repairs:
+        looks = self.evidence.close_looks
+        if key not in looks:
             objective = replace(self.objective, way=self.trial.way.one_by_one())
             with contextlib.suppress(FaultError, InputError), objective.loaded() as caller, quietly():
-                if can_change_its_point(caller):
+                if can_change_its_point(caller) or (self.constrained and not self.noisy):
                     caller.value_at(point.astype(float))
-                    self.evidence.repairs[key] = repair_in_last_call(caller)
-        return self.evidence.repairs.get(key)
+                    looks[key] = look_at_last_call(caller)
+        return looks.get(key, CloseLook())
 
     # During a job
 

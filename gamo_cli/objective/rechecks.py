@@ -20,11 +20,12 @@ from gamo_cli.objective.checks.lists import JoinsSequences, find_joined_sequence
 from gamo_cli.objective.checks.overflow import ADVICE_ON_OVERFLOW
 from gamo_cli.objective.checks.point_checks import correction_at
 from gamo_cli.objective.checks.probes import first_points
+from gamo_cli.objective.close_looks import look_at_last_call
 from gamo_cli.objective.findings import Correction
 from gamo_cli.objective.memory.changes import value_with_retries
 from gamo_cli.objective.memory.evidence import Sample
 from gamo_cli.objective.problem import UserFunction
-from gamo_cli.objective.repairs import repair_in_last_call
+from gamo_cli.problems.violations import value_text
 from gamo_cli.support.errors import InputError
 from gamo_cli.support.interrupts import CARRY_ON
 from gamo_cli.support.notices import Topic, note, warn
@@ -88,7 +89,7 @@ def recheck(function: UserFunction, champions: list[Sample]) -> Correction | Non
                 _check_value_again(function, caller, sample)
                 function.rechecked.add(key)
                 if index < len(champions) and not examiner.may_be_written_for_one_point:
-                    function.evidence.repairs[tuple(sample.point)] = repair_in_last_call(caller)
+                    function.evidence.close_looks[tuple(sample.point)] = look_at_last_call(caller)
     return None
 
 
@@ -102,13 +103,14 @@ def _check_value_again(function: UserFunction, caller: Caller, sample: Sample) -
     try:
         value = value_with_retries(caller, sample)
     except FaultError as fault:
-        raise caller.explain(fault, f"It gave {sample.value:.10g} there during the run. {CARRY_ON}") from None
+        raise caller.explain(fault, f"It gave {value_text(sample.value)} there during the run. {CARRY_ON}") from None
     allowance = ANOTHER_BATCH if caller.way.in_batches else ANOTHER_PROCESS
     if agree(sample.value, value, allowance, function.trial.spread):
         return
+    point = caller.arguments.shown(np.array(sample.point))
     lines = [
-        f"'{function.function.name}' gave {sample.value:.10g} at {caller.arguments.shown(np.array(sample.point))} "
-        f"during the run, and gives {value:.10g} there now. The results would be wrong, so none are written.",
+        f"'{function.function.name}' gave {value_text(sample.value)} at {point} "
+        f"during the run, and gives {value_text(value)} there now. The results would be wrong, so none are written.",
         "The likely causes:",
         "  Workers share files that the function writes. Give each call its own, or run with --jobs 1.",
         "  It keeps state between calls, which --jobs 1 does not cure.",

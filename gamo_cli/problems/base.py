@@ -9,16 +9,25 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import Annotated, Any, ClassVar, NamedTuple
+from typing import Annotated, Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
 from gamo_cli.problems.failures import Failures
+from gamo_cli.problems.violations import is_ordinary
 from gamo_cli.reading.definitions import Definition
 from gamo_cli.reading.fields import Bits, Choice, Variables
 from gamo_cli.support.arrays import Array, column_sums
 
 Evaluate = Callable[[Array, np.random.Generator], Array]  # as Problem.values
+
+
+class EvaluateInFull(Protocol):
+    """The `Evaluate` of a problem with constraints, which can also give the numbers behind its values."""
+
+    def __call__(self, points: Array, rng: np.random.Generator, numbers: list[Array] | None = None) -> Array:
+        """Return the values. To `numbers`, add a row for each point: what the function gave, and each constraint."""
+
 
 _RANDOM_VALUES = 100
 _POINTS_FOR_SPREAD = 1000
@@ -118,6 +127,11 @@ class Problem(Definition):
         return False
 
     @property
+    def has_constraints(self) -> bool:
+        """Whether its values may stand for violations, as violations.py explains."""
+        return False
+
+    @property
     def survives_failures(self) -> bool:
         """Whether a point at which it fails counts as infeasible, and does not stop the job."""
         return False
@@ -142,6 +156,13 @@ class Problem(Definition):
         """Return a point, (variables,), as the user's function leaves it, or None if it does not change it.
 
         The list is like a row of `as_written`, and JSON can hold it. Finding it may take one call.
+        """
+        return None
+
+    def constraints_at(self, point: Array) -> list[float] | None:
+        """Return the value of each constraint at a point, (variables,), if it has any. It may take one call.
+
+        It is None under noise too, since one call would say little.
         """
         return None
 
@@ -171,7 +192,7 @@ class Problem(Definition):
     def spread(self) -> float:
         """The interquartile range of its feasible values at fixed random points, or their range if that is 0."""
         values = self.values_for_spread()
-        feasible = values[np.isfinite(values)]
+        feasible = values[is_ordinary(values)]
         if not len(feasible):
             return 0.0
         interquartile_range = np.ptp(np.percentile(feasible, [25, 75]))

@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import model_validator
 
 from gamo_cli.problems.base import Described, Problem
+from gamo_cli.problems.violations import is_ordinary
 from gamo_cli.reading.fields import Kind, Real, is_list
 from gamo_cli.reading.places import Place
 from gamo_cli.support.arrays import Array
@@ -159,7 +160,7 @@ class GridProblem(Problem):
             return
         # On a small grid a random point may be the best one. Two different values cannot both be.
         hits_spread = np.ptp(gaps_of_hits)
-        largest_gap = np.abs(gaps[np.isfinite(gaps)]).max()
+        largest_gap = np.abs(gaps[is_ordinary(gaps)]).max()
         if hits_spread > _ROUNDING * largest_gap:
             text = (
                 f"with a tolerance of {self.tolerance:g}, {len(gaps_of_hits)} of {len(gaps)} random points count as "

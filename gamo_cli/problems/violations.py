@@ -29,13 +29,18 @@ def is_feasible(costs: Any) -> Any:
     return costs <= LARGEST_FEASIBLE_COST
 
 
+def is_ordinary(values: Any) -> Any:
+    """Return whether a value, whichever the goal, is the function's own: not a violation, an infinity or NaN."""
+    return abs(values) <= LARGEST_FEASIBLE_COST
+
+
 def is_violated(costs: Any) -> Any:
     """Return whether a cost, or each in an array, stands for a violation."""
     return (costs > LARGEST_FEASIBLE_COST) & (costs < np.inf)
 
 
 def costs_of_violations(violations: Array) -> Array:
-    """Return the cost that stands for each violation, which must be above 0. An infinite one costs infinity."""
+    """Return the cost that stands for each violation. Even 0 is above every feasible cost, and infinity stays so."""
     bits = np.asarray(violations, dtype=float).view(np.int64)
     kept_bits = np.maximum(bits >> _DROPPED_BITS, 1)
     costs = np.asarray(kept_bits + _BITS_OF_NO_VIOLATION).view(float)
@@ -53,6 +58,13 @@ def violations_of(costs: Any) -> Array:
 def shown_violations(costs: Array) -> Array:
     """Return `violations_of` some costs, (n,), rounded to digits that were kept, so that 0.1 is written as 0.1."""
     return np.array([float(f"{violation:.{_DIGITS_SHOWN}g}") for violation in violations_of(costs).tolist()])
+
+
+def value_text(value: float) -> str:
+    """Return a value, whichever the goal, as a message gives it."""
+    if is_violated(abs(value)):
+        return f"a violation of {float(violations_of(abs(value))):.10g}"
+    return f"{value:.10g}"
 
 
 def without_violations(costs: Any) -> Array:

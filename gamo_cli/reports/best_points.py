@@ -68,6 +68,39 @@ class ShownPoint:
         repaired = self.cell.get("repaired_x")
         return _by_variable(repaired, variable_names) if isinstance(repaired, str) else None
 
+    def constraint_values(self) -> list[float] | None:
+        """Return the value of each constraint there, or None if it has none. After retests, those are means."""
+        constraints = self.cell.get("constraints")
+        return json.loads(constraints) if isinstance(constraints, str) else None
+
+    def constraints_text(self) -> str | None:
+        """Return a phrase that gives its constraints, or None if it has none."""
+        values = self.constraint_values()
+        if not values:
+            return None
+        numbers = first_few([format_number(value) for value in values], MOST_NAMED_VALUES)
+        subject = "the constraints' means" if self.is_retested else "constraints"
+        return f"{subject} (met at 0 or less): {numbers}"
+
+    def point_text(self, variable_names: list[str] | None) -> str:
+        """Return its value and where that is, as "12 at x = 3, y = 4"."""
+        return f"{self.value_text()} at {_assignments(self.values(variable_names))}"
+
+    def further_lines(self, variable_names: list[str] | None) -> list[str]:
+        """Return the lines that follow `point_text`: what the function changed it to, and its constraints."""
+        lines = []
+        repaired = self.repaired_values(variable_names)
+        if repaired:
+            lines.append(f"which the function changed to: {_assignments(repaired)}")
+        constraints = self.constraints_text()
+        if constraints:
+            lines.append(constraints)
+        return lines
+
+
+def _assignments(values: list[tuple[str, str]]) -> str:
+    return first_few([f"{name} = {value}" for name, value in values], MOST_NAMED_VALUES)
+
 
 def why_none_is_shown(cells: pd.DataFrame) -> str:
     """Return a clause on cells that have no best point."""

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from gamo_cli.problems.violations import without_violations
 from gamo_cli.statistics.comparison import Ranking
 from gamo_cli.statistics.pairs import Pair
 from gamo_cli.statistics.rank_tests import median_interval
@@ -51,10 +52,11 @@ def statistics_of(ranking: Ranking, treatment: Treatment) -> TreatmentStatistics
     mean = treatment.mean
     median = low = high = math.nan
     if treatment.sample is not None:
+        sample = without_violations(treatment.sample)
         with np.errstate(over="ignore", invalid="ignore"):
-            median = ranking.sign * float(np.median(treatment.sample))
+            median = ranking.sign * float(np.median(sample))
             # Each row of a sample is one independent unit: a run, or all the runs of one drawn table.
-            unit_medians = np.sort(np.median(treatment.sample, axis=1))
+            unit_medians = np.sort(np.median(sample, axis=1))
             low, high = sorted(ranking.sign * end for end in median_interval(unit_medians))
     return TreatmentStatistics(
         runs=_count_or_none(mean.runs),

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from gamo_cli.reports.best_points import MOST_NAMED_VALUES, ShownPoint, SummaryRow, why_none_is_shown
+from gamo_cli.reports.best_points import ShownPoint, SummaryRow, why_none_is_shown
 from gamo_cli.reports.document import Part, Table
 from gamo_cli.reports.estimates import format_mean, format_share
 from gamo_cli.reports.notebook import as_html
@@ -15,7 +15,6 @@ from gamo_cli.statistics.groups import Group, gathered, split
 from gamo_cli.statistics.noise import RETESTED, has_hits, is_recorded_as_noisy, is_retested
 from gamo_cli.statistics.treatments import same_code_of
 from gamo_cli.storage.columns import LUCKIEST_VALUE, METRICS, SUMMARY
-from gamo_cli.support.errors import first_few
 from gamo_cli.support.intervals import SHARES, half_width, interval
 from gamo_cli.support.words import counted
 
@@ -35,18 +34,19 @@ _NEARLY_ALL = 0.9999  # an exact hit rate comes close to 1 without reaching it
 
 def summary_text(summary: pd.DataFrame, names: Sequence[list[str] | None] = ()) -> str:
     """Return the tables for a terminal, each with its best point. `names` are those of each row's variables."""
-    parts = []
-    for group, table in _first_tables(summary):
-        variable_names = names[group.rows.index[0]] if names else None
-        notes = [*table.notes, *_on_the_best_point(group.rows, variable_names)]
-        parts.append(Part("", [replace(table, notes=notes)]))
+    parts = [Part("", [table]) for table in _tables_with_best_points(summary, names)]
     return as_text([*parts, _closing(summary, SUMMARY.file)])
 
 
-def summary_html(summary: pd.DataFrame) -> str:
-    """Return the tables for a notebook."""
-    tables = [table for _, table in _first_tables(summary)]
-    return as_html([Part("", tables), _closing(summary, "the summary")])
+def summary_html(summary: pd.DataFrame, names: Sequence[list[str] | None] = ()) -> str:
+    """Return the same for a notebook."""
+    return as_html([Part("", list(_tables_with_best_points(summary, names))), _closing(summary, "the summary")])
+
+
+def _tables_with_best_points(summary: pd.DataFrame, names: Sequence[list[str] | None]) -> Iterator[Table]:
+    for group, table in _first_tables(summary):
+        variable_names = names[group.rows.index[0]] if names else None
+        yield replace(table, notes=[*table.notes, *_on_the_best_point(group.rows, variable_names)])
 
 
 def _first_tables(summary: pd.DataFrame) -> Iterator[tuple[Group, Table]]:
@@ -65,21 +65,14 @@ def _on_the_best_point(cells: pd.DataFrame, variable_names: list[str] | None) ->
     if best is None:
         has_runs = cells["runs"].notna().any()  # exact values and averages of cells have none
         return [why_none_is_shown(cells)] if has_runs else []
-    found = f"{best.value_text()} at {_assignments(best.values(variable_names))}"
+    found = best.point_text(variable_names)
     if best.is_retested:
         lines = [f"best found: {found} (chosen by retests; the value is from {best.calls_text()})"]
     elif is_recorded_as_noisy(cells):
         lines = [f"{LUCKIEST_VALUE}: {found}"]
     else:
         lines = [f"best found: {found}"]
-    repaired = best.repaired_values(variable_names)
-    if repaired:
-        lines.append(f"which the function changed to: {_assignments(repaired)}")
-    return lines
-
-
-def _assignments(values: list[tuple[str, str]]) -> str:
-    return first_few([f"{name} = {value}" for name, value in values], MOST_NAMED_VALUES)
+    return [*lines, *best.further_lines(variable_names)]
 
 
 def _closing(summary: pd.DataFrame, where_the_rest_is: str) -> Part:

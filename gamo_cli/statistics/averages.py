@@ -21,6 +21,7 @@ _COLUMNS_WITHOUT_A_MEAN = (
     "answer_calls",
     "answer_failed",
     "repaired_x",
+    "constraints",
     "same_code",
 )
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
+from gamo_cli.problems.violations import is_feasible
 from gamo_cli.statistics.rank_tests import Difference, EffectScale, EffectSize, Sample, Variance
 
 _COHENS_D_SCALE = EffectScale(small=0.2, medium=0.5, large=0.8)
@@ -38,7 +39,7 @@ class Mean:
 
 def mean_of_runs(sample: Sample) -> Mean:
     """Return the mean of the runs that succeeded. Each unit that has any counts alike."""
-    succeeded = sample < np.inf
+    succeeded = is_feasible(sample)
     has_success = succeeded.any(axis=1)
     with np.errstate(over="ignore", invalid="ignore"):
         unit_totals = np.where(succeeded, sample, 0).sum(axis=1)

@@ -4,13 +4,13 @@ What matters of a noisy point is its expected cost. If the noise holds a rare la
 rank test favours the points that risk that loss. The mean over the runs is not misled, so it has the last word.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy.special import ndtri
 
+from gamo_cli.problems.violations import is_feasible
 from gamo_cli.statistics.mean_tests import Mean, mean_of_runs, mean_test
 from gamo_cli.statistics.rank_tests import LEVEL, Difference, EffectSize, Sample, rank_test
 
@@ -35,10 +35,10 @@ def noisy_test(first: Sample, second: Sample) -> Difference:
 def means_with_failures(samples: Sequence[Sample]) -> list[Mean]:
     """Return each sample's mean, in which a run that failed counts as worse than any that did not."""
     costs = np.concatenate(samples, axis=None)
-    finite_costs = costs[costs < math.inf]
+    feasible_costs = costs[is_feasible(costs)]
     cost_of_failure = 0.0
-    if finite_costs.size:
-        cost_of_failure = finite_costs.max() + (np.ptp(finite_costs) or 1.0)
+    if feasible_costs.size:
+        cost_of_failure = feasible_costs.max() + (np.ptp(feasible_costs) or 1.0)
     means = []
     for sample in samples:
         filled = np.minimum(sample, cost_of_failure)

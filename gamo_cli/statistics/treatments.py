@@ -9,6 +9,7 @@ from typing import SupportsFloat
 import numpy as np
 import pandas as pd
 
+from gamo_cli.problems.violations import costs_of_violations, without_violations
 from gamo_cli.statistics import kinds
 from gamo_cli.statistics.families import Family, families_of
 from gamo_cli.statistics.groups import Group, Series
@@ -34,7 +35,7 @@ class Treatment:
     representation: str  # its label
     draws: int | None  # how many drawn tables it stands for; None if its code is not drawn
     mean: Mean
-    sample: Sample | None  # if the runs were saved. A run that failed, or found nothing feasible, costs inf
+    sample: Sample | None  # if the runs were saved. A run that failed costs inf, or what stands for its violation
     step: str | None = None  # by which the algorithm mutates a variable, if there is no encoding
     search: Hashable = None  # shared by treatments that are the same search under other names; None if it has no twin
     problems: int = 1  # over which its runs are pooled
@@ -51,9 +52,9 @@ class Treatment:
 
     @property
     def costs(self) -> Array:
-        """Those of all its runs, sorted."""
+        """Those of all its runs, sorted. One that failed costs inf, whatever its violation."""
         assert self.sample is not None
-        return np.sort(self.sample, axis=None)
+        return np.sort(without_violations(self.sample), axis=None)
 
     def against(self, other: "Treatment") -> Difference:
         """Test it against another: by their runs if both have them, and else by their means."""
@@ -131,7 +132,8 @@ def _separate_standings(treatments: list[Treatment]) -> list[float]:
     if all(treatment.is_retested for treatment in treatments):
         means = means_with_failures([treatment.costs[:, None] for treatment in treatments])
         return [_rounded(mean.cost) for mean in means]
-    ranks = pooled_ranks([treatment.costs for treatment in treatments], weigh_alike=True)
+    samples = [np.sort(treatment.sample, axis=None) for treatment in treatments if treatment.sample is not None]
+    ranks = pooled_ranks(samples, weigh_alike=True)
     return [round(2 * float(run_ranks.mean()), 9) for run_ranks in ranks]
 
 
@@ -141,10 +143,21 @@ def _sample_of(family: Family[Series], runs: Group, metric: str, sign: int) -> S
     tables = [rows_by_name[member.name] for member in family.members if member.name in rows_by_name]
     if len(tables) < len(family.members) or len({len(rows) for rows in tables}) > 1:
         raise InputError(f"runs.csv lacks some of the runs of {family.name}")
-    costs = [(sign * rows[metric].astype(float)).fillna(np.inf).to_numpy() for rows in tables]
+    costs = [_costs_of_runs(rows, metric, sign) for rows in tables]
     if len(costs) > 1:
         return np.array(costs)
     return costs[0][:, None]
+
+
+def _costs_of_runs(runs: pd.DataFrame, metric: str, sign: int) -> Array:
+    """Return each run's cost. Under constraints, those that failed are in the order of their violations."""
+    costs = (sign * runs[metric].astype(float)).fillna(np.inf).to_numpy()
+    violations = runs.get("answer_violation" if metric == RETESTED else "violation")
+    if violations is None:
+        return costs
+    # A run may have been feasible and still have failed, by missing the optimum. It comes first of those.
+    costs_of_failures = costs_of_violations(violations.astype(float).fillna(np.inf).to_numpy())
+    return np.where(costs < np.inf, costs, costs_of_failures)
 
 
 def _mean_of_cells(cells: pd.DataFrame, metric: str, sign: int) -> Mean:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 CONFIG_FILE = "config.yaml"
 BEST_FILE = "best.yaml"
+BEST_POINT_FILE = "best_point.csv"
 RANKING_FILE = "ranking.csv"
 LANDSCAPE_FILE = "landscape.csv"
 REPORT_FILE = "report.html"
@@ -22,6 +23,7 @@ TEXT_COLUMNS = {
     "best_x",
     "answer_x",
     "repaired_x",
+    "constraints",
     "bounds",
     "args",
     "spare",
@@ -92,6 +94,7 @@ SUMMARY = ResultFile(
             "answer_failed",
         ],
         ["repaired_x"],
+        ["constraints"],
         ["same_code"],
     ],
 )
@@ -100,12 +103,25 @@ RUNS = ResultFile(
     "runs.csv",
     ["run", "fitness", "best_fitness", "best_x", "online", "evals_to_optimum"],
     never_empty=4,
-    optional=[["answer_x", "retested_fitness", "retests_failed"]],  # if a problem is noisy
+    optional=[
+        ["answer_x", "retested_fitness", "retests_failed"],  # if a problem is noisy
+        ["violation"],  # if one has constraints
+        ["answer_violation"],  # if one has both
+    ],
 )
 IMPROVEMENTS = ResultFile("improvements.csv", ["run", "evaluation", "best_fitness"], never_empty=3)
 
 # The files whose content a report shows. It is out of date once any of them changes.
-REPORT_SOURCES = {SUMMARY.file, CURVES.file, RUNS.file, CONFIG_FILE, BEST_FILE, RANKING_FILE, LANDSCAPE_FILE}
+REPORT_SOURCES = {
+    SUMMARY.file,
+    CURVES.file,
+    RUNS.file,
+    CONFIG_FILE,
+    BEST_FILE,
+    BEST_POINT_FILE,
+    RANKING_FILE,
+    LANDSCAPE_FILE,
+}
 
 TUNING_COLUMNS = ("runs", "score", "score_se", "is_default", "is_chosen")  # of tuning.csv, after the settings
 _COMPARISON_COLUMNS = (
@@ -132,6 +148,7 @@ TABLE_COLUMNS = {
     *SUMMARY.optional_columns,
     *CURVES.columns,
     *RUNS.columns,
+    *RUNS.optional_columns,
     *IMPROVEMENTS.columns,
     *_COMPARISON_COLUMNS,
 }

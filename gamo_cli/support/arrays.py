@@ -1,5 +1,6 @@
 """What all array code shares."""
 
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -31,3 +32,11 @@ def as_items(rows: Array) -> Array:
 @cache
 def _opaque_type(size_in_bytes: int) -> np.dtype[Any]:
     return np.dtype(f"V{size_in_bytes}")
+
+
+def padded(rows: Sequence[Array]) -> Array:
+    """Return rows of floats as one table, with at least one column. NaN fills up any that is shorter than another."""
+    table = np.full((len(rows), max(map(len, rows), default=1)), np.nan)
+    for place, row in enumerate(rows):
+        table[place, : len(row)] = row
+    return table

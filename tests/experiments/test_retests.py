@@ -187,8 +187,9 @@ def test_a_retest_is_the_same_however_it_is_cut_into_batches(values, points_at_o
     remaining = list(values.T)
 
     class Replay:
-        def costs(self, genomes, rng, runs):
-            return np.array([remaining.pop(0) for _ in range(genomes.shape[1])])
+        def costs_in_full(self, genomes, rng, runs):
+            costs = np.array([remaining.pop(0) for _ in range(genomes.shape[1])])
+            return costs, costs[..., None]
 
     retest = Retester(Replay(), 7, points_at_once, None).retest(np.zeros((1, len(values))), np.arange(len(values)))
     finite = [row[np.isfinite(row)] for row in values]

@@ -8,6 +8,7 @@ import numpy as np
 from gamo_cli.engine.draws import random_words
 from gamo_cli.engine.narrow import look_up
 from gamo_cli.engine.walks import Walk
+from gamo_cli.problems.violations import is_feasible
 from gamo_cli.support.arrays import Array
 
 _LOSS_OF_BYTE = np.arange(256, dtype=np.uint8).view(np.int8).clip(0).astype(float)  # a gain is no loss
@@ -16,8 +17,15 @@ _GENERATIONS_AT_ONCE = 64
 _MOST_STAIRS = 4
 
 
+def losses_between(costs: Array, mutant_costs: Array) -> Array:
+    """Return each mutant's loss, which is 0 if it is no worse. A worse one that is infeasible loses infinitely."""
+    with np.errstate(invalid="ignore"):  # fmax makes 0 of the NaN between two infinite costs
+        losses = np.fmax(mutant_costs - costs, 0)
+    return np.where(is_feasible(mutant_costs) | (losses == 0), losses, np.inf)
+
+
 def boltzmann_chance(losses: Array, temperature: float) -> Array:
-    """Return min(1, exp(-loss / temperature)). The NaN between two infeasible points counts as a tie."""
+    """Return min(1, exp(-loss / temperature))."""
     losses = np.fmax(losses, 0)
     if temperature == 0:
         return (losses == 0).astype(float)
@@ -50,9 +58,9 @@ class Metropolis:
         tolerated = self._walk.drawn("tolerated losses", self._draw_tolerated_losses)
         if not self._may_be_infeasible:
             return mutant_costs - costs <= tolerated
-        self._may_be_infeasible = bool((search.costs == np.inf).any())  # a feasible run stays so
-        with np.errstate(invalid="ignore"):  # the NaN between two infeasible points counts as a tie
-            return ~(mutant_costs - costs > tolerated)
+        # Without constraints a feasible run stays so, since the loss of turning infeasible is infinite.
+        self._may_be_infeasible = search.evaluator.problem.has_constraints or bool((search.costs == np.inf).any())
+        return losses_between(costs, mutant_costs) <= tolerated
 
     def _prepare_small_losses(self, first_generation: int) -> None:
         self._prepared = range(first_generation, first_generation + _GENERATIONS_AT_ONCE)

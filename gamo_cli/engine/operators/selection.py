@@ -9,6 +9,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from gamo_cli.problems.violations import is_feasible, violations_of, without_violations
 from gamo_cli.support.arrays import FEW, Array
 
 _LEAST_SAFE_TOTAL = 1e-300  # below this, a spin times the total would lose digits
@@ -21,12 +22,13 @@ def roulette(costs: Array, spins: Array) -> Array:
     # Where each member's share of the wheel ends. The binary search needs a count of rows that is a power of 2.
     edges = np.empty((2 ** max((size - 1).bit_length(), 1), runs))
     edges[size:] = np.inf
+    worst_costs = costs.max(axis=0)
     with np.errstate(invalid="ignore", over="ignore"):
-        np.subtract(costs.max(axis=0), costs, out=edges[:size])
+        np.subtract(worst_costs, costs, out=edges[:size])
         _accumulate_rows(edges[:size])
 
     totals = edges[size - 1]  # a view, so it follows the mending below
-    is_usual = (totals > _LEAST_SAFE_TOTAL) & (totals < np.inf)
+    is_usual = (totals > _LEAST_SAFE_TOTAL) & (totals < np.inf) & is_feasible(worst_costs)
     unusual_runs = (~is_usual).nonzero()[0]
     if unusual_runs.size:
         edges[:size, unusual_runs] = _guarded_weights(costs[:, unusual_runs]).cumsum(axis=0)
@@ -60,15 +62,18 @@ def _accumulate_rows(values: Array) -> None:
 def _guarded_weights(costs: Array) -> Array:
     """Return the weights of runs with all costs equal, infeasible members, or weights that overflow or underflow.
 
-    An infeasible member has no weight. With no weight anywhere, the feasible members share it, or all do.
+    An infeasible member has no weight, but while none is feasible their violations count as their costs. With no weight
+    anywhere, those that count share it, or all do.
     """
-    is_feasible = costs < np.inf
-    largest = np.where(is_feasible, np.abs(costs), 0).max(axis=0)
-    _, exponents = np.frexp(largest.astype(float))
-    scaled = np.ldexp(costs.astype(float), -exponents)  # to within -1 and 1. A power of 2 scales exactly
-    worst = np.where(is_feasible, scaled, -1).max(axis=0)
-    weights = np.where(is_feasible, worst - scaled, 0)
-    equal_weights = is_feasible | ~is_feasible.any(axis=0)
+    has_feasible_member = is_feasible(costs).any(axis=0)
+    costs = np.where(has_feasible_member, without_violations(costs), violations_of(costs))
+    counts = costs < np.inf
+    largest = np.where(counts, np.abs(costs), 0).max(axis=0)
+    _, exponents = np.frexp(largest)
+    scaled = np.ldexp(costs, -exponents)  # to within -1 and 1. A power of 2 scales exactly
+    worst = np.where(counts, scaled, -1).max(axis=0)
+    weights = np.where(counts, worst - scaled, 0)
+    equal_weights = counts | ~counts.any(axis=0)
     return np.where(weights.any(axis=0), weights, equal_weights)
 
 

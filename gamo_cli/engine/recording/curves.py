@@ -8,6 +8,7 @@ from gamo_cli.engine.operators.selection import best_members
 from gamo_cli.engine.pausing import PausedState
 from gamo_cli.engine.recording.buffers import Buffer
 from gamo_cli.engine.recording.moments import COUNT, moments, share_moments
+from gamo_cli.problems.violations import is_feasible
 from gamo_cli.support.arrays import Array
 
 # The columns of the table, which has a row for each kept generation.
@@ -100,8 +101,8 @@ class Curves:
             columns = rows.T
             runs_axis = 1
 
-        is_feasible = leading_costs < np.inf if evaluator.may_be_infeasible else None
-        for column, values in enumerate(moments(leading_costs, is_feasible), _COST.start):
+        included = is_feasible(leading_costs) if evaluator.may_be_infeasible else None
+        for column, values in enumerate(moments(leading_costs, included), _COST.start):
             columns[column] = values
         if evaluator.optimal_cost is not None:
             columns[_HITS] = np.count_nonzero(at_most(leading_costs, evaluator.optimal_cost), axis=runs_axis)

@@ -9,6 +9,7 @@ from gamo_cli.engine.pausing import Resumable
 from gamo_cli.engine.recording.base import BaseRecord
 from gamo_cli.engine.recording.buffers import Buffer
 from gamo_cli.engine.recording.curves import Curves
+from gamo_cli.problems.violations import is_feasible
 from gamo_cli.support.arrays import Array
 
 
@@ -40,7 +41,7 @@ class Record(BaseRecord):
 
     def add_late_losses(self, costs: Array, mutant_costs: Array, accepted: Array) -> None:
         """Count the feasible mutants of a walk's step that are worse than their parents, and those accepted."""
-        is_loss = (mutant_costs > costs) & (mutant_costs < np.inf)
+        is_loss = (mutant_costs > costs) & is_feasible(mutant_costs)
         self.late_losses += np.count_nonzero(is_loss & accepted), np.count_nonzero(is_loss)
 
     def take_statistics(self, evaluator: Evaluator) -> None:
@@ -66,7 +67,7 @@ class Record(BaseRecord):
 
     def _add_to_totals(self, costs: Array) -> None:
         if self._may_be_infeasible:
-            is_infeasible = costs == np.inf
+            is_infeasible = ~is_feasible(costs)
             self._infeasible += is_infeasible.sum(axis=0)
             with np.errstate(over="ignore", invalid="ignore"):
                 self._totals += np.where(is_infeasible, 0, costs).sum(axis=0)

@@ -14,6 +14,7 @@ from gamo_cli.engine.pausing import Resumable
 from gamo_cli.engine.recording.base import BaseRecord
 from gamo_cli.engine.recording.buffers import Buffer
 from gamo_cli.engine.recording.uneven_curves import UnevenCurves
+from gamo_cli.problems.violations import is_feasible
 from gamo_cli.support.arrays import Array
 
 _MOST_WAITING = 2**15  # when statistics are taken changes their last digits, so it must not depend on a pause
@@ -145,7 +146,7 @@ class UnevenRecord(BaseRecord):
         self._children.clear()
         self._genomes.clear()
 
-        is_infeasible = costs == np.inf
+        is_infeasible = ~is_feasible(costs)
         np.add.at(self._infeasible, runs[is_infeasible], 1)
         with np.errstate(over="ignore", invalid="ignore"):
             self._totals += np.bincount(runs, np.where(is_infeasible, 0, costs), len(self._totals))

@@ -13,6 +13,7 @@ from gamo_cli.engine.pausing import PausedState
 from gamo_cli.engine.recording.buffers import Buffer
 from gamo_cli.engine.recording.curves import named_curves, needs_genomes
 from gamo_cli.engine.recording.moments import merge
+from gamo_cli.problems.violations import is_feasible
 from gamo_cli.support.arrays import Array
 
 _NOT_KEPT = -1
@@ -71,8 +72,8 @@ class UnevenCurves:
 
     def add_to_rows(self, rows: Array, costs: Array, solved: Array, other_clocks: Array) -> None:
         """Add one point to each of these rows, which may repeat. All are (n)."""
-        is_feasible = costs < np.inf
-        _merge_into(self._costs, rows[is_feasible], costs[is_feasible])
+        included = is_feasible(costs)
+        _merge_into(self._costs, rows[included], costs[included])
         if self.needs_genomes:
             _merge_into(self._solved, rows, solved)
         if self._evaluator.optimal_cost is not None:

@@ -6,6 +6,7 @@
 - signatures.py: matching the config's variables and args to the function's parameters.
 - faults.py: the errors that stand for a call that went wrong.
 - returns.py: turning what the function returned into floats.
+- constraints.py: the same for a function that returns its constraints too.
 - caller.py: `Objective`, which can be sent to a worker, and `Caller`, which makes the calls. This is the hot path.
 - locations.py: finding the line of the user's code that a message should name.
 - in_flight.py: a record of the call that each process is making, which outlives the process.

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from gamo_cli.objective.calling.arguments import Arguments, CallArguments
+from gamo_cli.objective.calling.constraints import PairReader, values_in_order
 from gamo_cli.objective.calling.faults import RETURNED_NAN, FaultError, FaultKind, FunctionError
 from gamo_cli.objective.calling.in_flight import Slot, open_slot
 from gamo_cli.objective.calling.locations import FunctionLines
@@ -29,13 +30,14 @@ from gamo_cli.objective.calling.signatures import (
     taking_all_by_name,
 )
 from gamo_cli.objective.calling.ways import BATCHES, LISTS, Way
-from gamo_cli.support.arrays import Array
+from gamo_cli.problems.violations import LARGEST_FEASIBLE_COST
+from gamo_cli.support.arrays import Array, padded
 from gamo_cli.support.interrupts import HardExit, raise_if_interrupted
 from gamo_cli.support.threads import limited_threads
 from gamo_cli.user_code.sources import Function, Source
 
-_LARGEST_VALUE = 1e300  # a sum of larger values could overflow
 _FEW_VALUES = 50  # below this, Python's hypot is quicker than numpy's max
+_ADVICE_ON_MISSING_NUMBERS = "Each constraint must be a number, and so must the value wherever all of them are met."
 _ADVICE_ON_LISTS = "If it is written for lists, add as_lists: true to the problem."
 
 # One generator for all the points, or a seed for each, which lets a point be evaluated anywhere.
@@ -59,6 +61,8 @@ class Objective:
     way: Way = BATCHES
     passing: Passing | None = None  # if its signature does not say. By default it is the likeliest
     slots_folder: str | None = None  # where it records each call, so that one that hangs or crashes can be named
+    constrained: bool = False
+    has_points_first: bool | None = None  # in the table of a batch's constraints, if its trial has met one
 
     @property
     def infeasible(self) -> float:
@@ -75,8 +79,10 @@ class Objective:
 class SeenInCalls:
     """What has been seen of a loaded function. Its callers share one of these, whatever their ways."""
 
-    def __init__(self) -> None:
+    def __init__(self, objective: Objective) -> None:
         self.gave_numpy_integers = False
+        self.pairs = PairReader(objective.infeasible, objective.has_points_first)
+        self.last_numbers: Array = np.empty((0, 1))  # the value and the constraints of each point of the last call
         self.last_call: tuple[Array, CallArguments] = (np.empty(0), ((), {}))  # its x, and what was made of that
 
 
@@ -98,10 +104,12 @@ class Caller:
         # The named variables that go together as its first argument.
         self.in_array = match_signature(objective.arguments, signature, objective.source.name, self.heading())
         self._invoke = taking_all_by_name(function, signature, objective.arguments)
-        self.seen = SeenInCalls()
+        self.seen = SeenInCalls(objective)
         self._slot = slot
         self.bind = objective.arguments.binder(self.in_array, self.way)
         self._takes_rows = self.way.takes_rows
+        self._is_constrained = objective.constrained
+        self._kept_numbers: list[Array] | None = None  # of each point, during `outcomes_with_numbers`
 
     @property
     def arguments(self) -> Arguments:
@@ -139,9 +147,27 @@ class Caller:
             values, faults = self._one_by_one(points, noise, deadline, is_strict)
         # One test for NaNs and huge values: either measure is NaN if any value is, and is at least the largest.
         size = math.hypot(*values.tolist()) if len(values) < _FEW_VALUES else np.abs(values).max()
-        if not size <= _LARGEST_VALUE:
+        if not size <= LARGEST_FEASIBLE_COST:
             self._settle_extremes(values, points, faults)
         return values, faults
+
+    def outcomes_with_numbers(
+        self, points: Array, noise: Noise = None, deadline: float = math.inf, is_strict: bool = False
+    ) -> tuple[Array, Faults, Array]:
+        """Return the `outcomes`, and the numbers behind each value: what the function gave, and then any constraints.
+
+        A value alone hides much: the constraints that are met, and what the function gave where one is broken.
+        """
+        if not self._is_constrained:
+            values, faults = self.outcomes(points, noise, deadline, is_strict)
+            return values, faults, values[:, None]
+        keeper = copy.copy(self)
+        keeper._kept_numbers = []
+        values, faults = keeper.outcomes(points, noise, deadline, is_strict)
+        kept = iter(keeper._kept_numbers)
+        nothing = np.array([np.nan])
+        has_returned = (row not in faults or faults[row].is_bad_value for row in range(len(values)))
+        return values, faults, padded([next(kept, nothing) if returned else nothing for returned in has_returned])
 
     def values_or_fault(self, points: Array, noise: Noise = None) -> Array:
         """Return a value for each point, with no second try. Any fault is raised as a FaultError."""
@@ -229,10 +255,22 @@ class Caller:
             if slot:
                 slot.end()
             raise_if_interrupted()
+        if self._is_constrained:
+            return self._read_pair(result, x)
         if x.ndim == 1 and isinstance(result, float):
             return result
         self.seen.gave_numpy_integers |= isinstance(result, np.integer)
-        return as_values(result, x, self.objective.infeasible)
+        return as_values(result, x)
+
+    def _read_pair(self, result: Any, x: Array) -> Any:
+        """Return what `_call` does, from the pair of a constrained function."""
+        numbers = self.seen.pairs.numbers_in(result, x)
+        self.seen.last_numbers = numbers
+        self.seen.gave_numpy_integers |= not isinstance(result, float) and isinstance(result[0], np.integer)
+        if self._kept_numbers is not None:
+            self._kept_numbers += list(numbers)
+        values = values_in_order(numbers, self.objective.infeasible)
+        return values[0] if x.ndim == 1 else values
 
     def _stops_the_job(self, fault: FaultError) -> bool:
         return not (fault.may_count_as_infeasible and self.objective.survives_failures)
@@ -243,7 +281,9 @@ class Caller:
         Record a fault for the first such unbeatable value, and one for the first NaN that the function returned.
         """
         infeasible = self.objective.infeasible
-        is_extreme = np.abs(values) > _LARGEST_VALUE
+        is_extreme = np.abs(values) > LARGEST_FEASIBLE_COST
+        if self._is_constrained:
+            is_extreme &= np.isinf(values)  # the finite ones stand for violations
         is_unbeatable = is_extreme & (np.sign(values) != np.sign(infeasible))
         is_returned_nan = np.isnan(values)
         is_returned_nan[list(faults)] = False
@@ -259,6 +299,8 @@ class Caller:
 
     def _bad_value(self, kind: FaultKind, what: str, points: Array, row: int) -> FaultError:
         x = points[row : row + 1] if self._takes_rows else points[row]
+        if self._is_constrained:
+            return FaultError(kind, what, x, _ADVICE_ON_MISSING_NUMBERS)
         return FaultError(kind, what, x, f"Return {self.objective.infeasible} for an infeasible point.")
 
     def excuse(self, fault: FaultError | None) -> str:

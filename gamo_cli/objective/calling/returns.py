@@ -10,28 +10,29 @@ from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import brief
 
 
-def as_values(result: Any, x: Array, infeasible: float) -> Array:
+def as_values(result: Any, x: Array) -> Array:
     """Return a float for each point in `x`: shape (n,) for a batch, and () for one point. Else raise a FaultError."""
     expected = x.shape[:-1]
     if type(result) is np.ndarray and result.shape == expected and result.dtype.kind == "f":
         return result.astype(float)  # a copy, since the function may use its array again
-    values = _as_numbers(result)
+    values = as_numbers(result)
     if values is not None:
         if values.shape in (expected, (*expected, 1)):
             return values.reshape(expected)
         if values.size == 1 and expected == (1,):  # for a batch of one row, one number will do in any shape
             return values.reshape(expected)
-    raise _fault_in(result, values, x, infeasible)
+    raise _fault_in(result, values, x)
 
 
-def _fault_in(result: Any, values: Array | None, x: Array, infeasible: float) -> FaultError:
+def _fault_in(result: Any, values: Array | None, x: Array) -> FaultError:
     """Return what is wrong with a result. `values` are its numbers, if it has any."""
     is_batch = x.ndim == 2
     wanted = "one number for each row" if is_batch else "one number"
-    if isinstance(result, tuple | dict) and len(result) > 1:
+    is_pair = isinstance(result, tuple | list) and len(result) == 2
+    if is_pair or (isinstance(result, tuple | dict) and len(result) > 1):
         advice = (
-            f"Return only the value to optimise, {wanted}. Add a penalty to it for a broken constraint, "
-            f"or return {infeasible}."
+            f"Return only the value to optimise, {wanted}. If it has constraints, return (value, constraints), "
+            "and add constrained: true to the problem."
         )
         what = f"returned a {type(result).__name__} of {len(result)} things"
         return FaultError(FaultKind.NOT_VALUES, what, x, advice)
@@ -46,7 +47,7 @@ def _fault_in(result: Any, values: Array | None, x: Array, infeasible: float) ->
     return FaultError(FaultKind.NOT_VALUES, what, x, f"Return {wanted}.")
 
 
-def _as_numbers(result: Any) -> Array | None:
+def as_numbers(result: Any) -> Array | None:
     """Return the result as floats, with NaN for a masked value; or None if it does not hold real numbers."""
     try:
         values = np.asarray(result)

@@ -19,6 +19,7 @@ from gamo_cli.objective.checks.point_checks import correction_at
 from gamo_cli.objective.checks.probes import FIRST_POINTS, RANDOM_POINTS, Probes
 from gamo_cli.objective.checks.trial import SECONDS_FOR_TIMING, FunctionTrial, timed_call
 from gamo_cli.objective.findings import Correction
+from gamo_cli.problems.violations import value_text
 from gamo_cli.support.arrays import Array
 
 _CUTS = (1, 2, 3, 4, 6, 9, 16)  # the rows at which a batch is cut, for parts of many sizes
@@ -95,8 +96,8 @@ def _check_rows_agree(points: Array, together: Array, apart: Array) -> None:
     for point, in_one, in_another in zip(points, together, apart, strict=False):
         if not agree(in_one, in_another, ANOTHER_BATCH, spread, skip_failures=True):
             what = (
-                f"gives a row a value that depends on the other rows: {in_one:.10g} in one batch, and "
-                f"{in_another:.10g} in another"
+                f"gives a row a value that depends on the other rows: {value_text(in_one)} in one batch, and "
+                f"{value_text(in_another)} in another"
             )
             advice = "Look for a sum, mean, max or norm that lacks axis=1."
             raise FaultError(FaultKind.ROWS_DEPEND, what, point[None], advice)

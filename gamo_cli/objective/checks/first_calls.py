@@ -138,6 +138,9 @@ def _try_single_points(caller: Caller, probes: Probes, may_prefer_lists: bool = 
 def _try_batches(caller: Caller, probes: Probes, may_choose: bool) -> _Start:
     """Evaluate the first points as a batch, twice, and run the checks of batches. Those may settle on single points."""
     values = _first_values(caller, probes)
+    if caller.seen.pairs.has_guessed:  # it has as many constraints as the batch had points, so try another count
+        timed_call(caller, probes.first[:-1])
+        values = _first_values(caller, probes)
     second_call = timed_call(caller, probes.first)
     trial = FunctionTrial(
         caller.way,

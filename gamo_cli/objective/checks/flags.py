@@ -9,6 +9,7 @@ from gamo_cli.objective.checks.examiner import Examiner, exceptions_in
 from gamo_cli.objective.checks.overflow import overflow_error
 from gamo_cli.objective.findings import Correction, Doubt
 from gamo_cli.problems.variables import Variable
+from gamo_cli.problems.violations import value_text
 from gamo_cli.support.arrays import Array
 
 
@@ -22,8 +23,9 @@ class NeedsPythonFlags(Correction):
 
     def describe(self, arguments: Arguments) -> str:
         return (
-            f"gives {self.with_numpys:.10g} at {arguments.shown(self.point)} with numpy's booleans, whose True + True "
-            f"is True, and {self.with_pythons:.10g} with Python's. So it gets Python's, one point at a time."
+            f"gives {value_text(self.with_numpys)} at {arguments.shown(self.point)} with numpy's booleans, whose "
+            f"True + True is True, and {value_text(self.with_pythons)} with Python's. So it gets Python's, one point "
+            "at a time."
         )
 
 

@@ -14,6 +14,7 @@ from gamo_cli.objective.calling.ways import LISTS, WATCHED_SEQUENCES, PointForm
 from gamo_cli.objective.checks.effort import quietly
 from gamo_cli.objective.checks.examiner import Examiner, exceptions_in
 from gamo_cli.objective.findings import FunctionFinding, Suspicion
+from gamo_cli.problems.violations import value_text
 from gamo_cli.support.arrays import Array
 
 
@@ -39,9 +40,9 @@ class JoinsSequences(Suspicion):
     def describe(self, arguments: Arguments) -> str:
         return (
             "adds sequences of different lengths. That joins lists, but it gets numpy arrays, which add their "
-            f"elements. At {arguments.shown(self.point)} it gives {self.on_arrays:.10g}, and on lists "
-            f"{self.on_lists:.10g}.\nIf it was written for lists, these results are wrong: add as_lists: true to the "
-            "problem. If arrays are meant, as_lists: false turns this warning off."
+            f"elements. At {arguments.shown(self.point)} it gives {value_text(self.on_arrays)}, and on lists "
+            f"{value_text(self.on_lists)}.\nIf it was written for lists, these results are wrong: add as_lists: true "
+            "to the problem. If arrays are meant, as_lists: false turns this warning off."
         )
 
 

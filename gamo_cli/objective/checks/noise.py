@@ -3,14 +3,11 @@
 If the rows share a draw, copies of a point vary more between batches than within one.
 """
 
-import contextlib
-
 import numpy as np
 
 from gamo_cli.objective.agreement import REPEATED_CALL, agree
 from gamo_cli.objective.calling.arguments import Arguments
 from gamo_cli.objective.calling.caller import Caller, fixed_noise
-from gamo_cli.objective.calling.faults import FaultError
 from gamo_cli.objective.checks.effort import quietly, while_quick
 from gamo_cli.objective.checks.examiner import Examiner
 from gamo_cli.objective.checks.probes import Probes
@@ -51,27 +48,42 @@ class UnknownNoise(Correction):
         )
 
 
+def has_noise_behind_its_values(caller: Caller, probes: Probes) -> bool:
+    """Return whether a constrained function has noise that its first values hid, as when all were infeasible."""
+    points = probes.first if caller.way.in_batches else probes.first[:1]
+    return not _are_same_numbers(timed_call(caller, points).numbers, timed_call(caller, points).numbers)
+
+
+def _are_same_numbers(first: Array, second: Array) -> bool:
+    """Return whether two calls gave the same, in all the numbers that both have."""
+    width = min(first.shape[1], second.shape[1])
+    return agree(first[:, :width], second[:, :width], REPEATED_CALL, skip_failures=True)
+
+
 def has_rare_noise(caller: Caller, probes: Probes) -> bool:
     """Return whether a function that has seemed to repeat gives two values at a point, if it is called many times."""
     points = np.vstack([probes.first, probes.random])
     batches = [points] if caller.way.in_batches else list(points[:, None])
-    first_values: dict[int, Array] = {}
+    first_numbers: dict[int, Array] = {}
     for turn in while_quick(range(_MOST_REPEATS * len(batches)), _SECONDS_FOR_REPEATS, at_least=0):
         place = turn % len(batches)
-        values = timed_call(caller, batches[place]).values
-        earlier = first_values.setdefault(place, values)
-        if not agree(earlier, values, REPEATED_CALL, skip_failures=True):
+        numbers = timed_call(caller, batches[place]).numbers
+        if not _are_same_numbers(first_numbers.setdefault(place, numbers), numbers):
             return True
     return False
 
 
 def can_fix_noise(examiner: Examiner, points: Array) -> bool:
     """Return whether the function gives its values again once the generators that gamo can find are put back."""
+    seen = examiner.caller.seen
     with quietly():
         for point in while_quick(points):
             first = examiner.reading(examiner.way, point)
+            first_numbers = seen.last_numbers[:1]
             second = examiner.reading(examiner.way, point)
-            if first is not None and second is not None and not agree(first, second, REPEATED_CALL):
+            if first is None or second is None:
+                continue
+            if not agree(first, second, REPEATED_CALL) or not _are_same_numbers(first_numbers, seen.last_numbers[:1]):
                 return False
     return True
 
@@ -89,14 +101,18 @@ def find_shared_noise(caller: Caller, trial: FunctionTrial, probes: Probes) -> S
 
 
 def _values_of_copies(caller: Caller, points: Array) -> list[Array]:
-    """Evaluate a batch of copies of the points many times. Return (points, copies) for each time that it worked."""
+    """Evaluate a batch of copies of the points many times.
+
+    Return (numbers, copies) for each time that it worked. The numbers are each point's value and any constraints.
+    """
     batch = np.repeat(points, _COPIES, axis=0)
     rng = fixed_noise()
     values = []
     for _ in while_quick(range(_MOST_BATCHES), at_least=_FEWEST_BATCHES):
-        with contextlib.suppress(FaultError):
-            values.append(caller.values_or_fault(batch, rng).reshape(len(points), _COPIES))
-    return values
+        _, faults, numbers = caller.outcomes_with_numbers(batch, rng, is_strict=True)
+        if not faults:
+            values.append(numbers.T.reshape(-1, _COPIES))
+    return [numbers for numbers in values if numbers.shape == values[0].shape]
 
 
 def _is_shared(values: Array) -> bool:

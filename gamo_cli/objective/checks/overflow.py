@@ -8,6 +8,7 @@ from gamo_cli.objective.calling.special_arrays import IntegerOverflowError
 from gamo_cli.objective.calling.ways import IntegerForm
 from gamo_cli.objective.checks.examiner import Examiner, exceptions_in
 from gamo_cli.objective.findings import Correction
+from gamo_cli.problems.violations import is_violated, value_text, violations_of
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError
 
@@ -25,7 +26,7 @@ class NeedsPythonIntegers(Correction):
 
     def describe(self, arguments: Arguments) -> str:
         return (
-            f"{_describe_overflow(arguments, self.point, self.wrapped)} for {self.exact:.10g}. "
+            f"{_describe_overflow(arguments, self.point, self.wrapped)} for {value_text(self.exact)}. "
             "So its arrays hold Python integers, which is exact but slower."
         )
 
@@ -33,12 +34,13 @@ class NeedsPythonIntegers(Correction):
 def check_overflow(examiner: Examiner, point: Array, given: float) -> NeedsPythonIntegers | None:
     """Return a correction to Python's integers if the function overflows here. Refuse it if those are no cure."""
     gets_arrays = examiner.gets_integer_arrays
-    is_suspect = gets_arrays or examiner.caller.seen.gave_numpy_integers or _HUGE <= abs(given) < math.inf
+    amount = _amount_in(given)
+    is_suspect = gets_arrays or examiner.caller.seen.gave_numpy_integers or _HUGE <= abs(amount) < math.inf
     if examiner.way.integers_as is not IntegerForm.INT64 or not is_suspect:
         return None
     if not examiner.can_compare and not (gets_arrays and _is_seen_to_overflow(examiner, point)):
         return None
-    is_whole = given.is_integer()
+    is_whole = amount.is_integer()
     exact = examiner.reading_with(IntegerForm.PYTHON, point) if gets_arrays else None
     if exact is not None and not examiner.differ(given, exact, in_doubles=is_whole):
         return None
@@ -58,6 +60,11 @@ def check_overflow(examiner: Examiner, point: Array, given: float) -> NeedsPytho
     return None
 
 
+def _amount_in(value: float) -> float:
+    """Return a value, or the violation that it stands for."""
+    return float(violations_of(abs(value))) if is_violated(abs(value)) else value
+
+
 def _is_seen_to_overflow(examiner: Examiner, point: Array) -> bool:
     watched_way = replace(examiner.way, integers_as=IntegerForm.WATCHED)
     return IntegerOverflowError in exceptions_in(examiner.caller.with_way(watched_way), point)
@@ -65,7 +72,7 @@ def _is_seen_to_overflow(examiner: Examiner, point: Array) -> bool:
 
 def _overflows_in_arrays_it_makes(examiner: Examiner, point: Array, given: float, in_floats: float | None) -> bool:
     """Return whether a function of plain integers turns them into numpy's, and overflows those."""
-    is_far_from_floats = in_floats is not None and abs(given - in_floats) >= _HUGE
+    is_far_from_floats = in_floats is not None and abs(_amount_in(given) - _amount_in(in_floats)) >= _HUGE
     if not is_far_from_floats:
         return False
     # Plain integers may be right where floats are too rough, and then fractions agree with them.
@@ -83,4 +90,4 @@ def overflow_error(examiner: Examiner, point: Array, given: float) -> InputError
 
 
 def _describe_overflow(arguments: Arguments, point: Array, wrapped: float) -> str:
-    return f"overflows 64-bit integers at {arguments.shown(point)}, where it gives {wrapped:.10g}"
+    return f"overflows 64-bit integers at {arguments.shown(point)}, where it gives {value_text(wrapped)}"

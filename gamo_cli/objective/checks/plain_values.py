@@ -9,6 +9,7 @@ from gamo_cli.objective.calling.faults import FaultError
 from gamo_cli.objective.calling.ways import IntegerForm
 from gamo_cli.objective.checks.examiner import Examiner
 from gamo_cli.objective.findings import Correction
+from gamo_cli.problems.violations import value_text
 from gamo_cli.support.arrays import Array
 
 # Code written for arrays may raise these for plain values, as 1 / 0 does, at a point where its batch is right.
@@ -24,8 +25,8 @@ class BatchMisleads(Correction):
 
     def describe(self, arguments: Arguments) -> str:
         return (
-            f"gives {self.in_batch:.10g} in a batch at {arguments.shown(self.point)}, but for that point alone it "
-            f"{self.describe_alone()}. So it is run one point at a time. If the batch is what you mean, set "
+            f"gives {value_text(self.in_batch)} in a batch at {arguments.shown(self.point)}, but for that point "
+            f"alone it {self.describe_alone()}. So it is run one point at a time. If the batch is what you mean, set "
             "vectorized: true."
         )
 
@@ -38,7 +39,7 @@ class DiffersAlone(BatchMisleads):
     alone: float
 
     def describe_alone(self) -> str:
-        return f"gives {self.alone:.10g}"
+        return f"gives {value_text(self.alone)}"
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ from gamo_cli.objective.checks.plain_values import BatchMisleads, DiffersAlone, 
 from gamo_cli.objective.checks.replay import InStepGenerator
 from gamo_cli.objective.checks.trial import FunctionTrial, timed_call
 from gamo_cli.objective.findings import Correction, Suspicion
+from gamo_cli.problems.violations import value_text
 from gamo_cli.support.arrays import Array
 
 _SEEDS_TO_CONFIRM = 24  # noise alone sets one value above the other so often less than once in a million
@@ -32,7 +33,7 @@ class DiffersAmongCopies(BatchMisleads):
     among_copies: float
 
     def describe_alone(self) -> str:
-        return f"gives {self.among_copies:.10g} with the same noise"
+        return f"gives {value_text(self.among_copies)} with the same noise"
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class DiffersWithSize(BatchMisleads):
     in_smaller_batch: float
 
     def describe_alone(self) -> str:
-        return f"gives another value, as it does in a batch of another size ({self.in_smaller_batch:.10g})"
+        return f"gives another value, as it does in a batch of another size ({value_text(self.in_smaller_batch)})"
 
 
 @dataclass(frozen=True)
@@ -53,10 +54,10 @@ class RowsMayDepend(Suspicion):
 
     def describe(self, arguments: Arguments) -> str:
         return (
-            f"gave {self.in_batch:.10g} in a batch at {arguments.shown(self.point)}, and gives {self.alone:.10g} "
-            "there without the other rows. If a row's value depends on the others, these results are wrong: look for "
-            "an any, all, min, max, sum or norm that lacks axis=1. If it is only rounding at a limit, "
-            "vectorized: true turns this warning off."
+            f"gave {value_text(self.in_batch)} in a batch at {arguments.shown(self.point)}, and gives "
+            f"{value_text(self.alone)} there without the other rows. If a row's value depends on the others, these "
+            "results are wrong: look for an any, all, min, max, sum or norm that lacks axis=1. If it is only rounding "
+            "at a limit, vectorized: true turns this warning off."
         )
 
 

@@ -16,7 +16,13 @@ from gamo_cli.objective.checks.effort import quietly, while_quick
 from gamo_cli.objective.checks.examiner import Examiner
 from gamo_cli.objective.checks.first_calls import find_a_way
 from gamo_cli.objective.checks.lists import find_joined_sequences
-from gamo_cli.objective.checks.noise import UnknownNoise, can_fix_noise, find_shared_noise, has_rare_noise
+from gamo_cli.objective.checks.noise import (
+    UnknownNoise,
+    can_fix_noise,
+    find_shared_noise,
+    has_noise_behind_its_values,
+    has_rare_noise,
+)
 from gamo_cli.objective.checks.point_checks import correction_at
 from gamo_cli.objective.checks.probes import Probes
 from gamo_cli.objective.checks.replay import OtherGenerators
@@ -38,6 +44,9 @@ def try_out(objective: Objective, probes: Probes, written: WayAsWritten) -> Func
         generators = OtherGenerators(loaded)
         states_before = generators.states()
         caller, trial = find_a_way(loaded, probes, written)
+        trial.has_points_first = caller.seen.pairs.has_points_first
+        if objective.constrained and trial.repeats:
+            trial.repeats = not has_noise_behind_its_values(caller, probes)
         if generators.states() != states_before:
             _look_for_rare_noise(caller, trial, probes)
         under_way = TrialUnderWay(caller, trial, probes, written)

@@ -25,14 +25,15 @@ _FEWEST_TRIES_FOR_A_WORKING_POINT = 8
 class TimedCall:
     values: Array  # with NaN where it failed
     seconds: float
+    numbers: Array  # behind each value: what the function gave, and then any constraints
 
 
 def timed_call(caller: Caller, points: Array, rng: np.random.Generator | None = None) -> TimedCall:
     """Evaluate the points silently and with no second try, by default with a fixed noise."""
     started = time.perf_counter()
     with quietly():
-        values, _ = caller.outcomes(points, rng or fixed_noise(), is_strict=True)
-        return TimedCall(values, time.perf_counter() - started)
+        values, _, numbers = caller.outcomes_with_numbers(points, rng or fixed_noise(), is_strict=True)
+        return TimedCall(values, time.perf_counter() - started, numbers)
 
 
 def find_a_working_point(caller: Caller, candidates: Array) -> Array | None:
@@ -62,6 +63,7 @@ class FunctionTrial:
     can_be_compared: bool = True  # two calls are known to get the same noise, from `rng` or from elsewhere
     is_seeded_as_single: bool = False  # its runs are those of vectorized: false, though its first way was in batches
     passing: Passing | None = None  # if it is not the likeliest
+    has_points_first: bool | None = None  # in the table of a batch's constraints, if it returns one
 
     @property
     def noisy(self) -> bool:
@@ -79,7 +81,7 @@ class FunctionTrial:
 
     def applied_to(self, objective: Objective) -> Objective:
         """Return the function, to be called as this trial has found."""
-        return replace(objective, way=self.way, passing=self.passing)
+        return replace(objective, way=self.way, passing=self.passing, has_points_first=self.has_points_first)
 
     def suspects(self, kind: type[Suspicion]) -> bool:
         return kind.__name__ in self.warnings

@@ -18,6 +18,7 @@ from gamo_cli.objective.checks.effort import SECONDS_FOR_A_CHECK, quietly, while
 from gamo_cli.objective.findings import FunctionFinding
 from gamo_cli.objective.memory.evidence import FunctionEvidence, Sample
 from gamo_cli.objective.memory.history import History
+from gamo_cli.problems.violations import value_text
 from gamo_cli.support.arrays import Array
 
 _FEWEST_SAMPLES_CHECKED = 3
@@ -42,7 +43,7 @@ class ValueChanged(FunctionFinding):
 
     def describe(self, arguments: Arguments) -> str:
         point = arguments.shown(np.array(self.saved.point))
-        return f"gave {self.saved.value:.10g} at {point}, and gives {self.current_value:.10g} there now"
+        return f"gave {value_text(self.saved.value)} at {point}, and gives {value_text(self.current_value)} there now"
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from gamo_cli.objective.checks.trial import FunctionTrial
+from gamo_cli.objective.close_looks import CloseLook
 
 _MOST_OTHERS = 12
 
@@ -33,8 +34,8 @@ class FunctionEvidence:
     others: list[Sample] = field(default_factory=list)
     offered: int = 0  # how many finite values have been candidates for `others`
     slots_folder: str | None = None  # see Objective. It is set only while a job runs, and is not saved
-    # Some best points, and what the function left of each, so that a slow one is not called for that. It is not saved.
-    repairs: dict[tuple[float, ...], list[Any] | None] = field(default_factory=dict)
+    # Some best points, and what a call at each showed, so that a slow function is not called again. It is not saved.
+    close_looks: dict[tuple[float, ...], CloseLook] = field(default_factory=dict)
     audited: dict[int, int] = field(default_factory=dict)  # how much of each piece's sample. It is not saved
 
     @property
@@ -76,7 +77,7 @@ class FunctionEvidence:
         self.best = None
         self.others = []
         self.offered = 0
-        self.repairs = {}
+        self.close_looks = {}
         self.audited = {}
 
     def as_plain_data(self) -> dict[str, Any]:

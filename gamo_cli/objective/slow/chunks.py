@@ -63,6 +63,7 @@ class ChunkResult:
 
     values: list[float] = field(default_factory=list)  # NaN where the function failed
     excuses: dict[int, str] = field(default_factory=dict)  # for each NaN, by its index, what went wrong
+    numbers: list[Array] = field(default_factory=list)  # behind each value, if the function has constraints
     error: InputError | None = None  # it arose at the next point, and ends the job
 
 
@@ -106,7 +107,9 @@ def evaluate_chunk(objective: Objective, seconds: float, points: Array, seeds: A
     result = ChunkResult()
     try:
         with objective.loaded() as caller:
-            values, faults = caller.outcomes(points, seeds, time.monotonic() + seconds)
+            values, faults, numbers = caller.outcomes_with_numbers(points, seeds, time.monotonic() + seconds)
+            if objective.constrained:
+                result.numbers = list(numbers)
             for index, value in enumerate(values.tolist()):
                 if math.isnan(value):
                     result.excuses[index] = caller.excuse(faults.get(index))

@@ -152,7 +152,7 @@ class SlowSearches:
         failures = Failures()
         sample = EvaluationSample()
 
-        def evaluate(columns: Array, rng: np.random.Generator) -> Array:
+        def evaluate(columns: Array, rng: np.random.Generator, numbers: list[Array] | None = None) -> Array:
             if is_due_early(function, piece, sample):
                 self._inbox.put(partial(self._audit_early, piece, sample.copy()))
             points = np.ascontiguousarray(columns.T)
@@ -161,6 +161,8 @@ class SlowSearches:
             keys = keys_of(piece, next(generations), points)
             known = self._wait_for_values(ValueRequest(function, points, seeds, keys))
             values = np.array([known.values[key] for key in keys], dtype=float)
+            if numbers is not None:
+                numbers += known.numbers_at(keys)
             if known.excuses:
                 first_excuse = next(known.excuses[key] for key in keys if key in known.excuses)
                 function.count_failures(values, points, first_excuse, failures)
@@ -209,11 +211,9 @@ class SlowSearches:
 
     def _hand_out(self, new: KnownValues) -> None:
         """Give new values to the requests that wait for them, and answer those that then lack none."""
-        for key, value in new.values.items():
+        for key in new.values:
             for request in self._waiting_for.pop(key):
-                request.known.values[key] = value
-                if key in new.excuses:
-                    request.known.excuses[key] = new.excuses[key]
+                request.known.copy_from(new, key)
                 request.missing -= 1
                 self._advance(request.progress_of_a_value)
                 if request.missing == 0:
@@ -291,6 +291,7 @@ class SlowSearches:
         new = KnownValues(
             values=dict(zip(keys, result.values, strict=False)),
             excuses={keys[index]: excuse for index, excuse in result.excuses.items()},
+            numbers=dict(zip(keys[: len(result.values)], result.numbers, strict=False)),
         )
         self._log_of(chunk.request).add(new)
         self._values_since_timing += len(result.values)

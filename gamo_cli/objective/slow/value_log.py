@@ -13,6 +13,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 
+import numpy as np
+
+from gamo_cli.support.arrays import Array
+
+_FLOAT = np.dtype("<f8")  # the same on every machine
 _KEYS_IN_A_QUERY = 900  # older SQLite takes at most 999 parameters
 
 
@@ -22,10 +27,26 @@ class KnownValues:
 
     values: dict[bytes, float] = field(default_factory=dict)  # NaN where the function failed
     excuses: dict[bytes, str] = field(default_factory=dict)  # for each NaN, what went wrong
+    numbers: dict[bytes, Array] = field(default_factory=dict)  # behind each value, if the function has constraints
+
+    def copy_from(self, other: "KnownValues", key: bytes) -> None:
+        """Take all that the other knows under a key."""
+        self.values[key] = other.values[key]
+        if key in other.excuses:
+            self.excuses[key] = other.excuses[key]
+        if key in other.numbers:
+            self.numbers[key] = other.numbers[key]
+
+    def numbers_at(self, keys: Sequence[bytes]) -> list[Array]:
+        """Return the numbers behind the value of each key. A call that failed has only NaN."""
+        return [self.numbers.get(key, np.full(1, np.nan)) for key in keys]
 
 
 class ValueLog:
-    """A table with a row for each evaluation: its key, and its value as a number or its excuse as text."""
+    """A table with a row for each evaluation: its key, and its value as a number or its excuse as text.
+
+    Under constraints, the value and the numbers behind it are kept together as bytes.
+    """
 
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
@@ -44,7 +65,11 @@ class ValueLog:
             part = keys[start : start + _KEYS_IN_A_QUERY]
             placeholders = ",".join("?" * len(part))
             for key, stored in self._database.execute(f"SELECT * FROM log WHERE key IN ({placeholders})", part):
-                if not isinstance(stored, str):
+                if isinstance(stored, bytes):
+                    floats = np.frombuffer(stored, _FLOAT)
+                    known.values[key] = float(floats[0])
+                    known.numbers[key] = floats[1:]
+                elif not isinstance(stored, str):
                     known.values[key] = stored
                 elif with_failures:
                     known.values[key] = math.nan
@@ -52,7 +77,11 @@ class ValueLog:
         return known
 
     def add(self, known: KnownValues) -> None:
-        rows = (known.values | known.excuses).items()
+        with_numbers = {
+            key: np.append(known.values[key], numbers).astype(_FLOAT).tobytes()
+            for key, numbers in known.numbers.items()
+        }
+        rows = (known.values | with_numbers | known.excuses).items()
         self._database.executemany("INSERT OR REPLACE INTO log VALUES (?, ?)", rows)
 
     def save(self) -> None:

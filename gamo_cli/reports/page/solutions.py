@@ -48,7 +48,9 @@ def _solution(groups: list[Group], variable_names: list[str] | None, noisiness: 
     if pd.notna(best.cell["optimum"]):
         on_the_value += f" The optimum is {format_number(best.cell['optimum'], VALUE_DIGITS)}."
     finders = f"That came from {_finders(groups, best)}."
-    return [on_the_value, _point_table(best, variable_names), finders]
+    constraints = best.constraints_text()
+    on_constraints = [f"{constraints.capitalize()}."] if constraints else []
+    return [on_the_value, _point_table(best, variable_names), *on_constraints, finders]
 
 
 def _value_sentence(best: ShownPoint, noisiness: Noisiness) -> str:

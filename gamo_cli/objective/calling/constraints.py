@@ -1,0 +1,160 @@
+"""Reading the pair (value, constraints) that a function returns under `constrained: true`.
+
+Its **numbers** are an array with a row for each point: the value, and then each constraint. A value that is missing
+is NaN there.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from gamo_cli.objective.calling.faults import FaultError, FaultKind
+from gamo_cli.objective.calling.returns import as_numbers, as_values
+from gamo_cli.problems.violations import LARGEST_FEASIBLE_COST, costs_of_violations
+from gamo_cli.support.arrays import Array
+from gamo_cli.support.errors import brief
+
+_ADVICE_ON_THE_PAIR = (
+    "With constrained: true it must return its value and its constraints, as in: return cost, [weight - limit]"
+)
+_ADVICE_ON_BOOLEANS = (
+    "A constraint is a number that is at most 0 when it is met, so True would count as broken. "
+    "Write weight - limit in place of weight <= limit."
+)
+
+
+class PairReader:
+    """Turns what a constrained function returns into its numbers.
+
+    A batch's constraints may be one table with the points along either axis. Its shape says which, unless it is square.
+    Then it is read as the last table was.
+    """
+
+    def __init__(self, infeasible: float, has_points_first: bool | None) -> None:
+        self._infeasible = infeasible
+        self.has_points_first = has_points_first  # None until a table has shown it
+        self.has_guessed = False  # a square table came before any other
+
+    def numbers_in(self, result: Any, x: Array) -> Array:
+        """Return the numbers, (points, 1 + constraints), for the point or batch `x`. Else raise a FaultError."""
+        if x.ndim == 1 and isinstance(result, float) and result == self._infeasible:  # which needs no constraints
+            return np.array([[result]])
+        if not isinstance(result, tuple | list) or len(result) != 2:
+            raise _not_a_pair(result, x)
+        value, constraints = result
+        if x.ndim == 1:
+            return self._numbers_of_a_point(value, constraints, x)
+        columns = self._columns_of_a_batch(constraints, x)
+        return np.vstack([self._values_of_a_batch(value, columns, x), columns]).T
+
+    def _numbers_of_a_point(self, value: Any, constraints: Any, x: Array) -> Array:
+        amounts = _amounts_at_a_point(constraints, x)
+        is_missing = value is None or isinstance(value, complex)
+        if is_missing and not all(amount <= 0 for amount in amounts):
+            value = math.nan
+        elif not isinstance(value, float):
+            value = self._values(value, x)
+        return np.array([[value, *amounts]], dtype=float)
+
+    def _values_of_a_batch(self, value: Any, columns: Array, x: Array) -> Array:
+        if value is None and not (columns <= 0).all(axis=0).any():
+            return np.full(len(x), np.nan)
+        if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.dtype.kind == "O"):
+            value = [math.nan if member is None else member for member in value]
+        return self._values(value, x)
+
+    def _values(self, value: Any, x: Array) -> Array:
+        try:
+            return as_values(value, x)
+        except FaultError as fault:
+            what = f"{fault.what}, as the first of its pair"
+            advice = "The value comes first, and the constraints second. Only an infeasible point needs no value."
+            raise FaultError(fault.kind, what, x, advice) from None
+
+    def _columns_of_a_batch(self, constraints: Any, x: Array) -> Array:
+        """Return the constraints, (m, points)."""
+        if not isinstance(constraints, list | tuple):
+            return self._columns_in(_as_amounts(constraints, x), x)
+        members = [_as_amounts(member, x) for member in constraints]
+        shapes = {member.shape for member in members}
+        if len(shapes) == 1 and members[0].ndim < 2:  # they make one table, which may have been built row by row
+            return self._columns_in(np.array(members), x)
+        return np.vstack([np.empty((0, len(x))), *(self._columns_in(member, x) for member in members)])
+
+    def _columns_in(self, amounts: Array, x: Array) -> Array:
+        """Return a number, an array or a table of constraints as (m, points)."""
+        points = len(x)
+        if amounts.ndim == 0:
+            return np.full((1, points), amounts)
+        if amounts.shape == (points,):
+            return amounts[None]
+        if amounts.ndim == 1 and points == 1:
+            return amounts[:, None]
+        if amounts.ndim != 2 or points not in amounts.shape:
+            what = f"returned constraints of shape {amounts.shape} for {points} points"
+            raise FaultError(FaultKind.NOT_VALUES, what, x, "Return a number for each row in each constraint.")
+        if amounts.shape != (points, points):
+            self.has_points_first = len(amounts) == points
+        elif self.has_points_first is None:
+            self.has_guessed = True
+        return amounts.T if self.has_points_first else amounts
+
+
+def values_in_order(numbers: Array, infeasible: float) -> Array:
+    """Return one value for each row of numbers, as problems/violations.py orders them. NaN is a failed call."""
+    values = numbers[:, 0]
+    values = np.where(np.abs(values) > LARGEST_FEASIBLE_COST, np.copysign(np.inf, values), values)
+    with np.errstate(over="ignore"):
+        # One constraint after another, so that the sum rounds alike whatever the size of the batch.
+        violations = sum(np.maximum(numbers[:, 1:], 0).T, np.zeros(len(values)))
+    if not violations.any():
+        return values
+    values = np.where(violations > 0, np.copysign(costs_of_violations(violations), infeasible), values)
+    values[np.isnan(violations)] = np.nan
+    return values
+
+
+def _amounts_at_a_point(constraints: Any, x: Array) -> list[float]:
+    if not isinstance(constraints, list | tuple):
+        constraints = [constraints]
+    amounts = []
+    for member in constraints:
+        if isinstance(member, float) or type(member) is int:  # the usual case, which needs no numpy
+            amounts.append(member)
+        else:
+            amounts += _as_amounts(member, x).ravel().tolist()
+    return amounts
+
+
+def _as_amounts(constraints: Any, x: Array) -> Array:
+    """Return one constraint, or an array of them, as floats."""
+    if type(constraints) is np.ndarray and constraints.dtype == float:
+        return constraints
+    if _holds_a_boolean(constraints):
+        raise FaultError(FaultKind.NOT_VALUES, "returned True or False as a constraint", x, _ADVICE_ON_BOOLEANS)
+    amounts = as_numbers(constraints)
+    if amounts is not None:
+        return amounts
+    what = f"returned {brief(constraints)} as a constraint, which is not a number"
+    if isinstance(constraints, Mapping):
+        raise FaultError(FaultKind.NOT_VALUES, what, x, "Return them as a list: list(constraints.values()).")
+    kind = FaultKind.COMPLEX if isinstance(constraints, complex) else FaultKind.NOT_VALUES
+    raise FaultError(kind, what, x, _ADVICE_ON_THE_PAIR)
+
+
+def _holds_a_boolean(constraints: Any) -> bool:
+    if isinstance(constraints, list | tuple):
+        return any(map(_holds_a_boolean, constraints))
+    if isinstance(constraints, np.ndarray) and constraints.dtype.kind == "O":
+        return any(map(_holds_a_boolean, constraints.flat))
+    return isinstance(constraints, bool) or getattr(getattr(constraints, "dtype", None), "kind", None) == "b"
+
+
+def _not_a_pair(result: Any, x: Array) -> FaultError:
+    if isinstance(result, tuple | list):
+        what = f"returned a {type(result).__name__} of {len(result)}, not a pair"
+    else:
+        what = f"returned {brief(result)}, not a pair"
+    return FaultError(FaultKind.NOT_VALUES, what, x, _ADVICE_ON_THE_PAIR)
