@@ -9,7 +9,7 @@ import own_algorithms as examples
 import pytest
 from helpers import ERRORS, assert_same_mean, run, table_bytes, write_config
 
-from gamo_cli.algorithms import chc, climber, de
+from gamo_cli.algorithms import chc, climber, cma, de
 from gamo_cli.experiments.blocks import Block
 from gamo_cli.experiments.config import load_experiment
 from gamo_cli.jobs import pieces
@@ -175,7 +175,7 @@ def test_a_trial_is_long_only_if_the_class_may_do_something_new(line, is_watched
     assert Path("asked 190").exists() == is_watched_to_the_end
 
 
-@pytest.mark.parametrize("built_in", [chc.Chc, climber.Climber, de.De])
+@pytest.mark.parametrize("built_in", [chc.Chc, climber.Climber, de.De, cma.Cma])
 def test_the_built_in_classes_pass_as_a_users_would(built_in):
     class Mine(built_in):
         def ask(self, state, rng):
