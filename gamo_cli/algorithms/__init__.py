@@ -18,9 +18,13 @@ And what they stand on:
 
     ranges.py              the ranges of their settings that `gamo tune` searches
     ask_tell/              the public class, and how a subclass of it is read, tried and run
+    outside/               an optimiser of the user's that is a function, and owns its loop
+    users_entry.py         what the entries that name such a class or function share
 
 A new algorithm is registered at the end of this file. One written on `AskTell` goes through `built_in` first.
 """
+
+from collections.abc import Iterator
 
 from gamo_cli.algorithms import chc, climber, cma, de
 from gamo_cli.algorithms.annealing import SimulatedAnnealing
@@ -29,24 +33,44 @@ from gamo_cli.algorithms.ask_tell.definition import built_in
 from gamo_cli.algorithms.ask_tell.user_class import OwnAlgorithm
 from gamo_cli.algorithms.evolution_strategy import EvolutionStrategy
 from gamo_cli.algorithms.genetic import GeneticAlgorithm
+from gamo_cli.algorithms.outside.definition import OutsideAlgorithm
 from gamo_cli.algorithms.random_search import RandomSearch
 from gamo_cli.engine.algorithm import Algorithm
 from gamo_cli.reading.definitions import Registry
-from gamo_cli.reading.places import placed_copy
+from gamo_cli.reading.places import Place, placed_copy
 
 __all__ = ["ALGORITHMS", "Algorithm", "EvolutionStrategy", "GeneticAlgorithm", "RandomSearch", "SimulatedAnnealing"]
 
+EVERY_ALGORITHM = "all"
+
 
 class _Algorithms(Registry[Algorithm]):
-    """The algorithms by name. In place of a name, an entry may give a class, or text such as my_ea.py:MyAlgorithm."""
+    """The algorithms by name. An entry may also be `all`, a class, a function, or text such as my_ea.py:MyAlgorithm."""
 
-    shorthand_schemas = ({"type": "string", "pattern": r"\.py *:", "description": "A class, as my_ea.py:MyAlgorithm."},)
+    shorthand_schemas = (
+        {"type": "string", "pattern": r"\.py *:", "description": "A class, as my_ea.py:MyAlgorithm."},
+        {"const": EVERY_ALGORITHM, "description": "Every built-in algorithm but random search."},
+    )
+
+    def searches(self) -> list[str]:
+        """Return the names of the algorithms that `all` stands for."""
+        return [kind.name for kind in self if not (kind.keyed or kind.is_baseline)]
+
+    def sweep(self, entry: object, place: Place) -> Iterator[Algorithm]:
+        if not (isinstance(entry, str) and entry.strip().lower() == EVERY_ALGORITHM):
+            yield from super().sweep(entry, place)
+            return
+        for name in self.searches():
+            yield from super().sweep(name, place)
 
     def shorthand(self, entry: object) -> object:
         mapping = placed_copy(entry if isinstance(entry, dict) else {"name": entry})
         name = mapping.get("name")
         if isinstance(name, type | AskTell) or (isinstance(name, str) and ":" in name):
             mapping["class"] = mapping.pop("name")
+            return mapping
+        if callable(name):
+            mapping["function"] = mapping.pop("name")
             return mapping
         return super().shorthand(entry)
 
@@ -59,6 +83,5 @@ Cma = built_in("cma", cma.Cma)
 Cma.most_variables = cma.MOST_VARIABLES
 
 ALGORITHMS = _Algorithms("algorithm")
-ALGORITHMS.register(
-    SimulatedAnnealing, EvolutionStrategy, GeneticAlgorithm, Chc, Climber, De, Cma, RandomSearch, OwnAlgorithm
-)
+ALGORITHMS.register(SimulatedAnnealing, EvolutionStrategy, GeneticAlgorithm, Chc, Climber, De, Cma, RandomSearch)
+ALGORITHMS.register(OwnAlgorithm, OutsideAlgorithm)

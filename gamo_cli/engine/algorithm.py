@@ -1,5 +1,6 @@
 """The base class of every algorithm, with all that the rest of gamo asks of one."""
 
+import contextlib
 import sys
 from typing import Any, ClassVar
 
@@ -43,17 +44,22 @@ class Algorithm(Definition):
         raise NotImplementedError
 
     def new_search(self, stages: Stages, budget: Budget, runs: int, rng: np.random.Generator, trace: bool) -> Any:
-        """Return what `run` takes: a `Search`, or for an AskTell algorithm an `AskTellSearch`."""
+        """Return what `run` takes: a `Search`, or another kind of search that looks like one."""
         return Search(stages, budget, runs, rng, trace)
 
-    def load(self) -> None:
-        """Import any code of the user's."""
+    def loaded(self) -> contextlib.AbstractContextManager[None]:
+        """Return a context within which any code of the user's is imported, and ready to be run."""
+        return contextlib.nullcontext()
 
     # What it is used on
 
     def can_use(self, representation: Representation) -> bool:
         """Return whether it can run under this representation."""
         return True
+
+    def needs(self, unusable: Representation) -> str:
+        """Return what it works on, in words that explain why it cannot run under this representation."""
+        return "bits" if unusable.native_step else "levels, which only native gives"
 
     def bound_to(
         self, problem: Problem, representation: Representation, evaluations: int | None, generations: int | None = None

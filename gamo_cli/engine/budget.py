@@ -8,6 +8,8 @@ import numpy as np
 from gamo_cli.engine.recording.moments import MEAN
 from gamo_cli.support.arrays import Array
 
+DEFAULT_UNEVEN_CURVE_POINTS = 5000  # where there would be one for each evaluation
+
 _MOST_LATE_GENERATIONS = 50
 
 
@@ -90,6 +92,14 @@ class UnevenBudget(Budget):
         differing = "generation" if self.asks is None else "evaluations"
         columns[differing] = np.rint(other_clock[:, MEAN]).astype(np.int64)
         return columns
+
+
+@dataclass(frozen=True)
+class CallBudget(UnevenBudget):
+    """The budget of an outside optimiser. Its generations cannot be seen, so each evaluation counts as one."""
+
+    def axes(self, other_clock: Array | None) -> dict[str, Array]:
+        return Budget.axes(self, None)
 
 
 def _made_distinct(generations: Array, last: int) -> Array:

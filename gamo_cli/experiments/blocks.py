@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from gamo_cli.algorithms.outside.search import OutsideSearch
 from gamo_cli.engine.evaluator import Stages, evaluators
 from gamo_cli.engine.pausing import last_generation_made
 from gamo_cli.engine.recording.moments import moments, share_moments
@@ -16,6 +17,7 @@ from gamo_cli.experiments.retests import Retester, answers_of, most_retests
 from gamo_cli.experiments.saved_runs import SavedRuns
 from gamo_cli.jobs.pieces import Piece
 from gamo_cli.jobs.results import Champion, Finished, NamedArrays, Paused, PieceResult
+from gamo_cli.jobs.turns import turn_in_process
 from gamo_cli.markov.solve import Solver
 from gamo_cli.problems import Problem
 from gamo_cli.problems.base import Evaluate
@@ -61,14 +63,19 @@ class Block(Piece):
     def points_at_once(self) -> int:
         return self.cell.points_at_once
 
+    @property
+    def is_kept_whole(self) -> bool:
+        return self.cell.algorithm.is_outside
+
     def estimated_seconds(self) -> float:
         generations_done = self.paused.steps_done if self.paused else 0
         share_left = 1 - generations_done / (self.cell.generations + 1)
         return self.cell.estimated_seconds() / self.cell.blocks * share_left
 
     def compute(self) -> PieceResult:
-        self.cell.algorithm.load()  # first, since threads that are inside the objective's file cannot enter another
-        return super().compute()
+        # The algorithm's file comes first, since threads that are inside the objective's cannot enter another.
+        with turn_in_process(is_alone=self.is_kept_whole), self.cell.algorithm.loaded():
+            return super().compute()
 
     def compute_with(self, evaluate: Evaluate, seconds: float = math.inf) -> PieceResult:
         if self.cell.exact:
@@ -146,6 +153,8 @@ def _statistics_of(search: Search) -> NamedArrays:
     if isinstance(record, UnevenRecord):
         statistics["ended_early"] = np.array(record.ended_early.sum())
         statistics["evals_of_misses"] = np.array(moments(record.evaluations[~has_hit]))
+    if isinstance(search, OutsideSearch):
+        statistics["conduct"] = search.conduct.as_array()
     return statistics
 
 

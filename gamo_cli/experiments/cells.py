@@ -22,6 +22,9 @@ _GENOMES_IN_BLOCK = 24_000
 _WORDS_IN_BLOCK = 96_000
 _BITS_OF_A_SHORT_GENOME = 8
 _BITS_OF_A_WORD = 64
+# An outside optimiser makes a block's runs one after another, so it takes many blocks to keep workers busy.
+_BLOCKS_OF_WHOLE_RUNS = 64
+_MOST_WHOLE_RUNS_IN_BLOCK = 50
 
 _SECONDS_TO_START_A_BLOCK = 1e-3
 
@@ -78,6 +81,8 @@ class Cell:
         """How many blocks its runs are divided into."""
         if self.exact:
             return 1
+        if self.algorithm.is_outside:
+            return min(self.runs, max(_BLOCKS_OF_WHOLE_RUNS, math.ceil(self.runs / _MOST_WHOLE_RUNS_IN_BLOCK)))
         runs_in_a_block = max(self._most_genomes_in_a_block() // self.algorithm.batch(), 1)
         return math.ceil(self.runs / runs_in_a_block)
 
@@ -151,6 +156,8 @@ class Cell:
         """How many points a block evaluates together."""
         if self.exact:
             return 2**self.genome_bits * self.alignment_count
+        if self.algorithm.is_outside:
+            return 1
         return len(self.runs_of(0)) * self.algorithm.batch()
 
     def estimated_seconds(self) -> float:
@@ -162,5 +169,7 @@ class Cell:
             return to_evaluate + self.generations * self.alignment_count**0.8 * for_a_step
         to_breed = self.algorithm.seconds_to_breed(self.points_at_once, self.genome_bits)
         batches = math.ceil(self.evaluations / self.algorithm.batch())
+        if self.algorithm.is_outside:
+            batches *= math.ceil(self.runs / self.blocks)
         to_retest = to_evaluate * self.most_retest_calls / self.points_at_once
         return self.blocks * (batches * (to_evaluate + to_breed) + _SECONDS_TO_START_A_BLOCK) + to_retest

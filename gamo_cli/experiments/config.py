@@ -362,7 +362,7 @@ def _tell_of_cells_left_out(experiment: Experiment, place: Place) -> None:
     for algorithm in experiment.algorithms:
         unusable = [code for code in experiment.representations if not algorithm.can_use(code)]
         if unusable:
-            needs = "bits" if unusable[0].native_step else "levels, which only native gives"
+            needs = " and on ".join(without_repeats(map(algorithm.needs, unusable)))
             titles = ", ".join(without_repeats(code.title for code in unusable))
             text = f"{algorithm.title} works on {needs}, so it is not run under {titles}."
             notices.append(Notice(Level.NOTE, Topic.CELLS_LEFT_OUT, text, algorithm.title))

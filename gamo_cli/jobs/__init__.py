@@ -5,6 +5,7 @@
 - sampling.py: keeping a sample of a piece's evaluations, for an audit.
 - checkpoints.py: `Checkpoints`, those results on disk until the job is over.
 - computing.py: `compute_pieces`, which computes the pieces that have no checkpoint.
+- turns.py: letting a piece have its process to itself.
 - workload.py: `Workload`, some pieces with a guess of how long they will take.
 - planning.py: making those guesses, and wording them.
 - supervision.py: `Supervisor`, the one interface through which a job knows the user's function.

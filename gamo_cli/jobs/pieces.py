@@ -21,7 +21,7 @@ _BYTES_OF_A_LARGE_ARRAY = 2**24
 class Piece:
     """A part of a job, whose result is a pure function of its fingerprint and its number.
 
-    A subclass defines all but `compute`.
+    A subclass defines all but `is_kept_whole` and `compute`.
     """
 
     starts_at_random: ClassVar[bool] = True  # its first batch is a fair sample of the problem's points
@@ -48,6 +48,11 @@ class Piece:
     def points_at_once(self) -> int:
         """How many points it evaluates in one batch."""
         raise NotImplementedError
+
+    @property
+    def is_kept_whole(self) -> bool:
+        """Whether it needs a process to itself, and so goes to a worker whole even if its function is slow."""
+        return False
 
     def estimated_seconds(self) -> float:
         """Return roughly how long the rest of it will take."""

@@ -43,6 +43,14 @@ def user_line(error: BaseException, folder: Path) -> str | None:
     return None
 
 
+def running_user_line(folder: Path) -> str | None:
+    """Return the innermost place in the user's code that this thread is within, if there is one."""
+    for frame, _ in traceback.walk_stack(inspect.currentframe()):
+        if is_users_file(frame.f_code.co_filename, folder):
+            return place_of(frame)
+    return None
+
+
 def place_of(frame: FrameType) -> str:
     """Return the place that a running function has reached."""
     return _place(frame.f_code.co_filename, frame.f_lineno)

@@ -28,6 +28,10 @@ Function = Callable[..., Any]
 _NO_FILE = "<a Python callable>"  # what a saved config has for the file of a callable that cannot be imported
 
 
+class MayNeedItsProcessError(InputError):
+    """A callable from the Python API has failed. On a worker, it may have lacked what its own process had set up."""
+
+
 class Source(abc.ABC):
     """A user's function or class."""
 
@@ -39,7 +43,7 @@ class Source(abc.ABC):
 
     @abc.abstractmethod
     def load(self) -> Function:
-        """Return it with no surroundings in force. This is for a class, whose methods are called outside any block."""
+        """Return it with no surroundings in force. This is for what is called outside any block, or within another."""
 
     @abc.abstractmethod
     def fingerprint(self, strict: bool = False) -> str:

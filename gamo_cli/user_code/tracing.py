@@ -1,7 +1,9 @@
-"""Seeing the exceptions that the user's code catches."""
+"""Seeing the exceptions that the user's code catches, and getting past a handler that catches them all."""
 
 import contextlib
+import inspect
 import sys
+import traceback
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import FrameType
@@ -32,7 +34,7 @@ def exceptions_met(folder: Path) -> Iterator[list[type]]:
 
 
 @contextlib.contextmanager
-def traced_by(trace: TraceFunction) -> Iterator[None]:
+def traced_by(trace: Callable[..., Any] | None) -> Iterator[None]:
     """Set this thread's trace function, and afterwards put back any that a debugger or a coverage tool had set."""
     callers_trace = sys.gettrace()
     try:
@@ -40,3 +42,29 @@ def traced_by(trace: TraceFunction) -> Iterator[None]:
         yield
     finally:
         sys.settrace(callers_trace)
+
+
+def raise_from_handler(exception_class: type[BaseException], within: Any, beyond: Any) -> None:
+    """Arrange that whatever catches this thread's next exception raises another, which that `try` cannot catch.
+
+    Only the running frames between two functions are affected: inside `within`, and outside `beyond`. The caller of
+    `within` must put back the trace function, as `traced_by` does.
+    """
+
+    def raise_at_next_line(frame: FrameType, event: str, argument: Any) -> TraceFunction:
+        if event == "line":
+            raise exception_class
+        return raise_at_next_line
+
+    stack = [frame for frame, _ in traceback.walk_stack(inspect.currentframe())]
+    codes = [frame.f_code for frame in stack]
+    if within.__code__ not in codes:
+        return
+    frames = stack[codes.index(beyond.__code__) + 1 : codes.index(within.__code__)]
+    for frame in frames:
+        frame.f_trace = raise_at_next_line
+    sys.settrace(_trace_no_new_frame)
+
+
+def _trace_no_new_frame(frame: FrameType, event: str, argument: Any) -> None:
+    return None

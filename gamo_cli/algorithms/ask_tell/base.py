@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from gamo_cli.engine.evaluator import Evaluator
 from gamo_cli.support.arrays import Array
 
 State = dict[str, Array]
@@ -18,6 +19,27 @@ class Space:
     level_counts: Array
     is_choice: Array
     budget: int  # the evaluations of a run
+    on_levels: bool = False  # whether a genome is a level for each variable, and not bits
+
+    @property
+    def length(self) -> int:
+        """How many numbers a genome has."""
+        return len(self.widths) if self.on_levels else int(self.widths.sum())
+
+
+def space_of(evaluator: Evaluator, budget: int) -> Space:
+    """Return what an algorithm is told of the problem, in read-only arrays."""
+    layout = evaluator.layout
+    space = Space(
+        widths=np.diff(layout.gene_starts, append=layout.length),
+        level_counts=np.array(evaluator.problem.level_counts),
+        is_choice=np.isin(np.arange(layout.variables), list(evaluator.problem.choices)),
+        budget=budget,
+        on_levels=evaluator.steps is not None,
+    )
+    for array in (space.widths, space.level_counts, space.is_choice):
+        array.setflags(write=False)
+    return space
 
 
 class AskTell:

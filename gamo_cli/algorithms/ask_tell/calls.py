@@ -54,7 +54,7 @@ class Calls:
         self.population = algorithm.population  # at the start
         self.on_levels = algorithm.on_levels
         self._algorithm = algorithm
-        self._checks = CallChecks(algorithm.space, algorithm.on_levels)
+        self._checks = CallChecks(algorithm.space)
         self._settings = attributes_of(algorithm)  # before `start` adds to them
         self._locked_on_self = _arrays_on(algorithm.space)
         self._call_began: float | None = None  # None between calls

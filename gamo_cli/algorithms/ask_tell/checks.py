@@ -17,10 +17,10 @@ class BrokenRuleError(Exception):
 class CallChecks:
     """The checks for one algorithm on one problem. Each raises `BrokenRuleError`."""
 
-    def __init__(self, space: Space, on_levels: bool) -> None:
+    def __init__(self, space: Space) -> None:
         self._level_counts = space.level_counts
-        self._on_levels = on_levels
-        self._genome_length = len(space.widths) if on_levels else int(space.widths.sum())
+        self._on_levels = space.on_levels
+        self._genome_length = space.length
 
     def children_and_wanted(self, returned: Any, runs: int) -> tuple[Array, Array]:
         """Check what `ask` returned, and return the children and which of them are wanted."""

@@ -1,5 +1,6 @@
 """An AskTell class as an `Algorithm`: an entry of the config, whose keys are the class's fields."""
 
+import contextlib
 from collections.abc import Iterator
 from functools import partial
 from typing import Annotated, Any, ClassVar
@@ -9,13 +10,13 @@ from pydantic import PrivateAttr, create_model
 
 from gamo_cli.algorithms.ask_tell.base import AskTell, Space
 from gamo_cli.algorithms.ask_tell.calls import Calls
-from gamo_cli.algorithms.ask_tell.fields import Field, fields_of
+from gamo_cli.algorithms.ask_tell.fields import Field, fields_of, searched_in
 from gamo_cli.algorithms.ask_tell.instances import new_instance
 from gamo_cli.algorithms.ask_tell.search import AskTellSearch
 from gamo_cli.algorithms.ask_tell.separate_calls import SeparateCalls
 from gamo_cli.algorithms.ask_tell.trial import AlgorithmTrial, try_out
 from gamo_cli.engine.algorithm import Algorithm, check_size
-from gamo_cli.engine.budget import Budget, UnevenBudget
+from gamo_cli.engine.budget import DEFAULT_UNEVEN_CURVE_POINTS, Budget, UnevenBudget
 from gamo_cli.engine.evaluator import Stages
 from gamo_cli.problems import Problem
 from gamo_cli.representations import Representation
@@ -23,7 +24,6 @@ from gamo_cli.support.notices import Level, Notice, Topic
 
 _BITS_IN_BLOCK = 2**20  # of a generation's genomes, which take a byte for each bit and should fit the cache
 _SEPARATE_RUNS_IN_BLOCK = 50  # enough to share the cost of an evaluation, and few enough to spread over workers
-_CURVE_POINTS = 5000  # by default, where there would be one for each evaluation
 
 # Rough times, which only plan the work.
 _SECONDS_FOR_AN_ASK = 2e-4
@@ -50,8 +50,10 @@ class AskTellAlgorithm(Algorithm):
         """Return the AskTell class, importing it if need be."""
         raise NotImplementedError
 
-    def load(self) -> None:
+    @contextlib.contextmanager
+    def loaded(self) -> Iterator[None]:
         self.algorithm_class()
+        yield
 
     @property
     def on_levels(self) -> bool:
@@ -131,7 +133,7 @@ class AskTellAlgorithm(Algorithm):
 
     def budget(self, evaluations: int, generations: int | None, curve_points: int | None) -> Budget:
         if curve_points is None and generations is None:
-            curve_points = _CURVE_POINTS
+            curve_points = DEFAULT_UNEVEN_CURVE_POINTS
         return UnevenBudget(evaluations, batch=1, curve_points=curve_points, asks=generations)
 
     def most_genomes(self, genome_bits: int) -> int:
@@ -147,7 +149,7 @@ class AskTellAlgorithm(Algorithm):
         return seconds
 
     def tuning_space(self, problem: Problem, evaluations: int, genome_bits: int) -> dict[str, Any]:
-        return {key: field.searched for key, field in self._fields.items() if field.searched}
+        return searched_in(self._fields)
 
 
 class _BuiltIn(AskTellAlgorithm):

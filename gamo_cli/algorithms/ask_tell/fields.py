@@ -1,4 +1,4 @@
-"""From the annotations of an AskTell class to keys of the config."""
+"""From the annotations of an AskTell class to keys of the config. An outside optimiser's parameters go the same way."""
 
 import dataclasses
 import inspect
@@ -6,6 +6,8 @@ import types
 import typing
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
+
+import numpy as np
 
 from gamo_cli.algorithms.ask_tell.base import AskTell
 from gamo_cli.algorithms.ask_tell.instances import REQUIRED, default_of
@@ -22,12 +24,17 @@ _NEEDED_METHODS = {"ask": "self, state, rng", "tell": "self, state, children, co
 
 @dataclass(frozen=True)
 class Field:
-    """An annotated attribute of an AskTell class that a config may set."""
+    """An attribute of an AskTell class, or a parameter of an outside optimiser, that a config may set."""
 
     attribute: str  # its key is this in lower case
     kind: Kind  # which reads its value
     default: Any
     searched: Range | tuple[Any, ...] | None  # by gamo tune
+
+
+def searched_in(fields: dict[str, Field]) -> dict[str, Any]:
+    """Return what `gamo tune` may try for each key: a Range, or a tuple of values."""
+    return {key: field.searched for key, field in fields.items() if field.searched}
 
 
 def fields_of(algorithm_class: Any) -> dict[str, Field]:
@@ -45,8 +52,12 @@ def fields_of(algorithm_class: Any) -> dict[str, Field]:
 
 def check_is_subclass(given: object) -> None:
     """Check that what was given as an algorithm is a subclass of AskTell."""
-    if not (isinstance(given, type) and issubclass(given, AskTell)):
-        raise InputError(f"expected a subclass of gamo_cli.AskTell, as the class itself, got {brief(given)}")
+    if isinstance(given, type) and issubclass(given, AskTell):
+        return
+    message = f"expected a subclass of gamo_cli.AskTell, as the class itself, got {brief(given)}"
+    if inspect.isfunction(given):
+        message += f". For an optimiser that is a function, write {{function: file.py:{given.__name__}}}."
+    raise InputError(message)
 
 
 def _check_methods(algorithm_class: type[AskTell]) -> None:
@@ -107,13 +118,20 @@ def _checked_default(algorithm_class: type[AskTell], attribute: str) -> Any:
 
 def _field(attribute: str, annotation: Any, default: Any) -> Field | None:
     """Return the field for an attribute, or None for one that no config could set, such as an array or a property."""
-    kind, searched = _meaning_of(annotation)
+    kind, searched = meaning_of(annotation)
     if kind is None or attribute.startswith("_") or attribute == "on_levels" or isinstance(default, property):
         return None
     if attribute.lower() in _RESERVED:
         raise InputError(f"has a field '{attribute}', and that name is reserved, as are {', '.join(_RESERVED)}")
     if attribute == "population":
         kind = Whole(1, limits.POPULATION)
+    return checked_field(attribute, AnnotationMeaning(kind, searched), default)
+
+
+def checked_field(attribute: str, meaning: "AnnotationMeaning", default: Any) -> Field:
+    """Return a field whose default and range have been read as a config's values would be."""
+    kind, searched = meaning
+    assert kind is not None
     if default is None:
         kind = _OrNone(kind)
     try:
@@ -126,30 +144,60 @@ def _field(attribute: str, annotation: Any, default: Any) -> Field | None:
     return Field(attribute, kind, default, searched)
 
 
-class _AnnotationMeaning(NamedTuple):
+class AnnotationMeaning(NamedTuple):
     kind: Kind | None  # None for a type that a config cannot give
     searched: Range | tuple[Any, ...] | None = None
 
 
-def _meaning_of(annotation: Any) -> _AnnotationMeaning:
+def meaning_of(annotation: Any) -> AnnotationMeaning:
     """Return how a value with this annotation is read, and what gamo tune may try for it."""
     if isinstance(annotation, dataclasses.InitVar):
-        return _meaning_of(annotation.type)
+        return meaning_of(annotation.type)
     origin = get_origin(annotation)
     arguments = get_args(annotation)
     if origin is Annotated:
-        meaning = _meaning_of(arguments[0])
+        meaning = meaning_of(arguments[0])
         ranges = [argument for argument in arguments if isinstance(argument, Range)]
-        return _AnnotationMeaning(meaning.kind, ranges[0]) if ranges else meaning
+        return AnnotationMeaning(meaning.kind, ranges[0]) if ranges else meaning
     if origin is Literal:
-        return _AnnotationMeaning(_OneOf(arguments), arguments)
+        return AnnotationMeaning(_OneOf(arguments), arguments)
     if origin in (typing.Union, types.UnionType):
         options = [argument for argument in arguments if argument is not types.NoneType]
-        meaning = _meaning_of(float if float in options else options[0])
+        meaning = meaning_of(float if float in options else options[0])
         if meaning.kind is not None and types.NoneType in arguments:
-            return _AnnotationMeaning(_OrNone(meaning.kind), meaning.searched)
+            return AnnotationMeaning(_OrNone(meaning.kind), meaning.searched)
         return meaning
-    return _AnnotationMeaning(_KIND_OF_TYPE.get(origin or annotation))
+    return AnnotationMeaning(_KIND_OF_TYPE.get(origin or annotation))
+
+
+def meaning_of_default(default: Any) -> AnnotationMeaning:
+    """Return how a value with no annotation is read. A default of 1 does not show that 0.5 is wrong."""
+    if isinstance(default, bool | list | tuple) and _is_plain(default):
+        return AnnotationMeaning(_KIND_OF_TYPE.get(type(default)))
+    if default is REQUIRED or _is_plain(default):
+        return AnnotationMeaning(_AsWritten())
+    return AnnotationMeaning(None)
+
+
+def _is_plain(value: Any) -> bool:
+    """Return whether a config could hold it."""
+    if isinstance(value, list | tuple):
+        return all(map(_is_plain, value))
+    return value is None or isinstance(value, int | float | str | np.integer | np.floating)
+
+
+class _AsWritten(Kind):
+    """One number, word or switch, of the type that it is written as. "2/L" is a chance, as it is for a float."""
+
+    def read(self, value: Any) -> Any:
+        value = typed(value)
+        if isinstance(value, np.generic):
+            return value.item()
+        if not _is_plain(value):
+            raise InputError(f"expected a number, a word, true or false, got {brief(value)}")
+        if isinstance(value, str) and "/" in value and _KIND_OF_TYPE[float].accepts(value):
+            return _KIND_OF_TYPE[float].read(value)
+        return value
 
 
 class _Word(Text):

@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from gamo_cli.algorithms.ask_tell.base import Space, State
+from gamo_cli.algorithms.ask_tell.base import Space, State, space_of
 from gamo_cli.algorithms.ask_tell.calls import Calls, stopping_overdue_calls
 from gamo_cli.algorithms.ask_tell.separate_calls import SeparateCalls
 from gamo_cli.engine.budget import UnevenBudget
@@ -48,7 +48,7 @@ class AskTellSearch(Generic[CallsT]):
         # The genomes of `final_costs`, (words, runs). A run's is filled in when it ends.
         self.final_genomes = np.zeros_like(self.record.best_genomes)
 
-        self.space = _space_of(self.evaluator, budget)
+        self.space = space_of(self.evaluator, budget.evaluations)
         self.calls = make_calls(self.space)
         self.population = self.calls.population  # at the start
         self.widest_ask = 1
@@ -280,17 +280,3 @@ class AskTellSearch(Generic[CallsT]):
         restore_generator(self._rng, state["rng"])
         self.calls.restore(state, self._active_runs)
         self.record.restore(state)
-
-
-def _space_of(evaluator: Evaluator, budget: UnevenBudget) -> Space:
-    """Return what the algorithm is told of the problem, in read-only arrays."""
-    layout = evaluator.layout
-    space = Space(
-        widths=np.diff(layout.gene_starts, append=layout.length),
-        level_counts=np.array(evaluator.problem.level_counts),
-        is_choice=np.isin(np.arange(layout.variables), list(evaluator.problem.choices)),
-        budget=budget.evaluations,
-    )
-    for array in (space.widths, space.level_counts, space.is_choice):
-        array.setflags(write=False)
-    return space

@@ -17,7 +17,7 @@ _MOST_POINTS_COUNTED = 2**64  # a grid may have more than a float can hold
 def is_slow(piece: Piece) -> bool:
     """Return whether a piece takes this route. That follows measured time, so it must change no value."""
     problem = piece.problem
-    if not isinstance(problem, UserFunction) or not problem.trial.divisible:
+    if not isinstance(problem, UserFunction) or not problem.trial.divisible or piece.is_kept_whole:
         return False
     return problem.seconds_for(piece.points_at_once) / piece.points_at_once >= SLOW_SECONDS
 
