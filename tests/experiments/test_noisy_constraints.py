@@ -41,7 +41,7 @@ def test_a_constraint_is_judged_by_its_mean_and_not_by_most_calls(goal, vectoriz
         mostly_broken = np.where(is_rare, -9.0, 1.0)  # its mean is -1
         return 5 + 10 * is_rare, np.where(x == 0, mostly_broken, -mostly_broken)
 
-    search = {"algorithm": "random", "evaluations": 1, "runs": 20, "retests": 400}
+    search = {"algorithm": "random-search", "evaluations": 1, "runs": 20, "retests": 400}
     results = run(problem=problem(skewed, {"x": {"integer": [0, 1]}}, goal=goal, vectorized=vectorized), **search)
     runs = results.runs
     assert set(runs["answer_x"]) == {"[0]", "[1]"}
@@ -57,7 +57,7 @@ def test_the_point_that_is_shown_surely_meets_its_constraint():
     for seed in range(6):
         row = cell(
             problem=problem(demand, {"x": {"integer": [28, 35]}}),
-            algorithm="random",
+            algorithm="random-search",
             evaluations=1,
             runs=200,
             seed=seed,
@@ -95,7 +95,7 @@ def test_failed_calls_and_rejected_genomes_show_no_constraints():
             raise RuntimeError("no result")
         return x, [1 - x, -7]
 
-    search = {"algorithm": "random", "evaluations": 1, "runs": 60, "retests": 30}
+    search = {"algorithm": "random-search", "evaluations": 1, "runs": 60, "retests": 30}
     fragile_problem = problem(fragile, {"x": {"integer": [0, 2]}}, on_error="infeasible")
     results = run(problem=fragile_problem, representations={"name": "sb", "spare": "reject"}, **search)
     violations = results.runs.groupby("answer_x")["answer_violation"].agg(set).to_dict()
@@ -131,13 +131,10 @@ def test_a_slow_function_gives_the_same_tables_and_loses_no_call_when_stopped(fu
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr("gamo_cli.experiments.blocks._statistics_of" if function is counted else RETESTED, stop)
+        patch.setattr("gamo_cli.experiments.blocks.Finished", stop)
         gamo_cli.run(config, out="stopped", jobs=1, plots=False)
     added = []
     monkeypatch.setattr(ValueLog, "add", lambda _, known: added.append(known))
     gamo_cli.run(config, out="stopped", jobs=1, plots=False)
     assert not added
     assert table_bytes("quick") == table_bytes("slow") == table_bytes("stopped")
-
-
-RETESTED = "gamo_cli.experiments.retests.Answers.as_arrays"

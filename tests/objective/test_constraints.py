@@ -105,7 +105,7 @@ def test_values_are_in_debs_order(rows, sign):
         (lambda a, b: (a, a - 3, b - 3), "a tuple of 3, not a pair"),
         (lambda a, b: ([a - 3, b - 3], a + 1), "The value comes first"),
         (lambda a, b: (a, {"weight": b - 3}), r"list\(constraints.values\(\)\)"),
-        (lambda a, b: (a, None), "None as a constraint"),
+        (lambda a, b: (a, None), "nothing as a constraint"),
         (lambda a, b: (None, -1 - a), "Only an infeasible point needs no value"),
         (lambda a, b: (a, [a + 1, math.nan * b]), "Each constraint must be a number"),
         (lambda a, b: (a * math.nan, -1 - b), "so must the value wherever all of them are met"),
@@ -129,7 +129,7 @@ def test_a_failed_call_and_an_infinite_value_are_worse_than_any_violation(worst)
         return worst if a else (None, 1e299)
 
     problem = constrained(model, {"a": {"integer": [0, 3]}}, on_error="infeasible")
-    runs = run(problem=problem, algorithm="random", evaluations=80, runs=5).runs
+    runs = run(problem=problem, algorithm="random-search", evaluations=80, runs=5).runs
     assert set(runs["best_x"]) == {"[0]"}
     assert set(runs["violation"]) == {1e299}
 
