@@ -56,7 +56,7 @@ class _TunedComparison(Comparison):
         super().__init__(rankings, manifest)
         self._answer = answer
         self.pairs = _pair_table([replace(ranking, baseline=None) for ranking in rankings])
-        self.sentences = [verdict_text(answer)]
+        self.sentences = [*answer.standings, verdict_text(answer)]
 
     def _write(self, folder: Folder, stage: Path) -> list[str]:
         write_comparison(self._report, self._manifest, stage, baseline_pairs=False)

@@ -19,6 +19,7 @@ from gamo_cli.storage.manifest import TuningAnswer
 from gamo_cli.storage.results import manifest_of
 from gamo_cli.support.interrupts import orderly_stops
 from gamo_cli.support.notices import Topic, note
+from gamo_cli.tuning.best_point import best_point_rows
 from gamo_cli.tuning.cost import cost_of
 from gamo_cli.tuning.job import TuningJob
 from gamo_cli.tuning.plan import TuningPlan, plan_tuning
@@ -33,6 +34,7 @@ class Tuning(Results):
 
     # `tune` sets these, since they are worked out from the tables that this object reads.
     best: dict[str, Any] | None  # best.yaml, as a config for `run`. None if no run found a feasible point
+    best_points: pd.DataFrame  # best_point.csv
     tried: pd.DataFrame  # tuning.csv
     comparison: Comparison  # of the representations, each at its best
 
@@ -92,6 +94,7 @@ def tune_planned(plan: TuningPlan, path: Path | None, workers: Workers, *, plots
             write_comparison(ComparisonReport(rankings), manifest, stage, plots=draws_figures, baseline_pairs=False)
 
         tuning.best = finished.best_config(Path())
+        tuning.best_points = pd.DataFrame(best_point_rows(chosen.points))
         tuning.tried = pd.DataFrame(finished.tried)
         tuning.comparison = Comparison([replace(ranking, baseline=None) for ranking in rankings], manifest)
         return tuning

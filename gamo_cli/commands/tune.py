@@ -75,4 +75,7 @@ def command(
     best = printing.as_typed(out / BEST_FILE)
     click.echo(f"{tuning}\n\nWrote to {out}. Next: gamo run {best}")
     click.echo(f"For one page to read or send: gamo report {printing.as_typed(out)}")
-    click.echo(f"For code to take away: gamo export {best} > codec.py")
+    code = "code to take away"
+    if "function" in tuning.best["algorithm"][0]:
+        code = "the encoding as code (with no search, since that is your own optimiser)"
+    click.echo(f"For {code}: gamo export {best} > codec.py")

@@ -26,6 +26,7 @@ The other reports:
 - best_points.py: the one best point that is shown, and the value beside it.
 - summary.py: the table that ends a run.
 - tuning.py: what a tuning will cost, and its answer.
+- tuned_points.py: the best point of all its runs.
 - landscapes.py: the measures of landscapes, and what they show.
 - page/: report.html, which gathers all that a folder says.
 

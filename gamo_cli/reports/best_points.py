@@ -9,6 +9,7 @@ import pandas as pd
 from gamo_cli.problems.variables import array_name, shown_value
 from gamo_cli.reports.estimates import format_mean, format_number
 from gamo_cli.statistics.noise import is_retested
+from gamo_cli.storage.columns import LUCKIEST_VALUE
 from gamo_cli.support.errors import first_few
 from gamo_cli.support.intervals import half_width
 from gamo_cli.support.words import counted
@@ -96,6 +97,36 @@ class ShownPoint:
         if constraints:
             lines.append(constraints)
         return lines
+
+    def paragraphs(self, variable_names: list[str] | None, runs: str, is_noisy: bool) -> list[str]:
+        """Return all about it in whole sentences. `runs` says which it is the best of, as "all the runs"."""
+        paragraphs = [self.introduction(self.point_text(variable_names), runs, is_noisy)]
+        if repaired := self.repaired_values(variable_names):
+            paragraphs.append(f"The function changed that point to {_assignments(repaired)}.")
+        return paragraphs + self.on_constraints()
+
+    def introduction(self, finding: str, runs: str, is_noisy: bool) -> str:
+        """Return a paragraph on what it is. `finding` is its `value_text` or its `point_text`."""
+        if self.is_retested:
+            on_retests = f"Retests chose it, and that value is from {self.calls_text()}."
+            return f"The best point of {runs} gives {finding}. {on_retests}"
+        if is_noisy:
+            return f"The {LUCKIEST_VALUE} of {runs} is {finding}. The problem is noisy, and it was not retested."
+        return f"The best point of {runs} gives {finding}."
+
+    def on_constraints(self) -> list[str]:
+        """Return a sentence that gives its constraints, if it has any."""
+        constraints = self.constraints_text()
+        return [f"{constraints.capitalize()}."] if constraints else []
+
+    def rows(self, variable_names: list[str] | None) -> list[list[str]]:
+        """Return a table of its variables, with a header."""
+        values = self.values(variable_names)
+        repaired = self.repaired_values(variable_names)
+        if repaired is None:
+            return [["variable", "value"], *map(list, values)]
+        rows = [[name, value, left] for (name, value), (_, left) in zip(values, repaired, strict=True)]
+        return [["variable", "value", "as the function left it"], *rows]
 
 
 def _assignments(values: list[tuple[str, str]]) -> str:

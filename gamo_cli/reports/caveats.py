@@ -35,6 +35,7 @@ _TINY_SHARE = 1e-4  # of what the search gained from its random start
 class CaveatKind(Enum):
     """How a caveat bears on its verdict, which decides where it is said."""
 
+    VETO = auto()  # no choice is any good. It is a doubt, and is as prominent as the claim
     DOUBT = auto()  # the leader may be the wrong choice. It follows the claim, and keeps that from saying "Use"
     DETAIL = auto()  # it qualifies the win, and follows the claim
     LIMIT = auto()  # it narrows the evidence, and follows the sentence on what the claim holds for
@@ -46,6 +47,10 @@ class Caveat:
 
     kind: CaveatKind
     text: str
+
+    @property
+    def is_doubt(self) -> bool:
+        return self.kind in (CaveatKind.VETO, CaveatKind.DOUBT)
 
 
 class Occasion(Enum):
@@ -143,9 +148,14 @@ def _no_better_than_chance(grounds: Grounds) -> Caveat | None:
     outcome = against_random_search(leaders_pair, baseline.summary_row["algorithm"])
     winners = [pair.first.name for pair in baseline.pairs if pair.verdict is Significance.BETTER]
     if not winners:
-        return Caveat(CaveatKind.DOUBT, f"There is nothing to recommend, since even {leader} {outcome}.")
+        return Caveat(CaveatKind.VETO, nothing_to_recommend(leader, outcome))
     beat = "beats" if len(winners) == 1 else "beat"
     return Caveat(CaveatKind.DOUBT, f"Note that {leader} {outcome}, while {listed(winners)} {beat} it.")
+
+
+def nothing_to_recommend(leader: str, outcome: str) -> str:
+    """Return the sentence on a ranking in which none beats random search. `outcome` is how the leader fares."""
+    return f"There is nothing to recommend, since even {leader} {outcome}."
 
 
 def _tiny_gap(grounds: Grounds) -> Caveat | None:
@@ -182,7 +192,7 @@ def _typical_cost(treatment: Treatment) -> float:
     """Return the median cost, or the mean if the runs were not saved."""
     if treatment.sample is None:
         return treatment.mean.cost
-    return float(np.median(treatment.sample))
+    return float(np.median(treatment.costs))
 
 
 def _speed_left_out(grounds: Grounds) -> Caveat | None:

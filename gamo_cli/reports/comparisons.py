@@ -11,7 +11,7 @@ from gamo_cli.reports.latex import as_latex
 from gamo_cli.reports.markdown import as_markdown
 from gamo_cli.reports.notebook import as_html
 from gamo_cli.reports.plain_text import as_text
-from gamo_cli.reports.sections import Section, overall_section, ranking_section
+from gamo_cli.reports.sections import Section, overall_section, ranking_section, with_limits_apart
 from gamo_cli.statistics.comparison import Ranking
 from gamo_cli.statistics.study import study_of
 from gamo_cli.storage.columns import RANKING_FILE
@@ -49,6 +49,11 @@ class ComparisonReport:
         return self._overall or self._by_problem or self.by_algorithm
 
     @property
+    def widest_first(self) -> list[Section]:
+        """All its sections, from the general to the particular, for what is read from the top."""
+        return self._overall + self._by_problem + self.by_algorithm
+
+    @property
     def sentences(self) -> list[str]:
         """All its paragraphs, in order."""
         sentences = []
@@ -66,13 +71,13 @@ class ComparisonReport:
 
     def html(self) -> str:
         """Return what a notebook shows: every ranking if there are few, and otherwise the widest."""
-        sections = self.sections
+        sections = self.widest_first
         closing = self.closing[:_MOST_IN_A_NOTEBOOK]
         if len(sections) > _MOST_IN_A_NOTEBOOK:
             sections = self.widest[:_MOST_IN_A_NOTEBOOK]
             closing.append("That is in brief. The tables ranking and pairs have the rest.")
-        parts = [section.without_pairs() for section in sections]
-        return as_html([*parts, Part("", closing)])
+        sections, limits = with_limits_apart(sections)
+        return as_html([*(section.answer_first() for section in sections), Part("", [*limits, *closing])])
 
     def write(self, folder: Path, *, baseline_pairs: bool = True) -> None:
         """Write the whole report as Markdown, its ranks as LaTeX, and its numbers as CSV.

@@ -3,12 +3,13 @@
 import math
 from dataclasses import dataclass, replace
 
+from gamo_cli.reports.caveats import Caveat
 from gamo_cli.reports.comparison_data import TreatmentStatistics, statistics_of
 from gamo_cli.reports.conclusions import overall_remarks, ranking_remarks
 from gamo_cli.reports.document import Part, Table
 from gamo_cli.reports.estimates import format_number, format_p, format_share
 from gamo_cli.reports.findings import mean_text, metric_name
-from gamo_cli.reports.verdicts import Verdict, overall_verdict, ranking_verdict
+from gamo_cli.reports.verdicts import Verdict, overall_verdict, ranking_verdict, shared_limits
 from gamo_cli.statistics.comparison import Basis, Ranking
 from gamo_cli.statistics.rank_tests import Difference
 from gamo_cli.statistics.study import ComparisonStudy, Overall
@@ -42,6 +43,18 @@ class Section:
             return self.remarks
         return [*self.remarks, self.verdict.text]
 
+    def without(self, caveats: list[Caveat]) -> "Section":
+        """Return it without these caveats, which are said elsewhere."""
+        return replace(self, verdict=self.verdict.without(caveats)) if self.verdict else self
+
+    def without_sentences(self) -> "Section":
+        """Return only its tables."""
+        return replace(self, remarks=[], verdict=None)
+
+    def answer_first(self) -> Part:
+        """Return its verdict, its remarks and then its ranks, for what is read from the top."""
+        return Part(self.heading, [*reversed(self.sentences), self.ranks])
+
     def whole(self) -> Part:
         """Return both its tables, and its sentences."""
         tables = [self.ranks] if self.pairs is None else [self.ranks, self.pairs]
@@ -57,6 +70,12 @@ class Section:
         if ranks.row_count > TOP_ROWS:
             ranks = replace(ranks, rows=ranks.first_rows(TOP_ROWS), notes=[f"and {ranks.row_count - TOP_ROWS} more"])
         return Part(self.heading, [ranks, *self.sentences])
+
+
+def with_limits_apart(sections: list[Section]) -> tuple[list[Section], list[str]]:
+    """Return the sections without the limits that all their verdicts share, and those as paragraphs."""
+    limits = shared_limits([section.verdict for section in sections if section.verdict])
+    return [section.without(limits) for section in sections], [caveat.text for caveat in limits]
 
 
 def ranking_section(ranking: Ranking, study: ComparisonStudy) -> Section:

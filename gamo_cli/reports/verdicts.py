@@ -17,7 +17,7 @@ from gamo_cli.statistics.treatments import HITTING_TIME
 from gamo_cli.storage.manifest import Manifest, StoredDefinition, labelled
 
 # The keys of a stored algorithm that the sentence on its settings leaves out. "its code" is a digest of the source.
-_NOT_SETTINGS = {"name", "label", "class", "function", "on_levels", "its code"}
+NOT_SETTINGS = {"name", "label", "class", "function", "on_levels", "its code"}
 
 _ONLY_LUCK = "Any gap between their runs is luck."
 
@@ -39,13 +39,38 @@ class Verdict:
     @property
     def small_print(self) -> str:
         """What the claim holds for, and the caveats that limit it further."""
-        limits = [caveat.text for caveat in self.caveats if caveat.kind is CaveatKind.LIMIT]
-        return " ".join([self.scope, *limits])
+        return " ".join([self.scope, *(caveat.text for caveat in self.caveats_of(CaveatKind.LIMIT))])
 
     @property
     def text(self) -> str:
         """All of it, as one paragraph."""
         return f"{self.headline} {self.small_print}"
+
+    def without(self, caveats: list[Caveat]) -> "Verdict":
+        """Return it without these caveats, which are said elsewhere."""
+        return replace(self, caveats=[caveat for caveat in self.caveats if caveat not in caveats])
+
+    def caveats_of(self, kind: CaveatKind) -> list[Caveat]:
+        return [caveat for caveat in self.caveats if caveat.kind is kind]
+
+    @property
+    def lead(self) -> str:
+        """What stands out on a page: the claim, and any caveat that leaves nothing to recommend."""
+        return " ".join([self.claim, *(caveat.text for caveat in self.caveats_of(CaveatKind.VETO))])
+
+    @property
+    def after_the_lead(self) -> str:
+        """The rest of `text`."""
+        rest = self.without(self.caveats_of(CaveatKind.VETO))
+        return replace(rest, claim="").text.strip()
+
+
+def shared_limits(verdicts: list[Verdict]) -> list[Caveat]:
+    """Return the limits that hold for all of several verdicts, so that they can be said once."""
+    if len(verdicts) < 2:
+        return []
+    limits = verdicts[0].caveats_of(CaveatKind.LIMIT)
+    return [caveat for caveat in limits if all(caveat in verdict.caveats for verdict in verdicts)]
 
 
 def ranking_verdict(ranking: Ranking, study: ComparisonStudy) -> Verdict:
@@ -125,7 +150,7 @@ def _nothing_feasible(rankings: list[Ranking], runs: str) -> str:
 
 def _same_verdict(names: list[str], where: str, grounds: Grounds) -> Verdict:
     """Return the verdict on representations that are all one search. It keeps only doubts about that search."""
-    doubts = [caveat for caveat in caveats_on(grounds) if caveat.kind is CaveatKind.DOUBT]
+    doubts = [caveat for caveat in caveats_on(grounds) if caveat.is_doubt]
     return Verdict(f"On {where} {listed(names)} are the same, so the choice does not matter.", _ONLY_LUCK, doubts)
 
 
@@ -141,7 +166,7 @@ def _head_to_head_verdict(ranking: Ranking, metric: str, scope: str, caveats: li
         goal = "reached the optimum" if ranking.metric == HITTING_TIME else "ends at a feasible point"
         claim = f"No run {goal}, so on {metric} the data cannot tell the representations apart."
         return Verdict(claim, scope, [caveat for caveat in caveats if caveat.kind is CaveatKind.LIMIT])
-    is_in_doubt = any(caveat.kind is CaveatKind.DOUBT for caveat in caveats)
+    is_in_doubt = any(caveat.is_doubt for caveat in caveats)
     may_recommend = has_equal_budgets(ranking) and not is_in_doubt
     return Verdict(_head_to_head_claim(ranking, metric, may_recommend), scope, caveats)
 
@@ -210,7 +235,7 @@ def _algorithm_at_its_settings(group: Group, manifest: Manifest) -> str:
     label = group.keys["algorithm"]
     sweep = labelled(manifest.experiment.algorithms, label)
     keys = _shared_keys(sweep) | group.swept_settings  # the tables have those that were swept
-    settings = {key: value for key, value in keys.items() if key not in _NOT_SETTINGS}
+    settings = {key: value for key, value in keys.items() if key not in NOT_SETTINGS}
     if settings.get("selection") == "roulette":
         settings.pop("tournament_size", None)  # it has no effect
     phrases = named(settings)

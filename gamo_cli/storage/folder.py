@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from gamo_cli.storage.columns import REPORT_FILE, REPORT_SOURCES
+from gamo_cli.storage.columns import BEST_POINT_FILE, REPORT_FILE, REPORT_SOURCES
 from gamo_cli.storage.differences import differences
 from gamo_cli.storage.files import atomic_write, cannot_write
 from gamo_cli.storage.locking import locked
@@ -149,7 +149,8 @@ class Folder:
         return names
 
     def _changes_what_a_report_shows(self, stage: Path) -> bool:
-        replaced = [name for name in REPORT_SOURCES & self.own_files if (stage / name).is_file()]
+        shown = (REPORT_SOURCES & self.own_files) | {BEST_POINT_FILE}  # without that, a report shows a lesser point
+        replaced = [name for name in shown if (stage / name).is_file()]
         return not all(self.has_same(stage / name) for name in replaced)
 
     def _remove_report(self) -> None:

@@ -95,9 +95,9 @@ class TuningAnswer(_Record):
     best: dict[str, StoredDefinition] = {}  # the algorithm of each representation, by the name of that
     choice: str = ""  # the algorithm, the representation and the settings. gamo 1.2.0 had it among the remarks
     points: list[WordedPoint] = []  # gamo 1.2.0 kept none
-    verdict: str = ""
     standings: list[str] = []  # of each outside optimiser
-    scope: str = ""  # with the caveats
+    verdict: str = ""
+    scope: str = ""
     remarks: list[str] = []
     heading: str = ""  # of the table
     table: list[list[str]] = []

@@ -69,6 +69,12 @@ class TuningResult:
         """Whether any tuned run found a feasible point. If none did, the winner is merely the first."""
         return any(ranking.has_feasible_run for ranking in self.rankings)
 
+    @property
+    def beats_random_search(self) -> bool:
+        """Whether any finalist is shown to. If none is, there is nothing to recommend."""
+        assert self.ranking.baseline is not None
+        return any(pair.verdict is Significance.BETTER for pair in self.ranking.baseline.pairs)
+
 
 def answer_in(results: StoredResults, settings: Mapping[Contender, Setting]) -> TuningResult:
     """Judge the fresh runs that a tuning has written, of these contenders at these settings."""

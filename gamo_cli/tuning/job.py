@@ -10,14 +10,16 @@ from gamo_cli.experiments.experiment import Experiment
 from gamo_cli.experiments.runner import run_experiment
 from gamo_cli.jobs.checkpoints import Checkpoints
 from gamo_cli.reading.yaml_writer import yaml_text
-from gamo_cli.storage.columns import BEST_FILE, CONFIG_FILE, CURVES, RANKING_FILE, RUNS, SUMMARY
+from gamo_cli.storage.columns import BEST_FILE, BEST_POINT_FILE, CONFIG_FILE, CURVES, RANKING_FILE, RUNS, SUMMARY
 from gamo_cli.storage.csv_writer import write_csv, write_text
 from gamo_cli.storage.folder import Folder
 from gamo_cli.storage.manifest import StoredDefinition, TuningAnswer
 from gamo_cli.storage.results import StoredResults
 from gamo_cli.support.notices import Topic, note, say, tell
 from gamo_cli.tuning.answer import TuningResult, answer_in
-from gamo_cli.tuning.plan import TuningPlan
+from gamo_cli.tuning.best_point import best_point_rows
+from gamo_cli.tuning.fresh import FIRST_TEAM
+from gamo_cli.tuning.plan import Contender, TuningPlan
 from gamo_cli.tuning.study import ChosenSettings, choose_settings
 from gamo_cli.tuning.telling import RepeatFilter, tell_of_results
 from gamo_cli.tuning.tried import tried_rows
@@ -27,6 +29,7 @@ TRIED_FILE = "tuning.csv"
 _FILES = [
     CONFIG_FILE,
     BEST_FILE,
+    BEST_POINT_FILE,
     TRIED_FILE,
     SUMMARY.file,
     CURVES.file,
@@ -99,7 +102,7 @@ class TuningJob:
         What is said of a representation can depend on its algorithm, so the manifest of `results` gains those.
         """
         stored_best = {
-            contender.name: StoredDefinition.model_validate(setting.algorithm.as_config(self._folder.path))
+            _stored_name(contender): StoredDefinition.model_validate(setting.algorithm.as_config(self._folder.path))
             for contender, setting in chosen.best.items()
         }
         results.manifest |= TuningAnswer(best=stored_best).as_manifest_part()
@@ -114,9 +117,17 @@ class TuningJob:
             if best_config is not None:
                 write_text(stage / BEST_FILE, yaml_text(best_config))
             write_csv(stage / TRIED_FILE, finished.tried)
+            write_csv(stage / BEST_POINT_FILE, best_point_rows(finished.chosen.points))
             yield stage
             self._folder.add(stage, in_place_of=BEST_FILE, **answer.as_manifest_part())
         self._checkpoints.clear()  # only now, so that a tuning that is stopped before this loses no work
+
+
+def _stored_name(contender: Contender) -> str:
+    """Return the name under which the manifest keeps a contender's algorithm."""
+    if contender.team == FIRST_TEAM:
+        return contender.name
+    return f"{contender.name}, under {contender.team.tuned_label}"
 
 
 def _tell_of_refusals(chosen: ChosenSettings) -> None:

@@ -1,5 +1,7 @@
 """Computing a tuning's cells as ordinary blocks, and reading their runs back."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gamo_cli.experiments.blocks import Block
@@ -13,11 +15,14 @@ from gamo_cli.jobs.checkpoints import Checkpoints
 from gamo_cli.jobs.computing import compute_pieces, failure_notices
 from gamo_cli.jobs.pieces import Piece
 from gamo_cli.jobs.results import Finished
+from gamo_cli.problems import Problem
+from gamo_cli.problems.violations import is_feasible
 from gamo_cli.statistics.ranks import Outcomes
 from gamo_cli.statistics.treatments import HITTING_TIME
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError
 from gamo_cli.support.notices import Notice
+from gamo_cli.tuning.best_point import BestPoint, best_point_among
 from gamo_cli.tuning.telling import RepeatFilter
 from gamo_cli.workers.dispatch import Workers
 
@@ -55,8 +60,20 @@ class Simulator:
 
     def failure_notices(self) -> list[Notice]:
         """Return a warning for each function that failed, with its count over all that was computed."""
-        blocks: list[Piece] = [block for cell in self._computed.values() for block in _blocks_of(cell)]
-        return failure_notices(blocks, self._checkpoints)
+        return failure_notices(list(self._computed_blocks()), self._checkpoints)
+
+    def best_point(self, problem: Problem) -> BestPoint:
+        """Return the best point on a problem, of all that was computed."""
+        # Problems that differ only in their labels share their blocks.
+        fingerprint = problem.fingerprint(strict=True)
+        blocks = self._computed_blocks()
+        problems = {id(block.problem): block.problem for block in blocks}
+        alike = {key for key, other in problems.items() if other.fingerprint(strict=True) == fingerprint}
+        best = best_point_among([block for block in blocks if id(block.problem) in alike], self._checkpoints)
+        return replace(best, problem=problem)
+
+    def _computed_blocks(self) -> list[Block]:
+        return [block for cell in self._computed.values() for block in _blocks_of(cell)]
 
     def result_warnings(self, cells: list[Cell]) -> list[Notice]:
         """Return the warnings that gamo run would give about the results of these computed cells."""
@@ -85,7 +102,7 @@ class Simulator:
         if self._metric == "fitness":
             return runs.final_costs
         if self._metric == "online":
-            return runs.online_costs
+            return np.where(is_feasible(runs.best_costs), runs.online_costs, runs.best_costs)  # or by violation
         answers = Answers.of(block_result)
         if answers is None or self._metric == "best_fitness":
             return runs.best_costs

@@ -8,6 +8,7 @@ from gamo_cli.experiments.cells import Cell
 from gamo_cli.jobs.checkpoints import Checkpoints
 from gamo_cli.statistics.ranks import Outcomes
 from gamo_cli.support.notices import Notice
+from gamo_cli.tuning.best_point import BestPoint
 from gamo_cli.tuning.cost import count_fresh_runs
 from gamo_cli.tuning.fallback import fall_back_to_defaults
 from gamo_cli.tuning.fresh_outcomes import FreshOutcomes
@@ -34,6 +35,7 @@ class ChosenSettings:
     best: dict[Contender, Setting]  # in the order of the config
     overruled: set[Contender]  # those at their defaults because fresh runs showed their races' winners to be worse
     races: dict[Contender, Race]
+    points: list[BestPoint]  # of all the runs, on each problem
     failures: list[Notice]  # of the user's functions, in the races and the fresh runs together
     doubts: list[Notice]  # about the races' runs at settings that the config gives in full, and about drawn classes
 
@@ -55,7 +57,8 @@ def choose_settings(
             if _ways_of_calling(plan) == ways_of_calling:
                 doubts = simulator.result_warnings(_cells_set_by_the_config(heats))
                 doubts += notices_on_drawn_settings([cell for heat in heats for cell in heat.cells], plan.given)
-                return ChosenSettings(best, overruled, races, simulator.failure_notices(), doubts)
+                points = [simulator.best_point(problem) for problem in plan.given.problems]
+                return ChosenSettings(best, overruled, races, points, simulator.failure_notices(), doubts)
 
 
 def _run_races(

@@ -27,6 +27,16 @@ def test_results_comparisons_and_tunings_are_tables_in_which_labels_stay_text():
     assert rows(tuning) == tuning.manifest["tuning"]["table"] and "This holds for" in tuning._repr_html_()
 
 
+def test_the_answer_comes_before_the_tables_and_a_shared_caveat_is_said_once():
+    comparison = gamo_cli.compare(run(**SMALL | {"algorithm": ["sa", "es"]}))
+    shown = comparison._repr_html_()
+    assert shown.index("and the settings that were run") < shown.index("<table>")
+    assert shown.count("this grid only") == 1
+    tuning = gamo_cli.tune(SMALL | {"algorithm": {"name": "es", "mutation_rate": 0.2}}, jobs=1)
+    shown = tuning._repr_html_()
+    assert shown.index("at mutation_rate 0.2") < shown.index("The best point") < shown.index("This holds for")
+
+
 def test_a_large_study_is_cut_short():
     results = run(**SMALL | {"problem": {"name": "onemax", "target": list(range(30))}, "generations": 1, "runs": 5})
     assert len(rows(results)) == 24 * 3 and "12 more cells" in results._repr_html_()

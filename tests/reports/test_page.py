@@ -82,6 +82,17 @@ def test_each_kind_of_run_has_a_page_whose_command_repeats_it(
     assert table_bytes("again") == table_bytes(".")
 
 
+def test_the_top_has_the_claim_and_the_best_point_and_each_caveat_is_said_once(gamo, report, undrawn):
+    config = write_config(algorithm=["sa", "es"], representations=["sb", "native"])
+    printed = gamo("run", config, "--no-plots", "--jobs", 1).stdout
+    page = report("results/c")
+    point = re.search(r"best found: (.*)", printed)[1]
+    assert f"The best point of all the runs gives {point}." in page["answer"]
+    assert " ".join(page.values()).count("this grid only") == page["answer"].count("this grid only") == 1
+    claim = re.search(r'<p class="claim">(.*?) </p>', Path("results/c/report.html").read_text(encoding="utf-8"))[1]
+    assert claim.endswith(".") and ". " not in claim
+
+
 def test_the_page_follows_the_metric_of_a_saved_comparison(gamo, report, undrawn):
     gamo("run", write_config(), "--no-plots", "--jobs", 1)
     gamo("compare", "results/c", "--metric", "online")
@@ -93,7 +104,10 @@ def test_a_tuning(gamo, report, undrawn, monkeypatch):
     config = write_config(algorithm="es", runs=10)
     gamo("tune", config, "--tuning-runs", 100, "--metric", "online", "--out", "t", "--no-plots", "--jobs", 1)
     page, manifest = report("t"), gamo_cli.load("t").manifest
-    assert page["answer"].startswith(f"{manifest['tuning']['verdict']} {manifest['tuning']['scope']}")
+    answer = manifest["tuning"]
+    opening = [answer["choice"], *answer["points"][0]["lines"], answer["verdict"], answer["scope"]]
+    assert page["answer"].startswith(" ".join(opening))
+    assert " ".join(page.values()).count("this grid only") == 1
     assert "mutation_rate 0.25/L" in page["tables"] and "best.yaml" in page["repeat"]
     repeat(gamo, "t", monkeypatch)
     assert table_bytes("again") == table_bytes(".")

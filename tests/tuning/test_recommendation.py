@@ -94,3 +94,12 @@ def test_the_runs_that_would_do_are_for_each_problem():
     on_six = advice(6, 10)
     assert 6 * on_six == pytest.approx(advice(1, 60), rel=0.25)
     assert advice(6, on_six) is None
+
+
+def test_if_nothing_beats_random_search_it_says_so_once_and_says_what_best_yaml_holds():
+    config = {"algorithm": {"name": "es", "mutation_rate": 0.002}, "problem": "f3", "representations": ["sb", "brg"]}
+    tuning = gamo_cli.tune(config | {"evaluations": 100, "runs": 30}, jobs=1)
+    words = " ".join(str(tuning).split())
+    assert words.startswith("There is nothing to recommend") and words.count("than random") == 1
+    representation = tuning.best["representations"][0]["name"]
+    assert f"best.yaml only holds the search that ranks first, which is es with {representation}, at mut" in words

@@ -5,15 +5,16 @@ from dataclasses import replace
 import pandas as pd
 
 from gamo_cli.problems.variables import shown_value
+from gamo_cli.reports.caveats import CaveatKind
 from gamo_cli.reports.comparisons import ComparisonReport
 from gamo_cli.reports.document import Content, Part, Table
-from gamo_cli.reports.page.page import AnswerBox, Page
+from gamo_cli.reports.page.page import MOST_UNFOLDED, AnswerBox, Page
 from gamo_cli.reports.page.problems import add_definitions
 from gamo_cli.reports.page.repeating import commands_part, config_part
-from gamo_cli.reports.page.solutions import solution_parts
-from gamo_cli.reports.sections import TOP_ROWS, Section
+from gamo_cli.reports.page.solutions import best_point_lines, solution_parts
+from gamo_cli.reports.sections import TOP_ROWS, Section, with_limits_apart
 from gamo_cli.reports.summary import estimate_text, group_table, how_to_read
-from gamo_cli.reports.tuning import with_later_caveats
+from gamo_cli.reports.tuning import findings_of, point_lines, with_later_caveats
 from gamo_cli.statistics.groups import Group, split
 from gamo_cli.statistics.noise import RETESTED, Noisiness, is_retested, noisiness_by_problem
 from gamo_cli.storage.columns import CONFIG_FILE, RUNS, SUMMARY
@@ -35,23 +36,43 @@ def add_run(page: Page, results: StoredResults, report: ComparisonReport | None)
     add_definitions(page, manifest.experiment)
     saved_runs = [] if results.runs is None else split(results.runs, RUNS)
     noisiness = noisiness_by_problem(groups, saved_runs, manifest)
-    page.solutions += solution_parts(groups, manifest.experiment, noisiness)
+    answer = manifest.tuning_answer if manifest.tuning_request else None
+    if answer and answer.points:
+        page.solutions += _tuned_point_parts(answer)
+    else:
+        page.solutions += solution_parts(groups, manifest.experiment, noisiness)
 
-    if manifest.tuning_request and manifest.tuning_answer:
-        answer = with_later_caveats(manifest.tuning_answer, report.study.rankings if report else [])
+    sections = report.widest_first if report else []
+    if answer:
+        answer = with_later_caveats(answer, report.study.rankings if report else [])
         page.answers.append(_tuning_headline(answer))
         page.tables.append(_tuned_settings_part(answer))
+        sections = [section.without_sentences() for section in sections]  # the tuning's verdict stands for them
     elif report:
-        page.add_answers([_section_headline(section) for section in report.widest if section.sentences])
-        page.remarks += report.closing[:_MOST_REMARKS]
+        sections = _add_verdicts(page, report, best_point_lines(groups, manifest.experiment, noisiness))
     else:
         page.add_answers([_lone_headline(group, noisiness[group.problem_key]) for group in groups])
+        page.remarks[:0] = best_point_lines(groups, manifest.experiment, noisiness)
 
     page.tables.append(_summary_part(results.summary, groups))
-    if report:
-        # From the general to the particular, since a page is read from the top.
-        narrower = [section for section in report.sections if section not in report.widest]
-        page.tables += [_section_part(section) for section in report.widest + narrower]
+    page.tables += map(_section_part, sections)
+
+
+def _add_verdicts(page: Page, report: ComparisonReport, on_points: list[str]) -> list[Section]:
+    """Add a comparison's widest verdicts as answers. Return all its sections, without what that has said."""
+    leading = [section for section in report.widest if section.sentences]
+    boxed, limits = with_limits_apart(leading[:MOST_UNFOLDED])
+    page.add_answers([_section_headline(section) for section in boxed + leading[MOST_UNFOLDED:]])
+    page.remarks += [*on_points, *limits, *report.closing[:_MOST_REMARKS]]
+
+    said = []
+    for section in leading[:MOST_UNFOLDED]:
+        if section.verdict:
+            said += section.verdict.caveats_of(CaveatKind.LIMIT)
+    return [
+        section.without_sentences() if section in leading[:MOST_UNFOLDED] else section.without(said)
+        for section in report.widest_first
+    ]
 
 
 def add_how_to_repeat(page: Page, manifest: Manifest, configs: dict[str, str], metric: str | None) -> None:
@@ -76,7 +97,20 @@ def _commands(manifest: Manifest, metric: str | None) -> list[str]:
 
 def _tuning_headline(answer: TuningAnswer) -> AnswerBox:
     table = Table(answer.table, text_columns=2, caption=answer.heading)
-    return AnswerBox(answer.verdict, [answer.scope, *answer.remarks, table])
+    if not answer.choice:
+        return AnswerBox(answer.verdict, [answer.scope, *point_lines(answer), *answer.remarks, table])
+    return AnswerBox(answer.choice, [*point_lines(answer), *findings_of(answer), table])
+
+
+def _tuned_point_parts(answer: TuningAnswer) -> list[Part]:
+    """Return a part on the best point of all the tuning's runs, for each problem."""
+    parts = []
+    for point in answer.points:
+        contents: list[Content] = [point.value]
+        if point.table:
+            contents.append(Table(point.table, text_columns=len(point.table[0])))
+        parts.append(Part(point.problem, contents, is_folded=len(answer.points) > MOST_UNFOLDED))
+    return parts
 
 
 def _section_headline(section: Section) -> AnswerBox:
@@ -88,7 +122,7 @@ def _section_headline(section: Section) -> AnswerBox:
     if verdict is None:
         return AnswerBox(" ".join(section.remarks), [ranks], section.heading)
     # The space keeps the verdict's two halves apart for a program that takes the text of the page.
-    return AnswerBox(f"{verdict.headline} ", [verdict.small_print, *section.remarks, ranks], section.heading)
+    return AnswerBox(f"{verdict.lead} ", [verdict.after_the_lead, *section.remarks, ranks], section.heading)
 
 
 def _lone_headline(group: Group, noisiness: Noisiness) -> AnswerBox:

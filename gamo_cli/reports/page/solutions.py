@@ -20,7 +20,7 @@ def solution_parts(groups: list[Group], experiment: StoredSections, noisiness: d
     """Return a part for each problem in the groups of a summary. `noisiness` is by each `problem_key`."""
     if all((group.rows["method"] == "exact").all() for group in groups):
         return [Part("", ["The exact method computes expected values and makes no runs, so it finds no solution."])]
-    names_by_label = {label: _variable_names(sweep) for label, sweep in sweeps_by_label(experiment.problems).items()}
+    names_by_label = _names_by_label(experiment)
     problems = gathered(groups, lambda group: group.problem)
     parts = []
     for groups_on_problem in problems:
@@ -28,6 +28,27 @@ def solution_parts(groups: list[Group], experiment: StoredSections, noisiness: d
         contents = _solution(groups_on_problem, names_by_label.get(first.problem_label), noisiness[first.problem_key])
         parts.append(Part(first.problem, contents, is_folded=len(problems) > MOST_UNFOLDED))
     return parts
+
+
+def best_point_lines(groups: list[Group], experiment: StoredSections, noisiness: dict[str, Noisiness]) -> list[str]:
+    """Return paragraphs on the best point of each problem, for the top of the page, unless there are many problems."""
+    problems = gathered(groups, lambda group: group.problem)
+    if len(problems) > MOST_UNFOLDED:
+        return []
+    names_by_label = _names_by_label(experiment)
+    lines = []
+    for groups_on_problem in problems:
+        first = groups_on_problem[0]
+        best = ShownPoint.among(pd.concat([group.rows for group in groups_on_problem]))
+        if best is not None:
+            runs = "all the runs" if len(problems) == 1 else f"all the runs on {first.problem}"
+            is_noisy = noisiness[first.problem_key] is Noisiness.PRESENT
+            lines += best.paragraphs(names_by_label.get(first.problem_label), runs, is_noisy)
+    return lines
+
+
+def _names_by_label(experiment: StoredSections) -> dict[str, list[str] | None]:
+    return {label: _variable_names(sweep) for label, sweep in sweeps_by_label(experiment.problems).items()}
 
 
 def _variable_names(sweep: Sweep) -> list[str] | None:
@@ -48,9 +69,8 @@ def _solution(groups: list[Group], variable_names: list[str] | None, noisiness: 
     if pd.notna(best.cell["optimum"]):
         on_the_value += f" The optimum is {format_number(best.cell['optimum'], VALUE_DIGITS)}."
     finders = f"That came from {_finders(groups, best)}."
-    constraints = best.constraints_text()
-    on_constraints = [f"{constraints.capitalize()}."] if constraints else []
-    return [on_the_value, _point_table(best, variable_names), *on_constraints, finders]
+    rows = best.rows(variable_names)
+    return [on_the_value, Table(rows, text_columns=len(rows[0])), *best.on_constraints(), finders]
 
 
 def _value_sentence(best: ShownPoint, noisiness: Noisiness) -> str:
@@ -61,15 +81,6 @@ def _value_sentence(best: ShownPoint, noisiness: Noisiness) -> str:
             f"The {LUCKIEST_VALUE} in any run was {best.value_text()}. The problem is noisy, and it was not retested."
         )
     return f"The best value in any run was {best.value_text()}."
-
-
-def _point_table(best: ShownPoint, variable_names: list[str] | None) -> Table:
-    values = best.values(variable_names)
-    repaired = best.repaired_values(variable_names)
-    if repaired is None:
-        return Table([("variable", "value"), *values], text_columns=2)
-    rows = [(name, value, left) for (name, value), (_, left) in zip(values, repaired, strict=True)]
-    return Table([("variable", "value", "as the function left it"), *rows], text_columns=3)
 
 
 def _finders(groups: list[Group], best: ShownPoint) -> str:
