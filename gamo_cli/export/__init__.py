@@ -2,10 +2,12 @@
 
 picking.py      which of a config's problems, representations and algorithms go into the Python file
 source.py       putting that file together
-variables.py    its part on the variables, and on turning levels into points
-genomes.py      its part on genomes: decoding, encoding, mutation, and the algorithm's operators
-parts.py        the pieces of source that those fill in
-templates.py    filling a piece in
+variables.py    what it needs for its variables,
+genomes.py      for its genomes,
+algorithms.py   for its algorithm,
+calls.py        and to call the user's function
+linking.py      taking the text of the functions that those have chosen
+standalone/     the modules that hold those functions
 literals.py     values as Python source
 iohprofiler.py  a results folder in IOHprofiler's format
 """

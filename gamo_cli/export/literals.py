@@ -68,5 +68,6 @@ def packed(table: Array) -> str:
     It holds the differences between the entries, which makes a regular table tiny once it is compressed.
     """
     differences = np.diff(table, prepend=0).astype("<i4")
-    text = base64.encodebytes(zlib.compress(differences.tobytes())).decode()
-    return f'unpacked("""\n{text}""")'
+    text = base64.b85encode(zlib.compress(differences.tobytes())).decode()  # which has no quote or backslash
+    lines = [text[start : start + _LINE_WIDTH] for start in range(0, len(text), _LINE_WIDTH)]
+    return "\n".join(['unpacked("""', *lines, '""")'])

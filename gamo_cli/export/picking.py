@@ -6,15 +6,19 @@ from pathlib import Path
 from typing import Any
 
 from gamo_cli.algorithms import Algorithm
+from gamo_cli.engine.algorithm import check_size
 from gamo_cli.experiments.cells import Cell
 from gamo_cli.experiments.config import load_problem
 from gamo_cli.experiments.experiment import Experiment, column_values, varying_parameters
+from gamo_cli.export.algorithms import has_search
+from gamo_cli.export.calls import CallForm, assumed_form, tried_form
+from gamo_cli.objective.problem import UserFunction
 from gamo_cli.problems import Problem
 from gamo_cli.reading.yaml_writer import yaml_line
 from gamo_cli.representations import REPRESENTATIONS, Representation
 from gamo_cli.representations.schedules import Schedule
 from gamo_cli.support.errors import InputError
-from gamo_cli.support.notices import Topic, note
+from gamo_cli.support.notices import Topic, note, warn
 
 _MOST_LISTED = 12
 
@@ -27,19 +31,43 @@ class Picked:
     representation: Representation
     algorithm: dict[str, Any] | None  # its entry, with a number for each setting
     evaluations: int | None
+    call_form: CallForm | None = None  # if the file has a search
+    lack_of_search: str = ""  # why it has none
 
 
-def pick(experiment: Experiment, rep: str | None, number: int | None) -> Picked:
-    """Choose by the flags --rep and --problem. If they leave a choice open, raise an error that lists the flags."""
+def pick(experiment: Experiment, rep: str | None, number: int | None, may_try: bool = True) -> Picked:
+    """Choose by the flags --rep and --problem. If they leave a choice open, raise an error that lists the flags.
+
+    `may_try` is whether the user's function may be run, to find how a search is to call it.
+    """
     problem = _pick_problem(experiment.problems, number)
     representation = _pick_representation(experiment.representations, rep)
     _check_can_be_exported(problem, representation)
     _tell_what_is_left_out(experiment, problem, representation)
     algorithm = _pick_algorithm(experiment.algorithms, representation)
     if algorithm is None:
-        return Picked(problem, representation, None, experiment.settings.evaluations)
+        lack = "the config has no algorithm for this representation. Add a flag such as --set algorithm=es"
+        return Picked(problem, representation, None, experiment.settings.evaluations, lack_of_search=lack)
+
     cell = experiment.cell_of(algorithm, problem, representation)
-    return Picked(problem, representation, _settings_as_numbers(cell), cell.evaluations)
+    if not has_search(algorithm.name):
+        lack = "the algorithm is your own code, which gamo does not copy"
+        return Picked(problem, representation, _settings_as_numbers(cell), cell.evaluations, lack_of_search=lack)
+    if algorithm.keys_to_fit():  # which needs the function's values
+        cell = replace(cell, problem=_tried(problem))
+        call_form = _form_of_tried(cell.problem)
+    else:
+        call_form = _call_form(problem, may_try)
+    return Picked(problem, representation, _settings_as_numbers(cell), cell.evaluations, call_form)
+
+
+def tell_of_search(picked: Picked) -> None:
+    """Note how to use the file's search, or why it has none."""
+    if picked.call_form is None:
+        note(Topic.EXPORT, f"the file has no search(), because {picked.lack_of_search}.")
+        return
+    function = picked.problem.function.name if isinstance(picked.problem, UserFunction) else "your_function"
+    note(Topic.EXPORT, f"save this as a .py file, and import search from it: point, value = search({function})")
 
 
 def _check_can_be_exported(problem: Problem, representation: Representation) -> None:
@@ -48,6 +76,7 @@ def _check_can_be_exported(problem: Problem, representation: Representation) -> 
         raise InputError(f"'{representation.title}' is a schedule, and a file holds one code. Pick a stage:{stages}")
     for bits in set(problem.widths) - {0}:
         representation.check_bits(bits)
+    check_size(1, representation.genome_bits(problem.widths))
     if problem.counts_ones and representation.native_step:
         raise InputError("count-ones counts a genotype's bits, and native has none. Pick a code with --rep.")
 
@@ -157,12 +186,9 @@ def _flags_for(representations: list[Representation]) -> list[str]:
 
 
 def _pick_algorithm(algorithms: list[Algorithm], representation: Representation) -> Algorithm | None:
-    """Return the first that can use the representation, with a note if there are several or none."""
+    """Return the first that can use the representation, with a note if there are several."""
     usable = [algorithm for algorithm in algorithms if algorithm.can_use(representation)]
     if not usable:
-        if algorithms:
-            text = f"no algorithm of the config runs under {representation.title}, so the file states none."
-            note(Topic.EXPORT, text)
         return None
     if len(usable) > 1:
         text = (
@@ -175,9 +201,34 @@ def _pick_algorithm(algorithms: list[Algorithm], representation: Representation)
 
 def _settings_as_numbers(cell: Cell) -> dict[str, Any]:
     """Return the algorithm's entry, with a number in place of each `auto` and each rate such as 1/L."""
-    algorithm = cell.algorithm
-    if algorithm.keys_to_fit():
-        # Fitting needs the function's values. Only here does an export run the user's file.
-        tried_problem = load_problem(cell.problem.as_config(Path()))
-        algorithm = replace(cell, problem=tried_problem).fitted_algorithm
-    return algorithm.as_config(Path()) | algorithm.parameters_at(cell.genome_bits)
+    algorithm = cell.fitted_algorithm
+    settings = algorithm.as_config(Path()) | algorithm.parameters_at(cell.genome_bits)
+    if algorithm.name == "cma":
+        settings["offspring"] = algorithm.batch()  # its default depends on the problem
+    return settings
+
+
+# The function
+
+
+def _call_form(problem: Problem, may_try: bool) -> CallForm:
+    """Return how to call the function: as its trial finds, or else as the config suggests, with a note."""
+    if not isinstance(problem, UserFunction):
+        return assumed_form(problem)
+    guess = f"so search() calls '{problem.function.name}' as the config suggests. Check call() in the file."
+    if not may_try:
+        note(Topic.EXPORT, f"there was no trial, {guess}")
+        return assumed_form(problem)
+    try:
+        return _form_of_tried(_tried(problem))
+    except InputError as error:
+        warn(Topic.EXPORT, f"the trial failed, {guess}\n{error}")
+        return assumed_form(problem)
+
+
+def _tried(problem: Problem) -> Problem:
+    return load_problem(problem.as_config(Path()))
+
+
+def _form_of_tried(problem: Problem) -> CallForm:
+    return tried_form(problem) if isinstance(problem, UserFunction) else assumed_form(problem)

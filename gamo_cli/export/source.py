@@ -4,25 +4,45 @@ import ast
 from collections.abc import Iterator
 from pathlib import Path
 
-from gamo_cli.export import parts
-from gamo_cli.export.genomes import genome_source, operator_functions
+from gamo_cli.export.algorithms import algorithm_choices, algorithm_constants
+from gamo_cli.export.calls import call_source
+from gamo_cli.export.genomes import genome_source
+from gamo_cli.export.linking import excerpts_for, import_lines, names_in
 from gamo_cli.export.literals import bracketed, literal, one_a_line, pairs
 from gamo_cli.export.picking import Picked
-from gamo_cli.export.templates import filled
-from gamo_cli.export.variables import point_functions, variable_constants
+from gamo_cli.export.standalone import values
+from gamo_cli.export.variables import point_choices, variable_constants
 from gamo_cli.support.version import __version__
 
-# What a file may need. It gets only those whose names its source uses.
-_MODULES = ("base64", "bisect", "copy", "itertools", "math", "random", "struct", "zlib")
-_CLASSES = {"Reals": parts.REALS, "Floats": parts.FLOATS, "LogScale": parts.LOG_SCALE}
+_ALWAYS_OFFERED = ("decode", "encode", "random_genome", "mutate")
 
 
 def source_of(picked: Picked) -> str:
-    """Return the whole text of the file."""
-    body = _body(picked)
-    imports = "\n".join(_imports_for(body))
-    settings = "\n".join(_settings(picked))
-    return f"{_docstring(picked)}\n\n{imports}\n\n{settings}\n\n\n{body}\n"
+    """Return the whole text of the file, with what a reader wants most at the top."""
+    genomes = genome_source(picked.problem, picked.representation)
+    settings = list(_settings(picked))
+    constants = "\n".join([*variable_constants(picked.problem, picked.representation), *genomes.constants])
+    choices = point_choices(picked.problem) | genomes.choices
+    offered = list(_ALWAYS_OFFERED)
+    call_functions = []
+    if picked.algorithm and picked.call_form:
+        calls = call_source(picked.problem, picked.call_form)
+        settings += calls.constants + algorithm_constants(picked.algorithm, picked.problem)
+        call_functions = calls.functions
+        choices |= calls.choices | algorithm_choices(picked.algorithm)
+        offered.append("search")
+
+    used = names_in(ast.parse("\n".join([constants, *call_functions, genomes.tables])))
+    excerpts = excerpts_for([*offered, *used], choices)
+    sections = [
+        *(excerpt.text for excerpt in excerpts if excerpt.module is values),  # the constants are made of these
+        constants,
+        *call_functions,
+        *(excerpt.text for excerpt in excerpts if excerpt.module is not values),
+        genomes.tables,
+    ]
+    heading = "\n\n".join([_docstring(picked), import_lines(excerpts), "\n".join(settings)])
+    return "\n\n\n".join(filter(None, [heading, *sections])) + "\n"
 
 
 def _docstring(picked: Picked) -> str:
@@ -30,7 +50,22 @@ def _docstring(picked: Picked) -> str:
         genes = "levels, one for each variable"
     else:
         genes = "bits: the variables in order, most significant bit first"
-    return filled(parts.HEADER, version=__version__, genome=f"A genome is a list of LENGTH {genes}.")
+    if picked.call_form:
+        on_search = "search(function) runs the algorithm on your function, and returns the best point and its value."
+    else:
+        on_search = f"There is no search(), because {picked.lack_of_search}."
+    lines = [
+        f'"""One problem and how to search it, written by gamo {__version__}. This file does not need gamo.',
+        "",
+        on_search,
+        "",
+        f"A genome is a list of LENGTH {genes}.",
+        "decode(genome) gives its point, and encode(point) goes back.",
+        "random_genome() and mutate(genome, rate) draw as gamo does.",
+        "A variable takes one of a sequence of values, and its level is the place of that value, from 0.",
+        '"""',
+    ]
+    return "\n".join(lines)
 
 
 def _settings(picked: Picked) -> Iterator[str]:
@@ -53,33 +88,3 @@ def _settings(picked: Picked) -> Iterator[str]:
     yield f"EVALUATIONS = {picked.evaluations}  # in one search"
     if problem.alignment == "random" or representation.has_shifts_per_run:
         yield "# A random alignment or shift is drawn anew for each of gamo's runs, so this file leaves it out."
-
-
-def _body(picked: Picked) -> str:
-    """Return all that follows the settings, with what a reader wants most at the top."""
-    genomes = genome_source(picked.problem, picked.representation)
-    constants = "\n".join([*variable_constants(picked.problem, picked.representation), *genomes.constants])
-    used = _names_in(constants)
-    classes = [source for name, source in _CLASSES.items() if name in used]
-    sections = [
-        *classes,
-        constants,
-        genomes.functions,
-        *operator_functions(picked),
-        *point_functions(picked.problem),
-        *genomes.ending,
-    ]
-    return "\n\n\n".join(section.strip("\n") for section in sections)
-
-
-def _imports_for(body: str) -> list[str]:
-    used = _names_in(body)
-    imports = [f"import {module}" for module in _MODULES if module in used]
-    if "Fraction" in used:
-        imports.append("from fractions import Fraction")
-    return imports
-
-
-def _names_in(source: str) -> set[str]:
-    """Return the names that the code uses. Those in its strings and comments do not count."""
-    return {node.id for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Name)}

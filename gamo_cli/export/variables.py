@@ -1,10 +1,8 @@
-"""An exported file's variables, and its functions between levels and points."""
+"""An exported file's variables, and which functions it gets between levels and points."""
 
 import itertools
 
-from gamo_cli.export import parts
 from gamo_cli.export.literals import INDENT, bracketed, literal, one_a_line, pairs
-from gamo_cli.export.templates import filled
 from gamo_cli.problems import Problem
 from gamo_cli.problems.grid import Grid, GridProblem
 from gamo_cli.problems.named import NamedVariables
@@ -89,21 +87,13 @@ def _grid_values(grid: Grid) -> list[str]:
     return [f"{sequence_class}({literal(low)}, {literal(high)}, levels={grid.steps + 1})" for low, high in ends]
 
 
-def point_functions(problem: Problem) -> list[str]:
-    """Return the source of point_at, levels_at and level_of."""
-    variables = list(named_variables(problem).values())
+def point_choices(problem: Problem) -> dict[str, str]:
+    """Return which of the functions in standalone/points.py suit the problem's points."""
+    variables = named_variables(problem).values()
     if any(variable.count for variable in variables):
-        template = parts.COUNTED
+        kind = "counted"
     elif variables:
-        template = parts.NAMED
+        kind = "named"
     else:
-        template = parts.LISTED
-    value = "values[level]"
-    if any(map(_has_lists_as_choices, variables)):
-        value = f"copy.deepcopy({value})"  # so that a function which changes its argument cannot change VARIABLES
-    for_a_choice = parts.LEVEL_OF_CHOICE if problem.choices else ""
-    return [filled(template, value=value), filled(parts.LEVEL_OF, choice=for_a_choice)]
-
-
-def _has_lists_as_choices(variable: Variable) -> bool:
-    return any(isinstance(choice, list | tuple) for choice in variable.choice or ())
+        kind = "listed"
+    return {"point_at": f"{kind}_point_at", "levels_at": f"{kind}_levels_at"}

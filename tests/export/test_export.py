@@ -343,7 +343,7 @@ def recipe(monkeypatch):
         page = (ROOT / "docs" / "export.md").read_text(encoding="utf-8")
         model = module_of(Path("my_model.py").read_text())
         model.cost = cost or model.cost
-        monkeypatch.setitem(sys.modules, "codec", codec)
+        monkeypatch.setitem(sys.modules, "exported", codec)
         monkeypatch.setitem(sys.modules, "my_model", model)
         for name in ("Cost", "Genome"):  # DEAP warns if they are made twice
             vars(sys.modules.get("deap.creator", model)).pop(name, None)
@@ -357,6 +357,10 @@ def recipe(monkeypatch):
     random.setstate(state)
 
 
+def values_found(codec, function, runs):
+    return np.array([codec.search(function, rng=random.Random(seed))[1] for seed in range(runs)])
+
+
 def costs_found(recipe, runs):
     return np.array([recipe.objective(recipe.search(seed)) for seed in range(runs)])
 
@@ -368,19 +372,19 @@ SMALL = named(n={"integer": [0, 11]}, c={"choice": ["a", "b", "c"]}) | {"goal": 
 @pytest.mark.parametrize(
     "code", ["sb", {"name": "ngg", "spare": "wrap"}, *({"name": "native", "step": own} for own in ("harmonic", "unit"))]
 )
-def test_a_plain_es_agrees_with_the_exact_chain(export, recipe, code):
+def test_a_plain_es_agrees_with_the_exact_chain(export, code):
     Path("model.py").write_text(SMALL_MODEL)
     config = {"algorithm": {"name": "es", "mutation_rate": "1.5/L"}, "evaluations": 10}
-    values = -costs_found(recipe("es", export(SMALL, code, **config), module_of(SMALL_MODEL).cost), 1500)
+    values = values_found(export(SMALL, code, **config), module_of(SMALL_MODEL).cost, 1500)
     exact = cell(problem=SMALL, representations=[code], method="exact", **config).fitness
     assert abs(values.mean() - exact) <= ERRORS * values.std(ddof=1) / math.sqrt(len(values))
 
 
 @pytest.mark.parametrize("code", ["brg", "native"])
-def test_annealing_is_as_good_as_gamos(export, recipe, code):
+def test_annealing_is_as_good_as_gamos(export, code):
     Path("model.py").write_text(SMALL_MODEL)
     config = {"algorithm": {"name": "sa", "temperature": 3, "cooling": 0.8}, "evaluations": 12}
-    values = -costs_found(recipe("sa", export(SMALL, code, **config), module_of(SMALL_MODEL).cost), 1000)
+    values = values_found(export(SMALL, code, **config), module_of(SMALL_MODEL).cost, 1000)
     assert_same_mean(values, run(problem=SMALL, representations=code, runs=4000, **config).runs.best_fitness)
 
 
@@ -405,11 +409,36 @@ def test_each_library_runs_the_ga_within_its_budget(export, recipe, library, cod
     objective = loaded.objective
     loaded.objective = lambda genome: seen.append(objective(genome)) or seen[-1]
     best = objective(loaded.search(1))
-    assert len(seen) <= 200 and best < np.median(seen[:10])
-    assert best == min(seen if algorithm.get("elitism", 1) or library == "DEAP" else seen[-10:])
+    assert len(seen) == 200 and best < np.median(seen[:10])
+    assert best == min(seen)
 
 
-def test_differential_evolution_is_as_good_as_gamos(export, recipe):
+@pytest.mark.parametrize("library", ["DEAP", "PyGAD", "pymoo"])
+@pytest.mark.parametrize(
+    ("population", "elitism", "evaluations"), [(30, 8, 60), (30, 30, 89), (7, 0, 50), (30, 1, 31), (2, 1, 9), (1, 1, 9)]
+)
+def test_each_library_calls_the_function_as_often_as_the_budget_says(
+    export, recipe, library, population, elitism, evaluations
+):
+    Path("model.py").write_text(SMALL_MODEL)
+    algorithm = {"name": "ga", "population": population, "elitism": elitism}
+    calls = []
+    codec = export(SMALL, "brg", algorithm=algorithm, evaluations=evaluations)
+    recipe(library, codec, lambda n, c: calls.append(n) or n).search(1)
+    assert len(calls) == evaluations
+
+
+@pytest.mark.parametrize("library", ["DEAP", "PyGAD", "pymoo"])
+def test_each_library_follows_violations_to_the_one_feasible_point(export, recipe, library):
+    model = "def cost(x):\n    return -sum(x), sum(x)\n"
+    Path("model.py").write_text(model)
+    problem = named(x={"integer": [0, 1], "count": 16}) | {"constrained": True, "as_lists": True}
+    algorithm = {"name": "ga", "population": 10, "mutation_rate": "0.5/L"}
+    codec = export(problem, "sb", algorithm=algorithm, evaluations=600)
+    assert recipe(library, codec, module_of(model).cost).search(1) == [0] * 16
+
+
+def test_differential_evolution_is_as_good_as_gamos(export):
     config = {"algorithm": {"name": "de", "population": 10}, "evaluations": 200}
-    costs = costs_found(recipe("de", export(TANKS, "native", **config)), 150)
+    costs = values_found(export(TANKS, "native", **config), module_of(Path("my_model.py").read_text()).cost, 150)
     assert_same_mean(costs, run(problem=TANKS, representations="native", runs=600, **config).runs.best_fitness)

@@ -1,0 +1,166 @@
+"""An exported file's `call`, which calls the user's function as gamo does."""
+
+import keyword
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from gamo_cli.export.literals import INDENT, bracketed, literal
+from gamo_cli.export.variables import named_variables
+from gamo_cli.objective.calling.signatures import RNG
+from gamo_cli.objective.calling.special_arrays import PythonFlags
+from gamo_cli.objective.calling.ways import BATCHES, LISTS, PLAIN_POINTS, PointForm, Way
+from gamo_cli.objective.problem import UserFunction
+from gamo_cli.problems import Problem
+
+_FIRST = ""  # in place of a name, for the first argument if that holds several variables
+
+
+@dataclass(frozen=True)
+class CallForm:
+    """How a function takes its arguments."""
+
+    way: Way
+    in_array: list[str] = field(default_factory=list)  # the named variables that go together as its first argument
+    by_position: Mapping[str, Any] = field(default_factory=dict)  # its later positional-only names, with defaults
+    takes_rng: bool = False
+    is_noisy: bool = False
+
+
+def tried_form(problem: UserFunction) -> CallForm:
+    """Return the form that the function's trial has found."""
+    with problem.objective.loaded() as caller:
+        parameters = list(caller.signature.parameters.values())
+    if caller.in_array or not problem.named:
+        parameters = parameters[1:]
+    by_position = [parameter for parameter in parameters if parameter.kind is parameter.POSITIONAL_ONLY]
+    given = {*problem.named, *problem.arguments.constants, RNG}
+    while by_position and by_position[-1].name not in given:
+        by_position.pop()
+    defaults = {parameter.name: parameter.default for parameter in by_position}
+    return CallForm(caller.way, caller.in_array, defaults, caller.takes_rng, problem.noisy)
+
+
+def assumed_form(problem: Problem) -> CallForm:
+    """Return the form that the config alone suggests. A function in place of a built-in problem gets a list."""
+    if not isinstance(problem, UserFunction):
+        return CallForm(LISTS, is_noisy=problem.noisy)
+    if problem.way_as_written.as_lists:
+        return CallForm(LISTS)
+    if problem.way_as_written.vectorized:
+        return CallForm(BATCHES)
+    return CallForm(PLAIN_POINTS)
+
+
+@dataclass(frozen=True)
+class CallSource:
+    """What depends on the user's function."""
+
+    constants: list[str]
+    functions: list[str]
+    choices: dict[str, str]  # among the functions of standalone/
+
+
+def call_source(problem: Problem, form: CallForm) -> CallSource:
+    """Return the source of `call` and its constants.
+
+    A function that works both ways gets plain values, which need no numpy, and arrays only where those fail.
+    """
+    on_error = "infeasible" if problem.survives_failures else "stop"
+    constants = [f"ON_ERROR = {literal(on_error)}", f"NOISY = {form.is_noisy}"]
+    choices = {
+        "result_at": "result_of_one_call",
+        "cost_of_result": "cost_of_pair" if problem.has_constraints else "cost_of_value",
+    }
+    takes_only_rows = form.way.single_point_as is PointForm.ROW
+    functions = [_CallWriter(problem, form, takes_only_rows).definition("call", "as gamo does")]
+
+    variables = named_variables(problem)
+    gets_plain_values = any(not variable.count and name not in form.in_array for name, variable in variables.items())
+    if form.way.in_batches and gets_plain_values and not takes_only_rows:
+        writer = _CallWriter(problem, form, in_rows=True)
+        functions.append(writer.definition("call_with_arrays", "as a batch of one row"))
+        choices["result_at"] = "result_as_in_a_batch"
+    return CallSource(constants, functions, choices)
+
+
+class _CallWriter:
+    """Writes the source of one call, with the arguments that `Arguments.binder` makes for gamo's own."""
+
+    def __init__(self, problem: Problem, form: CallForm, in_rows: bool) -> None:
+        self._form = form
+        self._in_rows = in_rows
+        self._variables = named_variables(problem)
+        self._constants: Mapping[str, Any] = {}
+        self._examples: dict[str, Any] = {}  # of each argument in a batch
+        if isinstance(problem, UserFunction):
+            self._constants = problem.arguments.constants
+        if isinstance(problem, UserFunction) and not form.way.takes_lists:
+            batch_way = Way(True, integers_as=form.way.integers_as, flags_as=form.way.flags_as)
+            positional, named = problem.arguments.binder(form.in_array, batch_way)(problem.random_points(1, seed=0).T)
+            self._examples = {_FIRST: next(iter(positional), None), **named}
+
+    def definition(self, name: str, manner: str) -> str:
+        """Return the whole function."""
+        lines = [
+            f"def {name}(function, point, rng):",
+            f'"""Call your function at a point, {manner}."""',
+            bracketed("return function(", self._arguments(), ")", indent=INDENT),
+        ]
+        return f"\n{INDENT}".join(lines)
+
+    def _arguments(self) -> list[str]:
+        named = {name: self._variable(name) for name in self._variables if name not in self._form.in_array}
+        if self._form.takes_rng:
+            named[RNG] = "as_generator(rng)"
+        positional = []
+        if self._form.in_array or not self._variables:
+            positional.append(self._first_argument())
+        if not self._form.by_position:
+            all_constants = ["**ARGS"] if self._constants else []
+            return [*positional, *map(_by_name, named, named.values()), *all_constants]
+
+        named |= {name: f"ARGS[{literal(name)}]" for name in self._constants}
+        for name, default in self._form.by_position.items():
+            positional.append(named.pop(name, literal(default)))
+        return [*positional, *map(_by_name, named, named.values())]
+
+    def _variable(self, name: str) -> str:
+        value = f"point[{literal(name)}]"
+        if self._variables[name].count:
+            return self._sequence(value, name)
+        if self._in_rows:
+            return self._array("as_array", f"[{value}]", name)
+        return value
+
+    def _first_argument(self) -> str:
+        values = "point"
+        if self._variables:
+            elements = []
+            for name in self._form.in_array:
+                star = "*" if self._variables[name].count else ""
+                elements.append(f"{star}point[{literal(name)}]")
+            values = f"[{', '.join(elements)}]"
+        if self._form.way.takes_one_number:
+            return f"{values}[0]"
+        return self._sequence(values, _FIRST)
+
+    def _sequence(self, values: str, name: str) -> str:
+        """Return the source that turns a list of one point's values into what the function takes."""
+        if self._form.way.takes_lists:
+            return values
+        return self._array("as_row" if self._in_rows else "as_array", values, name)
+
+    def _array(self, maker: str, values: str, name: str) -> str:
+        example = self._examples[name]
+        dtype = f"U{example.itemsize // 4}" if example.dtype.kind == "U" else example.dtype.name
+        array = f"{maker}({values}, {literal(dtype)})"
+        if isinstance(example, PythonFlags):
+            return f"{array}.view(PythonFlags)"
+        return array
+
+
+def _by_name(name: str, value: str) -> str:
+    if name.isascii() and name.isidentifier() and not keyword.iskeyword(name):
+        return f"{name}={value}"
+    return f"**{{{literal(name)}: {value}}}"

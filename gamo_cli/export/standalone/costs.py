@@ -1,0 +1,122 @@
+"""From what a function returns to a cost: one float, of which less is always better."""
+
+import contextlib
+import math
+import random
+from collections.abc import Callable
+from typing import Any
+
+from gamo_cli.export.standalone.genomes import decode
+from gamo_cli.export.standalone.settings import GOAL, ON_ERROR, call, call_with_arrays
+
+LARGEST_FEASIBLE_COST = 1e300
+
+
+def cost_of(function: Callable[..., Any], genome: Any, rng: Any = random) -> float:
+    """Call your function at a genome's point, and return a cost, of which less is better.
+
+    A feasible point costs its value, negated if GOAL is "max". One that breaks a constraint costs more than any of
+    those, by its violation. A rejected genome costs infinity, and so does a failed call if ON_ERROR is "infeasible".
+    """
+    point = decode(genome)
+    if point is None:
+        return math.inf
+    try:
+        result = result_at(function, point, rng)
+    except (Exception, SystemExit):
+        if ON_ERROR == "infeasible":
+            return math.inf
+        raise
+    cost = cost_of_result(result)
+    if math.isnan(cost) and ON_ERROR == "infeasible":
+        return math.inf
+    if math.isnan(cost):
+        raise ValueError(f"the function returned NaN or a complex number at {decode(genome)}")
+    if cost < -LARGEST_FEASIBLE_COST:
+        raise ValueError(f"the function returned {result} at {decode(genome)}, which would beat every solution")
+    return cost
+
+
+def result_of_one_call(function: Callable[..., Any], point: Any, rng: Any) -> Any:
+    """Return what the function gives at a point."""
+    return call(function, point, rng)
+
+
+def result_as_in_a_batch(function: Callable[..., Any], point: Any, rng: Any) -> Any:
+    """Return what the function gives at a point, on plain values if those do as well as the arrays that gamo gave it.
+
+    In an array, 1 / 0 is infinity and no error, and the root of -1 is NaN and not complex.
+    """
+    with contextlib.suppress(ArithmeticError, TypeError):
+        result = call(function, point, rng)
+        if not any(isinstance(number, complex) for number in numbers_in(result)):
+            return result
+    return call_with_arrays(function, point, rng)
+
+
+def cost_of_value(result: Any) -> float:
+    """Return the cost of a function's value. A huge one is infeasible."""
+    values = [] if result is None else numbers_in(result)
+    if len(values) != 1:
+        raise TypeError(f"expected the function's value to be one number, got {result!r}")
+    cost = as_float(values[0])
+    if GOAL == "max":
+        cost = -cost
+    return math.inf if cost > LARGEST_FEASIBLE_COST else cost
+
+
+def cost_of_pair(result: Any) -> float:
+    """Return the cost of (value, constraints). The value is not looked at if a constraint is above 0."""
+    if isinstance(result, float) and cost_of_value(result) == math.inf:  # which needs no constraints
+        return math.inf
+    if not isinstance(result, (tuple, list)) or len(result) != 2 or result[1] is None:
+        raise TypeError(f"expected the function to return (value, constraints), got {result!r}")
+    value, constraints = result
+    violation = 0.0
+    for constraint in numbers_in(constraints):
+        if isinstance(constraint, bool):
+            raise TypeError(f"expected each constraint to be a number that is at most 0 when it is met, got {result!r}")
+        violation += max(as_float(constraint), 0)  # NaN stays, as it is the first
+    if violation == 0:
+        return cost_of_value(value)
+    return cost_of_violation(violation)
+
+
+def cost_of_violation(violation: float) -> float:
+    """Return a cost above every feasible one. The root makes room there for all violations, in their order."""
+    return 1e304 * violation**0.01
+
+
+def violation_of(cost: float) -> float:
+    """Return the violation that an infeasible cost stands for, or 1e300 if it is finite and more."""
+    if cost == math.inf:
+        return math.inf
+    return min(cost / 1e304, 1000) ** 100
+
+
+def is_feasible(cost: float) -> bool:
+    """Return whether a cost is that of a feasible point."""
+    return cost <= LARGEST_FEASIBLE_COST
+
+
+def numbers_in(result: Any) -> list[Any]:
+    """Return a number, or those in nested lists, tuples and arrays, as one flat list."""
+    if hasattr(result, "tolist"):
+        result = result.tolist()
+    if not isinstance(result, (list, tuple)):
+        return [result]
+    return [number for part in result for number in numbers_in(part)]
+
+
+def as_float(number: Any) -> float:
+    """Return a number as a float, which is NaN if it is masked or complex."""
+    if number is None or isinstance(number, complex):
+        return math.nan
+    try:
+        return float(number)
+    except OverflowError:  # a Python integer has no limit
+        return math.inf if number > 0 else -math.inf
+
+
+result_at = result_of_one_call
+cost_of_result = cost_of_value
