@@ -1,6 +1,6 @@
 """The constants that a function gets as `args`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from gamo_cli.reading.fields import Kind
 from gamo_cli.reading.places import Place, placed_copy
 from gamo_cli.reading.values import check_spelling, typed
+from gamo_cli.reading.yaml_writer import yaml_line
 from gamo_cli.support.errors import InputError, brief
 
 _PLACEHOLDER_PREFIX = "<a Python"  # in a saved config, as in "<a Python ndarray>"
@@ -21,7 +22,10 @@ class Constants(Kind):
 
     def read(self, value: Any) -> dict[str, Any]:
         if not isinstance(value, Mapping) or not all(isinstance(name, str) for name in value):
-            raise InputError(f"expected names with values, such as {{demand: 300}}, got {brief(value)}")
+            message = f"expected names with values, such as {{demand: 300}}, got {brief(value)}"
+            if _is_meant_as_a_sweep(value):
+                message += f"\n{advice_on_sweeping(typed(value)[:2])}"
+            raise InputError(message)
         constants = placed_copy(value)
         for name, constant in value.items():
             if isinstance(constant, str) and constant.startswith(_PLACEHOLDER_PREFIX):
@@ -37,6 +41,21 @@ class Constants(Kind):
 
     def json_schema(self) -> dict[str, Any]:
         return {"type": "object"}
+
+
+def _is_meant_as_a_sweep(value: object) -> bool:
+    """Return whether a value is a list of mappings that have the same names."""
+    if not isinstance(value, list) or len(value) < 2 or not all(isinstance(member, Mapping) for member in value):
+        return False
+    return value[0].keys() == value[1].keys()
+
+
+def advice_on_sweeping(examples: Sequence[Mapping[str, Any]]) -> str:
+    """Return how to try several values of a constant, given the args of each problem to show."""
+    lines = ["args are never swept. To try each value in turn, give a list of problems:", "  problem:"]
+    for args in examples:
+        lines.append(f"  - {{function: ..., variables: ..., args: {yaml_line(as_plain_data(dict(args)))}}}")
+    return "\n".join(lines)
 
 
 def as_plain_data(value: Any) -> Any:

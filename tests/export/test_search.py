@@ -138,8 +138,10 @@ def test_cma_evaluates_gamos_very_points_given_the_same_draws(export, settings):
     function = exported.function
     size = settings["offspring"] or 6
     seen = []
-    with exported.names["Allowance"](lambda genome: seen.append(genome) or function(*genome), 150 * size) as allowance:
-        exported.names["run_algorithm"](allowance.evaluate, random.Random(1))
+    with exported.names["EvaluationBudget"](
+        lambda genome: seen.append(genome) or function(*genome), 150 * size
+    ) as budget:
+        exported.names["run_algorithm"](budget.evaluate, random.Random(1))
 
     rng = random.Random(1)
     children = np.array([[exported.names["random_genome"](rng) for _ in range(size)]])

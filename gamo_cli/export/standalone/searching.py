@@ -21,20 +21,20 @@ def search(function: Callable[..., Any], evaluations: int = EVALUATIONS, rng: An
     generator, and the same seed gives the same answer.
     """
     private_rng = random.Random(int(rng.random() * 2**53))  # the function may use or seed the shared one
-    with Allowance(lambda genome: cost_of(function, genome, private_rng), evaluations) as allowance:
-        run_algorithm(allowance.evaluate, private_rng)
+    with EvaluationBudget(lambda genome: cost_of(function, genome, private_rng), evaluations) as budget:
+        run_algorithm(budget.evaluate, private_rng)
     sign = -1 if GOAL == "max" else 1
-    if not is_feasible(allowance.best_cost):
-        warn_of_nothing_feasible(allowance.best_cost)
+    if not is_feasible(budget.best_cost):
+        warn_of_nothing_feasible(budget.best_cost)
         return None, sign * math.inf
-    return decode(allowance.best_genome), sign * allowance.best_cost
+    return decode(budget.best_genome), sign * budget.best_cost
 
 
-class AllowanceSpent(BaseException):
+class OutOfEvaluations(BaseException):
     """Ends a search. It is no Exception, so that a library does not take it for a failure."""
 
 
-class Allowance:
+class EvaluationBudget:
     """Counts evaluations and keeps the best. One evaluation too many ends the `with` block in its place."""
 
     def __init__(self, objective: Callable[[Any], float], evaluations: int = EVALUATIONS) -> None:
@@ -45,16 +45,16 @@ class Allowance:
         self.best_genome: list[int] = []
         self.best_cost = math.inf
 
-    def __enter__(self) -> Allowance:
+    def __enter__(self) -> EvaluationBudget:
         return self
 
     def __exit__(self, kind: object, error: object, traceback: object) -> bool:
-        return kind is AllowanceSpent
+        return kind is OutOfEvaluations
 
     def evaluate(self, genome: Any) -> float:
         """Return a genome's cost."""
         if not self.left:
-            raise AllowanceSpent
+            raise OutOfEvaluations
         self.left -= 1
         cost = self.objective(genome)
         if cost < self.best_cost or not self.best_genome:
