@@ -12,17 +12,21 @@ import gamo_cli
 from gamo_cli.problems.bbob import Bbob
 
 
-def test_iohinspector_reads_back_our_runs(gamo):
-    config = write_config(algorithm=["es", "ga"], problem=["onemax", "f1"], generations=12, runs=7)
-    gamo("run", config, "--ioh", "--no-plots")
-    results = gamo_cli.load("results/c")
+def as_iohinspector_reads(folder):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # its own, about the libraries that it uses
         import iohinspector
 
         manager = iohinspector.DataManager()
-        manager.add_folder("results/c/ioh")
-        overview, steps = manager.overview.to_pandas(), manager.load(monotonic=False).to_pandas()
+        manager.add_folder(folder)
+        return manager.overview.to_pandas(), manager.load(monotonic=False).to_pandas()
+
+
+def test_iohinspector_reads_back_our_runs(gamo):
+    config = write_config(algorithm=["es", "ga"], problem=["onemax", "f1"], generations=12, runs=7)
+    gamo("run", config, "--ioh", "--no-plots")
+    results = gamo_cli.load("results/c")
+    overview, steps = as_iohinspector_reads("results/c/ioh")
     assert len(overview) == len(results.runs) == 8 * 7
     for (algorithm, problem, representation), ours in results.runs.groupby(["algorithm", "problem", "representation"]):
         is_cell = overview["function_name"].str.startswith(problem) & (
@@ -111,3 +115,24 @@ def test_a_new_export_replaces_an_older_one_whose_files_had_other_names(gamo):
     manifest.write_text(json.dumps(listed | {"files": [*listed["files"], stale]}))
     gamo("run", "c.yaml", "--ioh", "--no-plots")
     assert set(Path("results/c/ioh").rglob("*")) == expected
+
+
+@pytest.mark.parametrize("goal", ["min", "max"])
+def test_a_broken_constraint_is_written_as_any_infeasible_point_is(gamo, goal):
+    Path("f.py").write_text("def f(x):\n    return x[:, 0], 0.9 - x[:, 0]")
+    problem = {"function": "f.py:f", "bounds": [0, 1], "bits": 16, "goal": goal, "constrained": True}
+    algorithms = ["es", {"name": "ga", "population": 2}, {"name": "climber"}]
+    config = write_config(algorithm=algorithms, problem=problem, representations="sb", generations=6)
+    gamo("run", config, "--ioh", "--no-plots", "--jobs", 1)
+    runs = gamo_cli.load("results/c").runs
+    overview, steps = as_iohinspector_reads("results/c/ioh")
+    has_value = steps["raw_y"].between(0.9, 1)
+    assert (has_value | steps["raw_y"].isna() | np.isinf(steps["raw_y"])).all()
+    last = steps[has_value].sort_values("evaluations").groupby("data_id")["raw_y"].last()
+    for algorithm, ours in runs.groupby("algorithm"):
+        theirs = overview[overview["algorithm_name"] == f"{algorithm} with sb"].sort_values("run_id")
+        best = ours["best_fitness"]
+        assert 0 < np.isinf(best).sum() < 40
+        assert theirs["best_y"].tolist() == best.clip(-sys.float_info.max, sys.float_info.max).tolist()
+        assert set(theirs["evals"]) == {14 if algorithm == "ga" else 7}
+        assert last.reindex(theirs["data_id"]).dropna().tolist() == pytest.approx(best[np.isfinite(best)].tolist())
