@@ -39,6 +39,7 @@ _MERGES: dict[str, Callable[[Array, Array], Array]] = {
     "ended_early": np.add,
     "retests_failed": np.add,
     "failures_after_luck": np.add,
+    "violations_after_luck": np.add,
     "worst_hit": np.maximum,
 }
 
@@ -191,8 +192,19 @@ class Estimates:
         return self.saw_a_feasible_value()
 
     def failures_after_luck(self) -> int:
-        """Return how many retests failed or broke a constraint, of answers whose runs had found a feasible value."""
+        """Return how many retests failed, of answers whose runs had found a feasible value."""
         return int(self._merged.get("failures_after_luck", 0))
+
+    def violations_after_luck(self) -> int:
+        """Return how many answers break a constraint on average, though their runs had found a feasible value."""
+        return int(self._merged.get("violations_after_luck", 0))
+
+    def constraint_deviations(self) -> Array:
+        """Return the standard deviation of each constraint at the best answer, if the runs were retested."""
+        answer = self._best_answer
+        if answer is None:
+            return np.empty(0)
+        return answer.play_off.joined(answer.further_retest).constraint_deviations(0)
 
     def beats_optimum(self) -> bool:
         """Return whether a run did better than the stated optimum, which makes all that is counted from it wrong."""

@@ -1,10 +1,13 @@
 """What in an experiment's results should make the user doubt them."""
 
 import itertools
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+import numpy as np
 
 from gamo_cli.experiments.cells import Cell
 from gamo_cli.experiments.estimates import Estimates
@@ -12,6 +15,7 @@ from gamo_cli.jobs.results import Champion
 from gamo_cli.problems import Problem
 from gamo_cli.problems.violations import is_violated, value_text
 from gamo_cli.support import limits
+from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import first_few
 from gamo_cli.support.notices import Level, Notice, Topic
 from gamo_cli.support.sequences import without_repeats
@@ -37,6 +41,8 @@ class _ProblemResults:
     saw_a_feasible_value: bool = False  # which retests may not bear out
     has_lucky_hits: bool = False
     failed_retests: float = 0.0  # the largest share in any cell
+    broken_answers: float = 0.0  # the same, of the answers that met their constraints only by luck
+    safe_margins: list[float] = field(default_factory=list)  # for that cell
     champion: Champion = field(default_factory=Champion)
 
     def add(self, cell: Cell, estimates: Estimates) -> None:
@@ -48,6 +54,17 @@ class _ProblemResults:
         if cell.retest_calls:
             share = estimates.failures_after_luck() / (cell.runs * cell.retest_calls)
             self.failed_retests = max(self.failed_retests, share)
+        broken_answers = estimates.violations_after_luck() / cell.runs
+        if broken_answers > self.broken_answers:
+            self.broken_answers = broken_answers
+            self.safe_margins = _safe_margins(cell, estimates.constraint_deviations())
+
+
+def _safe_margins(cell: Cell, deviations: Array) -> list[float]:
+    """Return a margin for each constraint that the luckiest of a run's evaluations is unlikely to cross."""
+    reach_of_luck = deviations * math.sqrt(2 * math.log(max(cell.evaluations, 2)))  # the most of so many normal draws
+    beyond_the_present = cell.problem.margins(len(deviations)) + deviations
+    return np.maximum(reach_of_luck, beyond_the_present).tolist()
 
 
 class ResultWarnings:
@@ -80,6 +97,7 @@ class ResultWarnings:
             *self.notices_on_any_runs(),
             *without_repeats(self._on_lucky_hits()),
             *without_repeats(self._on_failed_retests()),
+            *without_repeats(self._on_broken_answers()),
             *without_repeats(self._on_nothing_feasible()),
         ]
 
@@ -131,8 +149,20 @@ class ResultWarnings:
                 title = results.problem.title
                 text = (
                     f"up to {share:.0%} of a cell's retests of '{title}' failed or were infeasible, though its "
-                    "runs had found feasible values. A search settles where a noisy constraint was met by luck, so "
-                    "give such a constraint a margin."
+                    "runs had found feasible values. A search settles where a noisy limit was met by luck, so give "
+                    "such a limit a margin."
+                )
+                yield Notice(Level.WARNING, Topic.FAILED_RETESTS, text, title)
+
+    def _on_broken_answers(self) -> Iterator[Notice]:
+        for results in self._by_problem.values():
+            if results.broken_answers > _MOST_FAILED_RETESTS:
+                title = results.problem.title
+                margins = ", ".join(f"{margin:.2g}" for margin in results.safe_margins)
+                text = (
+                    f"up to {results.broken_answers:.0%} of a cell's answers to '{title}' break a constraint on "
+                    "average. A search settles where a noisy constraint was met by luck, so such a constraint needs a "
+                    f"margin. Add margin: [{margins}] to the problem. The search keeps to it, and retests ignore it."
                 )
                 yield Notice(Level.WARNING, Topic.FAILED_RETESTS, text, title)
 
@@ -170,12 +200,13 @@ def _way_to_feasibility(results: _ProblemResults) -> str:
             "each constraint is at most 0 when it is met, and add constrained: true to the problem."
         )
     if results.saw_a_feasible_value:
-        return "Give each noisy constraint a margin."
+        return "Its constraints were met only by luck, or most of its calls fail."
     if not is_violated(results.champion.cost):
         return "Every call failed or was infinite, which gives a search no direction. Return finite constraints."
     nearest = f"The nearest point had {value_text(results.champion.cost)}"
     constraints = problem.constraints_at(results.champion.point) or []
-    broken = [f"constraints[{place}]" for place, amount in enumerate(constraints) if amount > 0]
+    amounts = constraints + problem.margins(len(constraints)) if constraints else []
+    broken = [f"constraints[{place}]" for place, amount in enumerate(amounts) if amount > 0]
     if broken:
         nearest += f", from {first_few(broken, _MOST_OF_A_KIND)}"
     return (

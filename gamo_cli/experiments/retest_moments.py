@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gamo_cli.engine.recording.moments import COUNT, MEAN, SQUARES, mean_and_error, merge, moments
-from gamo_cli.problems.violations import costs_of_violations, is_feasible, is_ordinary
+from gamo_cli.problems.violations import costs_of_violations, is_ordinary
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.intervals import half_width
 
@@ -18,7 +18,6 @@ class Retest:
     """What some calls at each of several points gave."""
 
     calls: Array  # (points,)
-    infeasible_calls: Array  # (points,): those that failed, or broke a constraint
     moments: Array  # (points, 3), of the finite costs
     constraints: Array  # (points, constraints, 3): the moments of each
 
@@ -31,7 +30,7 @@ class Retest:
         points, calls = costs.shape
         included = is_ordinary(numbers) & (costs < np.inf)[:, None]
         all_moments = np.stack(np.broadcast_arrays(*moments(numbers, included)), axis=-1)
-        return cls(np.full(points, calls), (~is_feasible(costs)).sum(axis=1), all_moments[:, 0], all_moments[:, 1:])
+        return cls(np.full(points, calls), all_moments[:, 0], all_moments[:, 1:])
 
     @property
     def failures(self) -> Array:
@@ -53,7 +52,7 @@ class Retest:
     @property
     def deviations(self) -> Array:
         """The standard deviation of each point's finite costs, which is 0 for fewer than two."""
-        return np.sqrt(self.moments[:, SQUARES] / np.maximum(self.moments[:, COUNT] - 1, 1))
+        return _deviations(self.moments)
 
     @property
     def cautious_costs(self) -> Array:
@@ -71,16 +70,19 @@ class Retest:
         """Return the mean of each constraint at one of the points."""
         return self.constraints[place, :, MEAN].tolist()
 
+    def constraint_deviations(self, place: int) -> Array:
+        """Return the standard deviation of each constraint at one of the points."""
+        return _deviations(self.constraints[place])
+
     def at(self, places: Array) -> "Retest":
         """Return the retest of only these points."""
-        return Retest(self.calls[places], self.infeasible_calls[places], self.moments[places], self.constraints[places])
+        return Retest(self.calls[places], self.moments[places], self.constraints[places])
 
     def joined(self, later: "Retest") -> "Retest":
         """Return this and a later retest of the same points as one."""
         count = max(self.constraints.shape[1], later.constraints.shape[1])  # a call that fails shows none
         return Retest(
             self.calls + later.calls,
-            self.infeasible_calls + later.infeasible_calls,
             merge(self.moments, later.moments),
             merge(_widened(self.constraints, count), _widened(later.constraints, count)),
         )
@@ -88,12 +90,8 @@ class Retest:
     def pooled(self, groups: Array) -> "Retest":
         """Return one retest for each group of copies of a point. `groups` numbers each point's group, from 0."""
         pooled_moments = np.stack([_pooled(column, groups) for column in self._all_moments().swapaxes(0, 1)], axis=1)
-        return Retest(
-            np.bincount(groups, self.calls).astype(np.int64),
-            np.bincount(groups, self.infeasible_calls).astype(np.int64),
-            pooled_moments[:, 0],
-            pooled_moments[:, 1:],
-        )
+        calls = np.bincount(groups, self.calls).astype(np.int64)
+        return Retest(calls, pooled_moments[:, 0], pooled_moments[:, 1:])
 
     def _all_moments(self) -> Array:
         """Return those of the cost and then of each constraint, (points, 1 + constraints, 3)."""
@@ -102,13 +100,16 @@ class Retest:
     def as_array(self) -> Array:
         """Return it as one array with a row for each point, for `from_array`."""
         all_moments = self._all_moments().reshape(len(self.calls), -1)
-        return np.column_stack([self.calls, self.infeasible_calls, all_moments])
+        return np.column_stack([self.calls, all_moments])
 
     @classmethod
     def from_array(cls, saved: Array) -> "Retest":
-        calls, infeasible_calls = saved[:, :2].astype(np.int64).T
-        all_moments = saved[:, 2:].reshape(len(saved), -1, 3)
-        return cls(calls, infeasible_calls, all_moments[:, 0], all_moments[:, 1:])
+        all_moments = saved[:, 1:].reshape(len(saved), -1, 3)
+        return cls(saved[:, 0].astype(np.int64), all_moments[:, 0], all_moments[:, 1:])
+
+
+def _deviations(merged: Array) -> Array:
+    return np.sqrt(merged[:, SQUARES] / np.maximum(merged[:, COUNT] - 1, 1))
 
 
 def _in_order(costs: Array, constraints: Array) -> Array:

@@ -21,7 +21,7 @@ from gamo_cli.engine.recording.moments import COUNT, moments, share_moments
 from gamo_cli.engine.search import Search
 from gamo_cli.experiments.retest_moments import Retest
 from gamo_cli.jobs.results import Finished, NamedArrays
-from gamo_cli.problems.violations import is_feasible
+from gamo_cli.problems.violations import is_feasible, is_violated
 from gamo_cli.support.arrays import Array
 
 _DEVIATIONS_IN_REACH = 3  # noise seldom moves a value by more than so many standard deviations
@@ -59,7 +59,8 @@ class Answers:
     retest: Retest  # the second, which played no part in choosing them
     best: BestAnswer
     reach_of_noise: float  # how far the noise may move a value, at the worst of the points that were retested
-    failures_after_luck: int  # the retests that failed or broke a constraint, in runs that had found a feasible value
+    failures_after_luck: int  # the retests that failed, in runs that had found a feasible value
+    violations_after_luck: int  # the answers of such runs that break a constraint on average
 
     @classmethod
     def of(cls, block_result: Finished) -> "Answers | None":
@@ -75,6 +76,7 @@ class Answers:
             best=BestAnswer(arrays["best_answer_x"], play_off, further_retest),
             reach_of_noise=float(arrays["reach_of_noise"]),
             failures_after_luck=int(arrays["failures_after_luck"]),
+            violations_after_luck=int(arrays["violations_after_luck"]),
         )
 
     def as_arrays(self) -> NamedArrays:
@@ -89,6 +91,7 @@ class Answers:
             "best_answer_retest": self.best.further_retest.as_array(),
             "reach_of_noise": np.array(self.reach_of_noise),
             "failures_after_luck": np.array(self.failures_after_luck),
+            "violations_after_luck": np.array(self.violations_after_luck),
             # The statistics that are merged over a cell's blocks.
             "retested_cost": np.array(moments(costs[feasible])),
             "answers_feasible": share_moments(int(feasible.sum()), len(costs)),
@@ -176,7 +179,8 @@ def answers_of(search: Search, retester: Retester) -> Answers:
         retest=retest,
         best=BestAnswer(points[best_run], play_off, further_retest),
         reach_of_noise=max(reach_at_choices, reach_at_answers),
-        failures_after_luck=int(retest.infeasible_calls[is_feasible(luckiest_costs)].sum()),
+        failures_after_luck=int(retest.failures[is_feasible(luckiest_costs)].sum()),
+        violations_after_luck=int(is_violated(retest.costs[is_feasible(luckiest_costs)]).sum()),
     )
 
 

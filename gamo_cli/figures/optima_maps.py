@@ -84,7 +84,7 @@ def _draw_plane(axes: Axes, backdrop: Backdrop, x_variable: int, y_variable: int
     y = lattice.points(y_indices)[y_variable]
     plane = without_violations(backdrop.costs[x_indices + y_indices[:, None]])  # (y, x)
     # By rank, so that a few huge values do not wash out the rest.
-    ranks = rankdata(plane).reshape(plane.shape) / plane.size
+    ranks = rankdata(plane).reshape(plane.shape) / max(np.count_nonzero(plane < np.inf), 1)
     shades = np.ma.masked_where(plane == np.inf, ranks)
     axes.pcolormesh(x, y, shades, cmap="Greys_r", vmin=-0.7, vmax=1.1, shading="nearest", rasterized=True)
     axes.grid(False)

@@ -8,7 +8,7 @@ that it made in batches is **audited**, and after the job its best points are **
 In reading order:
 
 - problem.py: `UserFunction`, the function as a problem in a config. The rest of gamo sees little else.
-- args_field.py: the `args` key of that problem.
+- args_field.py, margin_field.py: the `args` and `margin` keys of that problem.
 - loading.py: the step of loading a config that tries the function, or finds a stopped job's trial of it.
 - calling/: handing points to the function, and reading what it returns or raises.
 - agreement.py: the one rule for when two of its values are the same.

@@ -23,6 +23,7 @@ from gamo_cli.objective.checks.probes import RANDOM_POINTS, first_points, random
 from gamo_cli.objective.checks.trial import FunctionTrial
 from gamo_cli.objective.close_looks import CloseLook, look_at_last_call
 from gamo_cli.objective.findings import Suspicion
+from gamo_cli.objective.margin_field import Margins
 from gamo_cli.objective.memory.evidence import FunctionEvidence, Sample
 from gamo_cli.objective.memory.history import History
 from gamo_cli.objective.repairs import Repair, can_change_its_point
@@ -62,6 +63,7 @@ class UserFunction(NamedVariables, Supervised):
     bits: Bits = 16
     goal: Annotated[str, _GOAL] = "min"
     constrained: Flag = False
+    margin: Annotated[Any, Margins()] | None = None
     optimum: Annotated[float, Real()] | None = None
     vectorized: Flag = True  # if the config leaves it out, the trial decides, and `adopt_history` fills it in
     as_lists: Flag | None = None  # if the config leaves it out, lists are used if only they work
@@ -92,6 +94,12 @@ class UserFunction(NamedVariables, Supervised):
         return self
 
     @model_validator(mode="after")
+    def _check_margin(self) -> "UserFunction":
+        if self.margin is not None and not self.constrained:
+            raise ParameterError("margin", "it is added to the constraints, so it needs constrained: true")
+        return self
+
+    @model_validator(mode="after")
     def _keep_config_folder(self, info: ValidationInfo) -> "UserFunction":
         self._config_folder = (info.context or Place()).folder.absolute()
         return self
@@ -117,6 +125,9 @@ class UserFunction(NamedVariables, Supervised):
     def has_constraints(self) -> bool:
         return self.constrained
 
+    def margins(self, constraints: int) -> Array:
+        return np.resize(self.margin or 0.0, constraints)
+
     @property
     def survives_failures(self) -> bool:
         return self.on_error == "infeasible"
@@ -129,7 +140,12 @@ class UserFunction(NamedVariables, Supervised):
     def untried_objective(self) -> Objective:
         """The function, with no knowledge of how to call it."""
         return Objective(
-            self.function, self.arguments, self.maximise, self.survives_failures, constrained=self.constrained
+            self.function,
+            self.arguments,
+            self.maximise,
+            self.survives_failures,
+            constrained=self.constrained,
+            margin=self.margin,
         )
 
     def default_title(self) -> str:
@@ -168,7 +184,7 @@ class UserFunction(NamedVariables, Supervised):
             args = [digest_of_object(dict(self.args)), repr(as_plain_data(self.args))]
         parts = [code, reference, self.goal, meanings, args]
         if self.constrained:
-            parts.append("constrained")
+            parts += ["constrained", self.margin]
         return digest(parts)
 
     @property

@@ -131,6 +131,10 @@ class Problem(Definition):
         """Whether its values may stand for violations, as violations.py explains."""
         return False
 
+    def margins(self, constraints: int) -> Array:
+        """Return what a search adds to each of so many constraints, to stay clear of their noise."""
+        return np.zeros(constraints)
+
     @property
     def survives_failures(self) -> bool:
         """Whether a point at which it fails counts as infeasible, and does not stop the job."""

@@ -20,7 +20,9 @@ LARGEST_FEASIBLE_COST = 1e300  # a sum of larger values could overflow
 # Positive floats are in the same order as their bits, read as integers. With the last seven dropped, those of every
 # violation fit between 2^997 and 2^1013. That keeps 13 digits of a violation, and all of a whole number.
 _DROPPED_BITS = 7
-_BITS_OF_NO_VIOLATION = np.float64(2.0**997).view(np.int64)
+_LOWEST = 2.0**997
+_BEYOND_HIGHEST = 2.0**1013
+_BITS_OF_NO_VIOLATION = np.float64(_LOWEST).view(np.int64)
 _DIGITS_SHOWN = 12
 
 
@@ -36,7 +38,7 @@ def is_ordinary(values: Any) -> Any:
 
 def is_violated(costs: Any) -> Any:
     """Return whether a cost, or each in an array, stands for a violation."""
-    return (costs > LARGEST_FEASIBLE_COST) & (costs < np.inf)
+    return (costs >= _LOWEST) & (costs < _BEYOND_HIGHEST)
 
 
 def costs_of_violations(violations: Array) -> Array:
@@ -69,4 +71,4 @@ def value_text(value: float) -> str:
 
 def without_violations(costs: Any) -> Array:
     """Return the costs with infinity for each that stands for a violation, as the tables have them."""
-    return np.where(costs > LARGEST_FEASIBLE_COST, np.inf, costs)
+    return np.where(is_violated(costs), np.inf, costs)

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import numpy as np
 import pytest
@@ -18,8 +19,8 @@ def problem(function, variables=LEVELS, **keys):
     return {"function": function, "variables": variables, "constrained": True, **keys}
 
 
-def demand(x, rng, margin=0):
-    return x + rng.normal(0, 0.1, np.shape(x)), 30 + margin - x + rng.normal(0, 2, np.shape(x))
+def demand(x, rng):
+    return x + rng.normal(0, 0.1, np.shape(x)), 30 - x + rng.normal(0, 2, np.shape(x))
 
 
 def test_an_answer_that_met_its_constraint_by_luck_is_infeasible_and_a_margin_is_advised(caplog):
@@ -30,7 +31,37 @@ def test_an_answer_that_met_its_constraint_by_luck_is_infeasible_and_a_margin_is
     assert np.isinf(runs["retested_fitness"][answers < 30]).all()
     assert np.abs(runs["answer_violation"] - np.maximum(30 - answers, 0)).max() < ERRORS * 2 / math.sqrt(400)
     assert (runs["retests_failed"] == 0).all()
-    assert "give such a constraint a margin" in caplog.text
+    assert "such a constraint needs a margin" in caplog.text
+
+
+def test_the_margin_that_is_advised_makes_the_answers_feasible(caplog):
+    def two(x, rng):
+        value, noisy = demand(x, rng)
+        return value, [x - 60, noisy]
+
+    assert cell(problem=problem(two), **SEARCH)["answers_feasible"] < 0.2
+    margin = json.loads(re.search(r"margin: (\[.*\])", caplog.text)[1])
+    assert margin == [0, pytest.approx(2 * math.sqrt(2 * math.log(300)), rel=ERRORS / math.sqrt(2 * 100))]
+    caplog.clear()
+    results = run(problem=problem(two, margin=margin), **SEARCH)
+    answers = np.array([json.loads(x)[0] for x in results.runs["answer_x"]])
+    assert 30 <= np.median(answers) <= 34
+    assert results.summary["answers_feasible"][0] > 0.9
+    [shown] = json.loads(results.summary["answer_x"][0])
+    assert json.loads(results.summary["constraints"][0]) == [shown - 60, pytest.approx(30 - shown, abs=ERRORS * 0.2)]
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"margin": [1, 2]}, "returned 1 constraint, and margin has 2 numbers"),
+        ({"margin": -1}, "a number of at least 0"),
+        ({"margin": 1, "constrained": False}, "needs constrained: true"),
+    ],
+)
+def test_a_margin_that_does_not_fit_is_refused(keys, words):
+    with pytest.raises(gamo_cli.InputError, match=words):
+        run(problem=problem(demand, **keys), **SEARCH)
 
 
 @pytest.mark.parametrize("goal", ["min", "max"])

@@ -65,8 +65,9 @@ def _guarded_weights(costs: Array) -> Array:
     An infeasible member has no weight, but while none is feasible their violations count as their costs. With no weight
     anywhere, those that count share it, or all do.
     """
-    has_feasible_member = is_feasible(costs).any(axis=0)
-    costs = np.where(has_feasible_member, without_violations(costs), violations_of(costs))
+    plain_costs = without_violations(costs.astype(float))
+    has_feasible_member = (plain_costs < np.inf).any(axis=0)
+    costs = np.where(has_feasible_member, plain_costs, violations_of(costs))
     counts = costs < np.inf
     largest = np.where(counts, np.abs(costs), 0).max(axis=0)
     _, exponents = np.frexp(largest)

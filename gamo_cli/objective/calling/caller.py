@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from gamo_cli.objective.calling.arguments import Arguments, CallArguments
-from gamo_cli.objective.calling.constraints import PairReader, values_in_order
+from gamo_cli.objective.calling.constraints import PairReader, add_margins, values_in_order
 from gamo_cli.objective.calling.faults import RETURNED_NAN, FaultError, FaultKind, FunctionError
 from gamo_cli.objective.calling.in_flight import Slot, open_slot
 from gamo_cli.objective.calling.locations import FunctionLines
@@ -62,6 +62,7 @@ class Objective:
     passing: Passing | None = None  # if its signature does not say. By default it is the likeliest
     slots_folder: str | None = None  # where it records each call, so that one that hangs or crashes can be named
     constrained: bool = False
+    margin: float | list[float] | None = None  # added to the constraints
     has_points_first: bool | None = None  # in the table of a batch's constraints, if its trial has met one
 
     @property
@@ -265,11 +266,12 @@ class Caller:
     def _read_pair(self, result: Any, x: Array) -> Any:
         """Return what `_call` does, from the pair of a constrained function."""
         numbers = self.seen.pairs.numbers_in(result, x)
+        with_margins = add_margins(numbers, self.objective.margin, x)
         self.seen.last_numbers = numbers
         self.seen.gave_numpy_integers |= not isinstance(result, float) and isinstance(result[0], np.integer)
         if self._kept_numbers is not None:
             self._kept_numbers += list(numbers)
-        values = values_in_order(numbers, self.objective.infeasible)
+        values = values_in_order(with_margins, self.objective.infeasible)
         return values[0] if x.ndim == 1 else values
 
     def _stops_the_job(self, fault: FaultError) -> bool:

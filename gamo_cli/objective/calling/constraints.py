@@ -15,6 +15,7 @@ from gamo_cli.objective.calling.returns import as_numbers, as_values
 from gamo_cli.problems.violations import LARGEST_FEASIBLE_COST, costs_of_violations
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import brief
+from gamo_cli.support.words import counted
 
 _ADVICE_ON_THE_PAIR = (
     "With constrained: true it must return its value and its constraints, as in: return cost, [weight - limit]"
@@ -100,6 +101,17 @@ class PairReader:
         elif self.has_points_first is None:
             self.has_guessed = True
         return amounts.T if self.has_points_first else amounts
+
+
+def add_margins(numbers: Array, margin: float | list[float] | None, x: Array) -> Array:
+    """Return the numbers with the problem's `margin` added to the constraints. Else raise a FaultError."""
+    constraints = numbers.shape[1] - 1
+    if margin is None or not constraints:
+        return numbers
+    if isinstance(margin, list) and len(margin) != constraints:
+        what = f"returned {counted(constraints, 'constraint')}, and margin has {counted(len(margin), 'number')}"
+        raise FaultError(FaultKind.NOT_VALUES, what, x, "Give margin one number, or one for each constraint.")
+    return np.hstack([numbers[:, :1], numbers[:, 1:] + margin])
 
 
 def values_in_order(numbers: Array, infeasible: float) -> Array:
