@@ -12,6 +12,8 @@ from gamo_cli.problems.violations import costs_of_violations, is_ordinary
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.intervals import half_width
 
+_ROUNDING = 1e-12  # as a share of a mean
+
 
 @dataclass(frozen=True)
 class Retest:
@@ -72,7 +74,9 @@ class Retest:
 
     def constraint_deviations(self, place: int) -> Array:
         """Return the standard deviation of each constraint at one of the points."""
-        return _deviations(self.constraints[place])
+        deviations = _deviations(self.constraints[place])
+        is_only_rounding = deviations < _ROUNDING * np.abs(self.constraints[place, :, MEAN])
+        return np.where(is_only_rounding, 0, deviations)
 
     def at(self, places: Array) -> "Retest":
         """Return the retest of only these points."""
