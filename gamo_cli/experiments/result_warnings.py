@@ -205,7 +205,7 @@ def _way_to_feasibility(results: _ProblemResults) -> str:
         return "Every call failed or was infinite, which gives a search no direction. Return finite constraints."
     nearest = f"The nearest point had {value_text(results.champion.cost)}"
     constraints = problem.constraints_at(results.champion.point) or []
-    amounts = constraints + problem.margins(len(constraints)) if constraints else []
+    amounts = problem.margins(len(constraints)) + constraints
     broken = [f"constraints[{place}]" for place, amount in enumerate(amounts) if amount > 0]
     if broken:
         nearest += f", from {first_few(broken, _MOST_OF_A_KIND)}"
