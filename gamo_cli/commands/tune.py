@@ -78,4 +78,4 @@ def command(
     code = "code to take away"
     if "function" in tuning.best["algorithm"][0]:
         code = "the encoding as code (with no search, since that is your own optimiser)"
-    click.echo(f"For {code}: gamo export {best} > codec.py")
+    click.echo(f"For {code}: gamo export {best} > exported.py")

@@ -158,11 +158,10 @@ def _standings(finished: FinishedTuning) -> list[str]:
                 clauses.append(findings("it", [pair.renamed(pair.first.name, f"{role}, {pair.second.name}")]))
         if not clauses:  # it is the answer, among outside optimisers alone
             continue
-        title = finished.chosen.best[standing.finalist.contender].algorithm.title
-        subject = f"As for {title}"
-        if standing.finalist is not result.winner:
-            subject += f", its best is {_search_phrase(finished, standing.finalist)}"
-        sentences.append(f"{subject}: {'; '.join(clauses)}.")
+        subject = _search_phrase(finished, standing.finalist)
+        if standing.finalist is result.winner:  # the choice gives its settings
+            subject = standing.finalist.tuned.name
+        sentences.append(f"As for {subject}: {'; '.join(clauses)}.")
     return sentences
 
 

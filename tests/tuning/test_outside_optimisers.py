@@ -62,7 +62,7 @@ def test_losers_get_fresh_runs_and_change_nothing_of_gamos():
     assert tuning.best["algorithm"][0]["name"] == "es"
     on_guesser, on_cornered = tuning.manifest["tuning"]["standings"]
     assert "cornered with native: it loses head to head to gamo's best, es with" in on_cornered
-    assert on_guesser.startswith("As for guesser, its best is guesser with") and on_guesser in said(tuning)
+    assert on_guesser.startswith("As for guesser with") and on_guesser in said(tuning)
 
 
 def test_a_winner_is_tuned_and_recommended_and_every_command_agrees(gamo):
@@ -72,7 +72,7 @@ def test_a_winner_is_tuned_and_recommended_and_every_command_agrees(gamo):
     answer = gamo_cli.load("t").manifest["tuning"]
     assert printed.startswith("The answer is insider with native, at miss ") and "Tuning helped" in printed
     on_insider, on_guesser = answer["standings"]
-    assert on_insider.startswith("As for insider: it beats gamo's best, es with")
+    assert on_insider.startswith("As for insider with native: it beats gamo's best, es with")
     assert "it loses head to head to the answer, insider with native (large effect)" in on_guesser
     assert "harmonic" not in printed and "with no search" in printed
 

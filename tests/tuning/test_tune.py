@@ -63,7 +63,7 @@ def test_the_command_writes_an_answer_that_runs(gamo):
 
     gamo(*printed.stdout.split("Next: gamo ")[1].splitlines()[0].split(), "--no-plots", "--out", "best")
     assert f"gamo report {folder}\n" in printed.stdout
-    assert printed.stdout.endswith(f"gamo export {folder / 'best.yaml'} > codec.py\n")
+    assert printed.stdout.endswith(f"gamo export {folder / 'best.yaml'} > exported.py\n")
     [(_, best)] = read("best/summary.csv").iterrows()
     assert ranking["representation"][0].startswith(best["representation"])
     assert best["online"] in summary["online"][summary["algorithm"] == "tuned"].tolist()
