@@ -16,6 +16,7 @@ from functions import slow_bowl
 from long_runs import by_runs, long_runs
 from measure import command_megabytes, median_seconds
 from peers import EVALUATIONS, PEERS
+from rivals import rivals
 from rows import Row, at_least, at_most, check_agreement, engine
 from tuners import tuning
 
@@ -128,6 +129,7 @@ def main(names: list[str]) -> None:
             cores,
             slow,
             tuning,
+            rivals,
             reproduce,
             scaling,
             memory,
