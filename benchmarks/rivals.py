@@ -48,6 +48,7 @@ def _config(contest: Contest, **keys: Any) -> dict[str, Any]:
 def _score(name: str, contest: Contest, algorithm: Any, representation: Any, runs: int) -> Score:
     config = _config(contest, algorithm=algorithm, representations=representation, runs=runs, seed=_FRESH_SEED)
     results = gamo_cli.run(config)
+    assert results.runs is not None
     optimum = results.summary["optimum"].fillna(0)[0]
     gaps = results.runs["best_fitness"].to_numpy() - optimum
     feasible = gaps[np.isfinite(gaps)]

@@ -1,5 +1,5 @@
 # Whether the advice on encodings survives stronger algorithms. Needs the ioh extra.
-algorithm: [ga, chc, climber, de]
+algorithm: [ga, chc, climber, de, cma]
 problem:
   - {name: rastrigin, variables: 10, alignment: random}
   - {name: schwefel, alignment: random}
