@@ -19,4 +19,7 @@ class Results(StoredResults):
         return RunFigures(self.summary, self.curves, manifest_of(self)).figure(name)
 
     def _repr_html_(self) -> str:
-        return summary_html(self.summary)
+        from gamo_cli.reports.page.solutions import variable_names_by_label  # which brings in the page's templates
+
+        names_by_label = variable_names_by_label(manifest_of(self).experiment)
+        return summary_html(self.summary, [names_by_label.get(label) for label in self.summary["problem"]])

@@ -9,6 +9,7 @@ In reading order:
 
 - problem.py: `UserFunction`, the function as a problem in a config. The rest of gamo sees little else.
 - args_field.py, margin_field.py: the `args` and `margin` keys of that problem.
+- listed_args.py: what to say of a list there that may have been meant as a sweep.
 - loading.py: the step of loading a config that tries the function, or finds a stopped job's trial of it.
 - calling/: handing points to the function, and reading what it returns or raises.
 - agreement.py: the one rule for when two of its values are the same.

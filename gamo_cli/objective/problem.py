@@ -23,6 +23,7 @@ from gamo_cli.objective.checks.probes import RANDOM_POINTS, first_points, random
 from gamo_cli.objective.checks.trial import FunctionTrial
 from gamo_cli.objective.close_looks import CloseLook, look_at_last_call
 from gamo_cli.objective.findings import Suspicion
+from gamo_cli.objective.listed_args import warnings_of_listed_seeds
 from gamo_cli.objective.margin_field import Margins
 from gamo_cli.objective.memory.evidence import FunctionEvidence, Sample
 from gamo_cli.objective.memory.history import History
@@ -263,6 +264,8 @@ class UserFunction(NamedVariables, Supervised):
 
     def caveats(self, generations: int) -> Iterator[Notice]:
         yield from super().caveats(generations)
+        for text in warnings_of_listed_seeds(self.arguments.constants):
+            yield Notice(Level.WARNING, Topic.SETTING, text, self.function.name)
         if not self.trial.repeats:
             text = (
                 f"'{self.function.name}' gives different values for the same points, so results will not repeat. "

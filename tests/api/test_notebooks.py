@@ -59,3 +59,11 @@ def test_plot_returns_a_figure_that_shows_itself_and_writes_nothing():
     assert figure.axes[0].get_xlabel().startswith("online") and not list(Path().iterdir())
     with pytest.raises(gamo_cli.InputError, match=r"no figure 'feasible'\. They have fitness, "):
         results.plot("feasible")
+
+
+def test_results_show_the_best_point_by_the_names_of_its_variables():
+    problem = {"function": lambda depth: (depth, 3 - depth), "constrained": True}
+    results = run(
+        algorithm="es", problem=problem | {"variables": {"depth": {"integer": [0, 7]}}}, evaluations=50, runs=5
+    )
+    assert "3 at depth = 3" in results._repr_html_()

@@ -30,6 +30,7 @@ from gamo_cli.objective.calling.signatures import (
     taking_all_by_name,
 )
 from gamo_cli.objective.calling.ways import BATCHES, LISTS, Way
+from gamo_cli.objective.listed_args import advice_on_listed_args
 from gamo_cli.problems.violations import LARGEST_FEASIBLE_COST
 from gamo_cli.support.arrays import Array, padded
 from gamo_cli.support.interrupts import HardExit, raise_if_interrupted
@@ -337,6 +338,8 @@ class Caller:
             message.append(advice)
         else:
             message += self._advice_on(fault, works_elsewhere)
+        if not works_elsewhere or fault.shows_a_mistake or fault.kind is FaultKind.NOT_VALUES:
+            message += advice_on_listed_args(self.arguments.constants)
         return FunctionError("\n".join(message), self.objective.source.name, fault.first_point)
 
     def could_let_pass(self, fault: FaultError) -> bool:

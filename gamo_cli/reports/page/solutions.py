@@ -20,7 +20,7 @@ def solution_parts(groups: list[Group], experiment: StoredSections, noisiness: d
     """Return a part for each problem in the groups of a summary. `noisiness` is by each `problem_key`."""
     if all((group.rows["method"] == "exact").all() for group in groups):
         return [Part("", ["The exact method computes expected values and makes no runs, so it finds no solution."])]
-    names_by_label = _names_by_label(experiment)
+    names_by_label = variable_names_by_label(experiment)
     problems = gathered(groups, lambda group: group.problem)
     parts = []
     for groups_on_problem in problems:
@@ -35,7 +35,7 @@ def best_point_lines(groups: list[Group], experiment: StoredSections, noisiness:
     problems = gathered(groups, lambda group: group.problem)
     if len(problems) > MOST_UNFOLDED:
         return []
-    names_by_label = _names_by_label(experiment)
+    names_by_label = variable_names_by_label(experiment)
     lines = []
     for groups_on_problem in problems:
         first = groups_on_problem[0]
@@ -47,7 +47,8 @@ def best_point_lines(groups: list[Group], experiment: StoredSections, noisiness:
     return lines
 
 
-def _names_by_label(experiment: StoredSections) -> dict[str, list[str] | None]:
+def variable_names_by_label(experiment: StoredSections) -> dict[str, list[str] | None]:
+    """Return the names of the variables of each problem that a manifest holds."""
     return {label: _variable_names(sweep) for label, sweep in sweeps_by_label(experiment.problems).items()}
 
 
