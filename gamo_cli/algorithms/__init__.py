@@ -24,8 +24,6 @@ And what they stand on:
 A new algorithm is registered at the end of this file. One written on `AskTell` goes through `built_in` first.
 """
 
-from collections.abc import Iterator
-
 from gamo_cli.algorithms import chc, climber, cma, de
 from gamo_cli.algorithms.annealing import SimulatedAnnealing
 from gamo_cli.algorithms.ask_tell.base import AskTell
@@ -37,31 +35,15 @@ from gamo_cli.algorithms.outside.definition import OutsideAlgorithm
 from gamo_cli.algorithms.random_search import RandomSearch
 from gamo_cli.engine.algorithm import Algorithm
 from gamo_cli.reading.definitions import Registry
-from gamo_cli.reading.places import Place, placed_copy
+from gamo_cli.reading.places import placed_copy
 
 __all__ = ["ALGORITHMS", "Algorithm", "EvolutionStrategy", "GeneticAlgorithm", "RandomSearch", "SimulatedAnnealing"]
 
-EVERY_ALGORITHM = "all"
-
 
 class _Algorithms(Registry[Algorithm]):
-    """The algorithms by name. An entry may also be `all`, a class, a function, or text such as my_ea.py:MyAlgorithm."""
+    """The algorithms by name. An entry may also be a class, a function, or text such as my_ea.py:MyAlgorithm."""
 
-    shorthand_schemas = (
-        {"type": "string", "pattern": r"\.py *:", "description": "A class, as my_ea.py:MyAlgorithm."},
-        {"const": EVERY_ALGORITHM, "description": "Every built-in algorithm but random search."},
-    )
-
-    def searches(self) -> list[str]:
-        """Return the names of the algorithms that `all` stands for."""
-        return [kind.name for kind in self if not (kind.keyed or kind.is_baseline)]
-
-    def sweep(self, entry: object, place: Place) -> Iterator[Algorithm]:
-        if not (isinstance(entry, str) and entry.strip().lower() == EVERY_ALGORITHM):
-            yield from super().sweep(entry, place)
-            return
-        for name in self.searches():
-            yield from super().sweep(name, place)
+    shorthand_schemas = ({"type": "string", "pattern": r"\.py *:", "description": "A class, as my_ea.py:MyAlgorithm."},)
 
     def shorthand(self, entry: object) -> object:
         mapping = placed_copy(entry if isinstance(entry, dict) else {"name": entry})

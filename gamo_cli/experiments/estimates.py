@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from gamo_cli.algorithms.outside.conduct import Conduct, merge_conduct
 from gamo_cli.engine.recording.moments import COUNT, mean_and_error, merge
 from gamo_cli.experiments.cells import Cell
 from gamo_cli.experiments.retests import Answers, BestAnswer
@@ -37,6 +38,7 @@ _MERGES: dict[str, Callable[[Array, Array], Array]] = {
     **dict.fromkeys([*_CURVES.values(), *_TOTALS.values(), "curve_other_clock", "evals_of_misses"], merge),
     "late_losses": np.add,
     "ended_early": np.add,
+    "conduct": merge_conduct,
     "retests_failed": np.add,
     "failures_after_luck": np.add,
     "violations_after_luck": np.add,
@@ -226,6 +228,10 @@ class Estimates:
     def ended_early(self) -> int:
         """Return how many runs ended before their budget did."""
         return int(self._merged.get("ended_early", 0))
+
+    def conduct(self) -> Conduct:
+        """Return how its algorithm behaved, which must be an outside optimiser."""
+        return Conduct.from_array(self._merged["conduct"])
 
     def late_acceptance(self) -> float:
         """Return the share of the losses offered near the end that were accepted, or 0 if they were too few to tell."""

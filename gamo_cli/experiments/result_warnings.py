@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gamo_cli.algorithms.outside.conduct import ConductNotices
 from gamo_cli.experiments.cells import Cell
 from gamo_cli.experiments.estimates import Estimates
 from gamo_cli.jobs.results import Champion
@@ -73,6 +74,7 @@ class ResultWarnings:
     def __init__(self) -> None:
         self._late_acceptance: dict[_Pairing, float] = {}  # of the first cell that ended hot
         self._runs_ended_early: Counter[_Pairing] = Counter()
+        self._conduct = ConductNotices()
         self._problems_beaten: set[str] = set()
         self._doubts_about_hits: dict[str, str] = {}  # by the problem's title
         self._by_problem: dict[int, _ProblemResults] = {}  # by its id, since the problems of a sweep share a title
@@ -83,6 +85,9 @@ class ResultWarnings:
         if estimates.late_acceptance() > _HOT:
             self._late_acceptance.setdefault(pairing, estimates.late_acceptance())
         self._runs_ended_early[pairing] += estimates.ended_early()
+        if cell.algorithm.is_outside:
+            on_levels = bool(cell.representation.native_step)
+            self._conduct.add(pairing.algorithm, pairing.problem, on_levels, estimates.conduct())
         if estimates.beats_optimum():
             self._problems_beaten.add(pairing.problem)
         doubt = estimates.doubt_about_hits()
@@ -103,7 +108,13 @@ class ResultWarnings:
 
     def notices_on_any_runs(self) -> list[Notice]:
         """Return the warnings that any cells can give, such as a race's. The others speak of the tables as a whole."""
-        return [*self._on_ending_hot(), *self._on_ending_early(), *self._on_beaten_optima(), *self._on_hits()]
+        return [
+            *self._on_ending_hot(),
+            *self._on_ending_early(),
+            *self._conduct.notices(),
+            *self._on_beaten_optima(),
+            *self._on_hits(),
+        ]
 
     def _on_ending_hot(self) -> Iterator[Notice]:
         for pairing, share in itertools.islice(self._late_acceptance.items(), _MOST_OF_A_KIND):

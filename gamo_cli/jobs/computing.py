@@ -8,8 +8,11 @@ from gamo_cli.jobs.planning import time_estimate, workloads
 from gamo_cli.jobs.results import Paused, PieceResult
 from gamo_cli.jobs.supervision import PlanAgainError, Supervisor, supervisor_of
 from gamo_cli.jobs.workload import Workloads
+from gamo_cli.support.errors import InputError
 from gamo_cli.support.notices import Notice, Topic, note, say
+from gamo_cli.user_code.sources import MayNeedItsProcessError
 from gamo_cli.workers.dispatch import Workers
+from gamo_cli.workers.pickling import CannotSendError
 
 SECONDS_WORTH_A_NOTE = 600
 
@@ -18,12 +21,16 @@ def compute_pieces(pieces: list[Piece], checkpoints: Checkpoints, workers: Worke
     """Leave a checkpoint for each piece, computing those that have none. `title` names the progress bar."""
     supervisor = supervisor_of(pieces)
     with supervisor.supervising(pieces, checkpoints, workers):
-        while True:  # more than once only if the supervisor changes its mind about a function
+        while True:  # more than once only if a function must be called otherwise, or elsewhere
             checkpoints.claim(pieces)
             missing = checkpoints.missing(supervisor.with_sample_plans(pieces))
             try:
-                _compute(missing, supervisor, checkpoints, workers, title)
+                _compute(supervisor.with_evaluators(missing, checkpoints), supervisor, checkpoints, workers, title)
             except PlanAgainError:
+                continue
+            except (MayNeedItsProcessError, CannotSendError) as error:
+                if not _fall_back_on_this_process(error, missing, workers):
+                    raise
                 continue
             if supervisor.results_stand(pieces, checkpoints):
                 return
@@ -57,6 +64,23 @@ def _compute(
     workers.compute(_resume(loads.whole.pieces, checkpoints), keep, title)
     if loads.slow.pieces:
         supervisor.compute_slow(loads.slow, checkpoints, workers, keep, title)
+
+
+def _fall_back_on_this_process(error: InputError, pieces: list[Piece], workers: Workers) -> bool:
+    """Give up a pool on which an outside optimiser from the Python API does not work. Return whether that was done.
+
+    It may lean on what the calling process has set up, which a fresh worker lacks.
+    """
+    were_asked_for = workers.scheduler is not None or (isinstance(error, CannotSendError) and workers.jobs is not None)
+    if were_asked_for or not any(piece.is_kept_whole for piece in pieces) or not workers.close_early():
+        return False
+    workers.jobs = 1
+    reason = "cannot be sent to a worker" if isinstance(error, CannotSendError) else "failed on a worker"
+    note(
+        Topic.WORKERS,
+        f"a function {reason}, so the work goes on in this process alone. Put it in a file to use every core.",
+    )
+    return True
 
 
 def _count_workers(loads: Workloads, workers: Workers) -> int:

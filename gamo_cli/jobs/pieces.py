@@ -1,6 +1,8 @@
 """The unit of parallel work, progress and resuming, for any job that evaluates a problem."""
 
 import math
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
@@ -29,6 +31,7 @@ class Piece:
     number: int
     paused: Paused | None = field(default=None, kw_only=True)  # how far it has got
     sample_plan: SamplePlan | None = field(default=None, kw_only=True)
+    custom_evaluator: "PieceEvaluator | None" = field(default=None, kw_only=True)  # in place of its problem's
 
     @property
     def problem(self) -> Problem:
@@ -73,9 +76,17 @@ class Piece:
             sample = self.paused.sample.copy()
             state_bytes = sum(array.nbytes for array in self.paused.state.values())
             seconds += state_bytes * _SECONDS_FOR_A_BYTE_OF_STATE
-        with self.problem.evaluator(failures) as evaluate:
+        with self._evaluator(failures) as evaluate:
             result = self.compute_with(sample.recording(evaluate, self.sample_plan), seconds)
         return replace(result, failures=failures, sample=sample)
+
+    def _evaluator(self, failures: Failures) -> AbstractContextManager[Evaluate]:
+        if self.custom_evaluator:
+            return self.custom_evaluator(self, failures)
+        return self.problem.evaluator(failures)
+
+
+PieceEvaluator = Callable[[Piece, Failures], AbstractContextManager[Evaluate]]
 
 
 def _keep_freed_memory() -> None:

@@ -38,6 +38,10 @@ class Supervisor:
         """Return the pieces, of which some may be set to keep a sample of their evaluations."""
         return pieces
 
+    def with_evaluators(self, pieces: list[Piece], checkpoints: Checkpoints) -> list[Piece]:
+        """Return the pieces, of which some may be set to get their values otherwise than from their problems."""
+        return pieces
+
     def slow_workload(self, pieces: Sequence[Piece], copies: Copies) -> Workload:
         """Return those of the pieces that `compute_slow` is to compute."""
         return Workload([], seconds=0, width=0)

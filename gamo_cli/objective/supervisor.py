@@ -3,6 +3,7 @@
 import contextlib
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 from gamo_cli.jobs.checkpoints import Checkpoints
@@ -19,6 +20,7 @@ from gamo_cli.objective.memory.files import save_history
 from gamo_cli.objective.problem import UserFunction
 from gamo_cli.objective.slow import planning
 from gamo_cli.objective.slow.searches import NotSlowError, SlowSearches
+from gamo_cli.objective.slow.whole_runs import journaled_evaluator
 from gamo_cli.objective.watching import watching
 from gamo_cli.support.notices import Notice, Topic, note, tell
 from gamo_cli.user_code.sources import CallableSource
@@ -39,6 +41,12 @@ class FunctionSupervisor(Supervisor):
             its_pieces = _pieces_of(function, pieces)
             planned |= dict(zip(map(id, its_pieces), audit.with_sample_plans(function, its_pieces), strict=True))
         return [planned.get(id(piece), piece) for piece in pieces]
+
+    def with_evaluators(self, pieces: list[Piece], checkpoints: Checkpoints) -> list[Piece]:
+        evaluator = partial(journaled_evaluator, checkpoints.supervisor_folder)
+        return [
+            replace(piece, custom_evaluator=evaluator) if planning.needs_journal(piece) else piece for piece in pieces
+        ]
 
     def slow_workload(self, pieces: Sequence[Piece], copies: Copies) -> Workload:
         return planning.slow_workload(pieces, copies)
@@ -65,7 +73,7 @@ class FunctionSupervisor(Supervisor):
     def explain_idle_workers(self, whole: Workload) -> None:
         if whole.seconds <= _SECONDS_WORTH_ADVICE_ON_IDLE_WORKERS:
             return
-        for function in _functions_of(whole.pieces):
+        for function in _functions_of(piece for piece in whole.pieces if not piece.is_kept_whole):
             if not function.trial.divisible:
                 name = function.function.name
                 text = (

@@ -103,6 +103,12 @@ class Calls:
         """Replace the genomes of the state, whose runs have these numbers."""
         self.set_state(self.state | {"genomes": recoded(self.state["genomes"], runs)})
 
+    def changeable_on_self(self) -> list[str]:
+        """Return the names of what the algorithm has put on self, and could change without assigning to it."""
+        attributes = attributes_of(self._algorithm)
+        added = [name for name in attributes if attributes[name] is not self._settings.get(name)]
+        return [name for name in added if not isinstance(attributes[name], np.ndarray | np.generic | int | float | str)]
+
     def paused(self) -> PausedState:
         """Return what must outlast a pause."""
         return {"longest": np.array(self.longest_seconds), **_ALGORITHM_STATE.pack(self.state)}

@@ -96,6 +96,7 @@ class AskTellAlgorithm(Algorithm):
             problem.level_counts,
             tuple(problem.choices),
             problem.maximise,
+            problem.has_constraints,
             evaluations,
             generations,
         )

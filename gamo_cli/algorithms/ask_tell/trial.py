@@ -1,5 +1,6 @@
 """A few asks on a stand-in problem, before any work. They find mistakes, and cost no call of the user's function."""
 
+import contextlib
 import math
 import re
 from collections.abc import Callable, Iterator
@@ -21,15 +22,17 @@ from gamo_cli.engine.encoding import Alignments
 from gamo_cli.engine.evaluator import Evaluator, EvaluatorStage
 from gamo_cli.engine.pausing import PausedState
 from gamo_cli.problems import Problem
+from gamo_cli.problems.violations import costs_of_violations
 from gamo_cli.representations import Representation
 from gamo_cli.support.arrays import Array
+from gamo_cli.support.errors import InputError
 from gamo_cli.support.hashing import digest
 from gamo_cli.user_code.draws import SHUFFLES
 from gamo_cli.user_code.locations import line_of, source_lines
 
 _STEPS = 30
 _STEPS_OF_A_BUILT_IN = 2  # the start and one ask, which show its sizes
-_STEPS_TO_A_PAUSE = 10
+_STEPS_BETWEEN_PAUSES = (2, 8, 10, 10)  # they make _STEPS. The first pause is early, since the budget may be short
 _LONG_GENOME = 1000  # bits. From here on, the trial makes fewer runs
 
 # The search whose draws are watched may go on to its end, so it is kept small.
@@ -45,6 +48,8 @@ _OTHER_VALUES: tuple[_Distortion, ...] = (
     lambda values: values + _FAR,
     lambda values: np.zeros(len(values)),
 )
+
+_BeginSearch = Callable[[PausedState | None], AskTellSearch[Calls]]
 
 _NEW_GENERATOR = re.compile(r"(default_rng|Random\w*)\(")  # in the user's source
 
@@ -107,10 +112,12 @@ def try_out(
         _advance_with_checks(search, _STEPS_OF_A_BUILT_IN)
     else:
         _advance_with_checks(search, _STEPS)
-        repeats = _outcome(_search_with_pauses(begin_search)) == _outcome(search)
+        repeats = _repeats_after_pauses(algorithm_class, search, begin_search)
         budget = _watched_budget(search, evaluations, generations)
         begin_watched = partial(_begin_watched, problem, representation, budget)
         searches = [partial(begin_watched, distortion) for distortion in (None, *_OTHER_VALUES)]
+        if problem.has_constraints:
+            searches.append(partial(begin_watched, lambda values: problem.sign * costs_of_violations(values)))
         randomness = watch_randomness(algorithm_class, make_algorithm, searches)
         if randomness.shared_draw is not None:
             notes.append(_note_on_sharing(algorithm_class, randomness.shared_draw))
@@ -186,11 +193,34 @@ def _advance_with_checks(search: AskTellSearch[Calls], steps: int) -> None:
             _check_true_costs(search, "start" if step == 0 else "tell")
 
 
-def _search_with_pauses(begin_search: Callable[[PausedState | None], AskTellSearch[Calls]]) -> AskTellSearch[Calls]:
+def _repeats_after_pauses(
+    algorithm_class: type[AskTell], tried: AskTellSearch[Calls], begin_search: _BeginSearch
+) -> bool:
+    """Return whether the trial comes out the same with pauses. Raise InputError if the pauses are what changes it."""
+    with contextlib.suppress(InputError):  # what it keeps on self may refuse to carry on from another's state
+        if _outcome(_search_with_pauses(begin_search)) == _outcome(tried):
+            return True
+    unpaused = begin_search(None)
+    unpaused.advance(_STEPS)
+    if _outcome(unpaused) != _outcome(tried):
+        return False
+    suspects = ", ".join(f"self.{name}" for name in tried.calls.changeable_on_self())
+    where = f", perhaps in {suspects}" if suspects else ""
+    raise InputError(
+        f"{line_of(algorithm_class)}: {algorithm_class.__name__} gives other results after a pause, so it remembers "
+        f"something outside `state`{where}. gamo pauses a search every few "
+        "seconds, keeps only `state`, and calls `start` again, so the results would be wrong.\n"
+        "To run a library's optimiser, write a function that makes one run with it, and give that as "
+        "algorithm: {function: file.py:name}. See docs/optimisers.md. Otherwise keep all that changes in `state`, and "
+        "draw from `rng`."
+    )
+
+
+def _search_with_pauses(begin_search: _BeginSearch) -> AskTellSearch[Calls]:
     """Return a search that has made the trial's steps, with a new instance of the algorithm after each pause."""
     search = begin_search(None)
-    for _ in range(_STEPS // _STEPS_TO_A_PAUSE):
-        search.advance(_STEPS_TO_A_PAUSE)
+    for steps in _STEPS_BETWEEN_PAUSES:
+        search.advance(steps)
         if not search.is_finished:
             search = begin_search(search.state())
     return search

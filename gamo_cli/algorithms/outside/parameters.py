@@ -42,9 +42,9 @@ def fields_of_function(function: Function, name: str, written_keys: Iterable[str
     except InputError as error:
         raise InputError(f"{line_of(function)}: {name} {error}") from None
     if any(parameter.kind is Parameter.VAR_KEYWORD for parameter in signature.parameters.values()):
-        for key in written_keys:
-            if key.lower() not in (*fields, *_RESERVED):
-                fields[key.lower()] = checked_field(key, meaning_of_default(REQUIRED), REQUIRED)
+        for key in map(str.lower, written_keys):
+            if key not in (*fields, *_RESERVED):
+                fields[key] = checked_field(key, meaning_of_default(REQUIRED), REQUIRED)
     return fields
 
 

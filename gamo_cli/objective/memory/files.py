@@ -17,3 +17,8 @@ def save_history(checkpoints: Checkpoints, history_name: str, history: History) 
 
 def value_log_path(checkpoints: Checkpoints, saved_name: str) -> Path:
     return checkpoints.supervisor_folder / f"{saved_name}.sqlite"
+
+
+def journal_path(folder: Path, saved_name: str, part: str) -> Path:
+    """Return the path of one of a function's journals, in the supervisor's folder."""
+    return folder / f"{saved_name}-{part}.journal"

@@ -6,4 +6,9 @@ So every worker is busy however few the blocks are, a point is evaluated once, a
 - searches.py: `SlowSearches`, which runs them.
 - chunks.py: a search's request for values, the chunks that it is cut into, and what a worker does with one.
 - value_log.py: the SQLite file of the values that are known.
+
+An outside optimiser's runs cannot share a process, so they go to the workers whole:
+
+- whole_runs.py: calling the function there, and writing down each value.
+- journal.py: the files that hold those values.
 """

@@ -7,11 +7,14 @@ import time
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from gamo_cli.jobs.pieces import Piece
-from gamo_cli.objective.calling.caller import Objective
+from gamo_cli.objective.calling.caller import Caller, Noise, Objective
 from gamo_cli.objective.problem import UserFunction
 from gamo_cli.objective.slow.planning import function_of, is_cached
 from gamo_cli.objective.slow.value_log import KnownValues
+from gamo_cli.problems.failures import Failures
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import InputError
 from gamo_cli.support.hashing import digest
@@ -35,6 +38,19 @@ class ValueRequest:
     missing: int = 0  # how many keys have no value yet
     progress_of_a_value: float = 0  # the evaluations that each missing value stands for
     answered: threading.Event = field(default_factory=threading.Event)
+
+    def values(self, failures: Failures, numbers: list[Array] | None) -> Array:
+        """Return what an `EvaluateInFull` does, once all is known, and count the evaluations in `failures`."""
+        known = self.known
+        values = np.array([known.values[key] for key in self.keys], dtype=float)
+        if numbers is not None:
+            numbers += known.numbers_at(self.keys)
+        if known.excuses:
+            first_excuse = next(known.excuses[key] for key in self.keys if key in known.excuses)
+            self.function.count_failures(values, self.points, first_excuse, failures)
+        else:
+            failures.add_batch(len(values))
+        return values
 
 
 @dataclass(frozen=True)
@@ -66,9 +82,17 @@ class ChunkResult:
     numbers: list[Array] = field(default_factory=list)  # behind each value, if the function has constraints
     error: InputError | None = None  # it arose at the next point, and ends the job
 
+    def by_keys(self, keys: list[bytes]) -> KnownValues:
+        """Return what was found, given the key of each of the chunk's points."""
+        return KnownValues(
+            values=dict(zip(keys, self.values, strict=False)),
+            excuses={keys[index]: excuse for index, excuse in self.excuses.items()},
+            numbers=dict(zip(keys[: len(self.values)], self.numbers, strict=False)),
+        )
 
-def keys_of(piece: Piece, generation: int, points: Array) -> list[bytes]:
-    """Return the key in the log of each evaluation in a generation of a piece."""
+
+def keys_of(piece: Piece, batch_number: int, points: Array) -> list[bytes]:
+    """Return the key in the log of each evaluation in a batch. The batches of a piece must have different numbers."""
     function = function_of(piece)
     way = function.way_of_calling
     if is_cached(function):
@@ -76,7 +100,7 @@ def keys_of(piece: Piece, generation: int, points: Array) -> list[bytes]:
         spelling = "Way(in_batches={!r}, alone={!r}, integers={!r}, flags={!r})".format(*way)
         return _hashed(f"{function.history_name} {spelling}", (point.tobytes() for point in points))
     # No two evaluations are the same, so each is known by its place in the search.
-    place = digest([piece.fingerprint, way, piece.number, generation])
+    place = digest([piece.fingerprint, way, piece.number, batch_number])
     return _hashed(place, (b"%d " % row + point.tobytes() for row, point in enumerate(points)))
 
 
@@ -103,17 +127,29 @@ def most_seconds_for_a_chunk() -> float:
 
 
 def evaluate_chunk(objective: Objective, seconds: float, points: Array, seeds: Array | None) -> ChunkResult:
-    """Evaluate points for so many seconds at most. An error is returned, so that the values before it are not lost."""
+    """Load the function, and evaluate points for so many seconds at most."""
     result = ChunkResult()
     try:
         with objective.loaded() as caller:
-            values, faults, numbers = caller.outcomes_with_numbers(points, seeds, time.monotonic() + seconds)
-            if objective.constrained:
-                result.numbers = list(numbers)
-            for index, value in enumerate(values.tolist()):
-                if math.isnan(value):
-                    result.excuses[index] = caller.excuse(faults.get(index))
-                result.values.append(value)
+            result = evaluate_points(caller, points, seeds, time.monotonic() + seconds)
+            if result.error:
+                raise result.error  # through `loaded`, which puts the user's own paths in it
+    except InputError as error:
+        result.error = error
+    return result
+
+
+def evaluate_points(caller: Caller, points: Array, noise: Noise, deadline: float) -> ChunkResult:
+    """Evaluate points until the deadline. An error is returned, so that the values before it are not lost."""
+    result = ChunkResult()
+    try:
+        values, faults, numbers = caller.outcomes_with_numbers(points, noise, deadline)
+        if caller.objective.constrained:
+            result.numbers = list(numbers)
+        for index, value in enumerate(values.tolist()):
+            if math.isnan(value):
+                result.excuses[index] = caller.excuse(faults.get(index))
+            result.values.append(value)
     except InputError as error:
         result.error = error
     return result

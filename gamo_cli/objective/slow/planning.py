@@ -16,15 +16,24 @@ _MOST_POINTS_COUNTED = 2**64  # a grid may have more than a float can hold
 
 def is_slow(piece: Piece) -> bool:
     """Return whether a piece takes this route. That follows measured time, so it must change no value."""
+    return _has_slow_function(piece) and function_of(piece).trial.divisible and not piece.is_kept_whole
+
+
+def needs_journal(piece: Piece) -> bool:
+    """Return whether a piece calls a slow function on its own worker."""
+    return piece.is_kept_whole and _has_slow_function(piece)
+
+
+def _has_slow_function(piece: Piece) -> bool:
     problem = piece.problem
-    if not isinstance(problem, UserFunction) or not problem.trial.divisible or piece.is_kept_whole:
+    if not isinstance(problem, UserFunction):
         return False
     return problem.seconds_for(piece.points_at_once) / piece.points_at_once >= SLOW_SECONDS
 
 
 def is_cached(function: UserFunction) -> bool:
     """Return whether a point's value is used again whenever a search comes to that point."""
-    return not function.noisy and function.cache
+    return not function.noisy and function.cache and function.trial.divisible
 
 
 def function_of(slow_piece: Piece) -> UserFunction:

@@ -158,17 +158,9 @@ class SlowSearches:
             points = np.ascontiguousarray(columns.T)
             seeds = function.noise_for(len(points), rng)
             assert not isinstance(seeds, np.random.Generator)  # a batch that shares one is not divisible
-            keys = keys_of(piece, next(generations), points)
-            known = self._wait_for_values(ValueRequest(function, points, seeds, keys))
-            values = np.array([known.values[key] for key in keys], dtype=float)
-            if numbers is not None:
-                numbers += known.numbers_at(keys)
-            if known.excuses:
-                first_excuse = next(known.excuses[key] for key in keys if key in known.excuses)
-                function.count_failures(values, points, first_excuse, failures)
-            else:
-                failures.add_batch(len(values))
-            return values
+            request = ValueRequest(function, points, seeds, keys_of(piece, next(generations), points))
+            self._wait_for_values(request)
+            return request.values(failures, numbers)
 
         try:
             result = piece.compute_with(sample.recording(evaluate, piece.sample_plan))
@@ -177,13 +169,12 @@ class SlowSearches:
         except BaseException as error:
             self._inbox.put(partial(_raise, error))
 
-    def _wait_for_values(self, request: ValueRequest) -> KnownValues:
-        """Hand a request to the calling thread, from a search's, and return its values once all are known."""
+    def _wait_for_values(self, request: ValueRequest) -> None:
+        """Hand a request to the calling thread, from a search's, and wait until all its values are known."""
         self._inbox.put(partial(self._take_request, request))
         while not request.answered.wait(_SECONDS_BETWEEN_LOOKS):
             if self._is_over:
                 raise _AbandonedError
-        return request.known
 
     def _end_search(self, piece: Piece, result: PieceResult) -> None:
         self._searches -= 1
@@ -287,12 +278,7 @@ class SlowSearches:
     def _log_result(self, chunk: PointChunk, result: ChunkResult) -> KnownValues:
         """Add a chunk's values to the log, and return them by their keys."""
         _remember_best(chunk, result)
-        keys = [chunk.request.keys[row] for row in chunk.rows]
-        new = KnownValues(
-            values=dict(zip(keys, result.values, strict=False)),
-            excuses={keys[index]: excuse for index, excuse in result.excuses.items()},
-            numbers=dict(zip(keys[: len(result.values)], result.numbers, strict=False)),
-        )
+        new = result.by_keys([chunk.request.keys[row] for row in chunk.rows])
         self._log_of(chunk.request).add(new)
         self._values_since_timing += len(result.values)
         return new
