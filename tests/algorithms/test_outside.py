@@ -205,18 +205,22 @@ def test_the_global_generators_are_seeded_for_each_run_and_put_back():
     assert first.equals(on_grid(draw_globally, runs=3).runs) and first["online"].nunique() == 3
 
 
-def test_the_objective_cannot_disturb_them():
+@pytest.mark.parametrize(
+    "disturb",
+    [lambda: random.seed(42), lambda: np.random.seed(42), lambda: np.random.normal(), lambda: np.random.random()],
+)
+def test_the_objective_cannot_disturb_them(disturb):
     def function(a, b):
         return 10 * a + b
 
-    plain = on_grid(draw_globally, function, runs=3).runs
+    plain = on_grid(draw_globally, function, runs=3).runs["online"]
 
     def function(a, b):
-        random.seed(42)
-        np.random.seed(42)
+        if a > 6:
+            disturb()
         return 10 * a + b
 
-    assert plain.equals(on_grid(draw_globally, function, runs=3).runs)
+    assert plain.equals(on_grid(draw_globally, function, runs=3).runs["online"])
 
 
 def test_noise_from_a_global_generator_still_differs_from_call_to_call():
@@ -399,7 +403,7 @@ def near(cost, space, rng, centre: Annotated[int, Range(0, 1023)] = 0, spread: L
 def test_tuning_searches_the_ranges_that_a_partial_leaves_open():
     algorithm = {"function": functools.partial(near, spread=0), "on_levels": True}
     config = {"algorithm": algorithm, "problem": "f1", "representations": "native", "evaluations": 3, "runs": 5}
-    best = gamo_cli.tune(config, tuning_runs=200, jobs=1).best["algorithm"]
+    [best] = gamo_cli.tune(config, tuning_runs=200, jobs=1).best["algorithm"]
     assert abs(best["centre"] - 512) < 100 and best["spread"] == 0
 
 

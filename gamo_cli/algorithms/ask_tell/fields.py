@@ -234,6 +234,9 @@ class _OrNone(Kind):
     def read(self, value: Any) -> Any:
         return None if value is None else self.kind.read(value)
 
+    def json_schema(self) -> dict[str, Any]:
+        return {"anyOf": [self.kind.json_schema(), {"type": "null"}]}
+
 
 @dataclass(frozen=True)
 class _Items(Kind):

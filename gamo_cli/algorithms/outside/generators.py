@@ -4,6 +4,7 @@ Each has two states during a run: the optimiser's, and the one from before the r
 """
 
 import contextlib
+import ctypes
 import random
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -11,6 +12,8 @@ from typing import Any
 import numpy as np
 
 from gamo_cli.support.arrays import Array
+
+_TWISTER_BYTES = 4 * (624 + 1)  # its words, and its place among them
 
 
 class GlobalGenerator:
@@ -55,7 +58,7 @@ def seeded_globals(rng: np.random.Generator) -> Iterator[list[GlobalGenerator]]:
     """Seed both global generators from `rng` for the length of the block."""
     generators = [
         GlobalGenerator(random.getstate, random.setstate, tuple.__eq__),
-        GlobalGenerator(_numpy_state, np.random.set_state, _are_equal_numpy_states),
+        GlobalGenerator(_NumpyStateReader().read, np.random.set_state, _are_equal_numpy_states),
     ]
     python_seed, numpy_seed = rng.integers(2**32, size=(2, 4), dtype=np.uint32)
     try:
@@ -67,11 +70,33 @@ def seeded_globals(rng: np.random.Generator) -> Iterator[list[GlobalGenerator]]:
             generator.give_up()
 
 
-def _numpy_state() -> dict[str, Any]:
-    return dict(np.random.get_state(legacy=False))
+class _NumpyStateReader:
+    """Reads the state of `np.random`. That takes longer than a cheap objective, so it is done only after a change."""
+
+    def __init__(self) -> None:
+        self._state: dict[str, Any] = {}
+        self._memory: bytes | None = None  # of the bit generator, when that state was read
+
+    def read(self) -> dict[str, Any]:
+        memory = _memory_of_numpy_generator()
+        # Normal numbers are made in pairs, and drawing the second leaves that memory as it was.
+        if memory is None or memory != self._memory or self._state["has_gauss"]:
+            self._state = dict(np.random.get_state(legacy=False))
+            self._memory = memory
+        return self._state
+
+
+def _memory_of_numpy_generator() -> bytes | None:
+    """Return the bytes of the global Mersenne Twister, or None if the user has put another generator in its place."""
+    bit_generator = np.random.get_bit_generator()  # type: ignore[attr-defined]
+    if type(bit_generator) is not np.random.MT19937:
+        return None
+    return ctypes.string_at(bit_generator.ctypes.state_address, _TWISTER_BYTES)
 
 
 def _are_equal_numpy_states(first: dict[str, Any], second: dict[str, Any]) -> bool:
+    if first is second:
+        return True
     if first["has_gauss"] != second["has_gauss"]:
         return False
     return list(map(_comparable, first["state"].values())) == list(map(_comparable, second["state"].values()))

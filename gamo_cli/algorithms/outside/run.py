@@ -222,7 +222,7 @@ class OutsideRun:
     def _stop(self) -> NoReturn:
         self._is_stopped = True
         if threading.get_ident() != self._thread_id:
-            raise RunStoppedError
+            raise RunStoppedError("gamo has ended the run")
         raise RunStopped
 
     def _stop_again(self) -> NoReturn:
