@@ -116,7 +116,7 @@ def test_the_tutorial_and_the_readme_show_what_their_commands_print(gamo):
     assert blocks("tutorial.md", "text")[0] in printed["tune"] and len(printed["tune"].splitlines()) <= 40
     assert "best found" in printed["run"] and "1,568" in printed["landscape"] and "1,986" in printed["landscape"]
     assert "Use native" in Path("results/my_model-tuned/report.html").read_text(encoding="utf-8")
-    script = [sys.executable, "-c", blocks("tutorial.md", "python")[1]]
+    script = [sys.executable, "-c", blocks("tutorial.md", "python")[1] + "print(point)"]
     assert "'tanks':" in subprocess.run(script, check=True, capture_output=True, text=True).stdout
     for language, name in (("python", "my_model.py"), ("yaml", "my_model.yaml")):
         assert blocks("tutorial.md", language)[0] in Path(name).read_text(encoding="utf-8")
@@ -124,7 +124,7 @@ def test_the_tutorial_and_the_readme_show_what_their_commands_print(gamo):
     own, paper = blocks("../README.md", "console")
     for command in re.findall(r"^\$ (.*?) *#", own, re.MULTILINE):
         assert f"{command}\n" in blocks("tutorial.md", "sh")
-    assert own.split("...\n")[1] in printed["tune"]
+    assert all(excerpt in printed["tune"] for excerpt in own.split("...\n")[1:-1])
     assert all(line in page("../results/paper/README.md") for line in paper.split("...\n")[1].splitlines())
 
 
