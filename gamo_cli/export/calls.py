@@ -68,6 +68,8 @@ def call_source(problem: Problem, form: CallForm) -> CallSource:
     """
     on_error = "infeasible" if problem.survives_failures else "stop"
     constants = [f"ON_ERROR = {literal(on_error)}", f"NOISY = {form.is_noisy}"]
+    if isinstance(problem, UserFunction) and problem.has_constraints:
+        constants.append(f"MARGIN = {literal(problem.margin or 0)}  # added to each constraint")
     choices = {
         "result_at": "result_of_one_call",
         "cost_of_result": "cost_of_pair" if problem.has_constraints else "cost_of_value",

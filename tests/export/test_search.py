@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
-from helpers import CONFIGS, ROOT, assert_same_mean, run
+from helpers import CONFIGS, ERRORS, ROOT, assert_same_mean, run
 
 from gamo_cli.algorithms import ALGORITHMS
 from gamo_cli.algorithms.ask_tell.base import Space
@@ -126,6 +126,49 @@ def test_violations_lead_as_in_gamo(export, algorithm):
     ours = run(**exported.config, runs=3000).runs
     assert_same_mean(np.log1p(violations), np.log1p(ours.violation))
     assert_same_mean(np.maximum(values, 0), ours.best_fitness.clip(lower=0))
+
+
+def genomes_tried(exported, costs_in_turn):
+    """Run the algorithm on scripted costs, which show rules that a mean would hardly feel."""
+    genomes = []
+
+    def scripted(genome):
+        genomes.append(genome)
+        return costs_in_turn[len(genomes) - 1]
+
+    with exported.names["EvaluationBudget"](scripted, len(costs_in_turn)) as budget:
+        exported.names["run_algorithm"](budget.evaluate, random.Random(1))
+    return np.array(genomes)
+
+
+def test_the_es_does_not_drift_on_a_plateau(export):
+    genomes = genomes_tried(export(RUGGED, TRIPLE), [0] * 1001)
+    flips = (genomes[1:] != genomes[0]).sum()
+    assert abs(flips - 1000) < ERRORS * math.sqrt(1000)
+
+
+def test_the_whole_elite_breeds_on(export):
+    algorithm = GA | {"elitism": 3, "mutation_rate": 0, "crossover_rate": 0}
+    genomes = genomes_tried(export(RUGGED, TRIPLE, algorithm=algorithm), [1, 0, 1, 0, 0, 1] + [2] * 120)
+    assert set(map(tuple, genomes[-60:])) == set(map(tuple, genomes[[1, 3, 4]]))
+
+
+def test_the_wheel_weighs_by_violation_only_while_nothing_is_feasible(export):
+    names = export(RUGGED, TRIPLE, algorithm="ga").names
+    violated = [costs.cost_of_violation(violation) for violation in (1, 91, 101)]
+    counts = np.bincount(names["select"]([*violated, math.inf], 4400, random.Random(1)))
+    assert len(counts) == 2 and abs(counts[1] - 400) < ERRORS * math.sqrt(400)
+    assert set(names["select"]([*violated, 7, 7], 50, random.Random(1))) == {3, 4}
+
+
+@pytest.mark.parametrize(("divergence", "cycle"), [(0.3, [4] + [2] * 4), (0.7, [10] + [5] * 6)])
+def test_chc_mates_and_restarts_by_its_threshold(export, divergence, cycle):
+    """On 14 bits, a restart sets the threshold to 2. A pair 4 apart mates at 1 and 0, and one 10 apart at 2 too."""
+    exported = export(RUGGED, TRIPLE, algorithm={"name": "chc", "population": 2, "divergence": divergence})
+    genomes = genomes_tried(exported, [0] * 60)
+    distances = (genomes != genomes[0]).sum(axis=1).tolist()
+    restart = distances.index(cycle[0], 20)
+    assert distances[restart : restart + 3 * len(cycle)] == cycle * 3
 
 
 @pytest.mark.parametrize("settings", [{"offspring": None, "sigma": 0.25}, {"offspring": 5, "sigma": 0.001}])
@@ -256,7 +299,7 @@ def test_rejected_genomes_count_and_make_no_call(export):
     exported = export("def cost(a):\n    return a", {"variables": {"a": {"integer": [0, 4]}}}, code, "random-search")
     seen = []
     assert exported.names["search"](recording(exported.function, seen), 800, random.Random(1)) == ({"a": 0}, 0)
-    assert abs(len(seen) - 500) < 4.5 * math.sqrt(800 * 5 / 8 * 3 / 8)
+    assert abs(len(seen) - 500) < ERRORS * math.sqrt(800 * 5 / 8 * 3 / 8)
 
 
 @pytest.mark.parametrize(
@@ -286,6 +329,13 @@ def test_constraints_come_in_any_shape_and_an_infeasible_point_is_not_returned(e
         search(lambda x: 1)
     with pytest.raises(ValueError, match="NaN"):
         search(lambda x: (1, [2, math.nan]))
+
+
+@pytest.mark.parametrize(("margin", "best"), [(1, [3, 2, 0]), ([2, 0], [4, 1, 0])])
+def test_a_margin_is_added_to_each_constraint(export, margin, best):
+    model = "def cost(x):\n    return sum(x), [2 - x[0], 1 - x[1]]"
+    problem = {"variables": WHOLE, "as_lists": True, "constrained": True, "margin": margin}
+    assert export(model, problem).search(1500) == ({"x": best}, 5)
 
 
 def test_violations_keep_their_order_above_every_feasible_cost():
@@ -319,8 +369,11 @@ def test_a_function_that_cannot_run_here_is_exported_with_a_warning(export):
     assert exported.names["search"](lambda a, b: abs(a) + b, 500, random.Random(1)) == ({"a": 0, "b": 0}, 0)
 
 
-def test_ones_own_algorithm_has_no_search_and_the_function_is_not_run(export):
-    algorithm = {"class": f"{CONFIGS / 'my_algorithm.py'}:OnePlusLambda"}
+@pytest.mark.parametrize(
+    "algorithm", [{"class": f"{CONFIGS / 'my_algorithm.py'}:OnePlusLambda"}, {"function": "rival.py:guess", "tries": 2}]
+)
+def test_ones_own_algorithm_has_no_search_and_the_function_is_not_run(export, algorithm):
+    Path("rival.py").write_text("def guess(cost, space, rng, tries: int = 1):\n    cost([0] * space.length)")
     exported = export("open('imported', 'w').close()", {"variables": PAIR}, algorithm=algorithm)
     assert "search" not in exported.names and "decode" in exported.names and not Path("imported").exists()
     assert "your own code" in exported.said and "your own code" in exported.names["__doc__"]

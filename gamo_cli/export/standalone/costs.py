@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from gamo_cli.export.standalone.genomes import decode
-from gamo_cli.export.standalone.settings import GOAL, ON_ERROR, call, call_with_arrays
+from gamo_cli.export.standalone.settings import GOAL, MARGIN, ON_ERROR, call, call_with_arrays
 
 LARGEST_FEASIBLE_COST = 1e300
 
@@ -72,11 +72,15 @@ def cost_of_pair(result: Any) -> float:
     if not isinstance(result, (tuple, list)) or len(result) != 2 or result[1] is None:
         raise TypeError(f"expected the function to return (value, constraints), got {result!r}")
     value, constraints = result
+    constraints = numbers_in(constraints)
+    margins = MARGIN if isinstance(MARGIN, list) else [MARGIN] * len(constraints)
+    if constraints and len(margins) != len(constraints):
+        raise TypeError(f"expected {len(margins)} constraints, one for each in MARGIN, got {result!r}")
     violation = 0.0
-    for constraint in numbers_in(constraints):
+    for constraint, margin in zip(constraints, margins):
         if isinstance(constraint, bool):
             raise TypeError(f"expected each constraint to be a number that is at most 0 when it is met, got {result!r}")
-        violation += max(as_float(constraint), 0)  # NaN stays, as it is the first
+        violation += max(as_float(constraint) + margin, 0)  # NaN stays, as it is the first
     if violation == 0:
         return cost_of_value(value)
     return cost_of_violation(violation)

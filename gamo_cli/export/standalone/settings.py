@@ -6,6 +6,7 @@ from typing import Any
 GOAL = "min"
 ARGS: dict[str, Any] = {}
 ON_ERROR = "stop"
+MARGIN: Any = 0
 NOISY = False
 ALGORITHM: dict[str, Any] = {"name": "es", "mutation_rate": 0.125}
 RATES: dict[str, Any] = {}
