@@ -165,6 +165,17 @@ def test_it_solves_mixed_variables_with_the_optimum_on_a_bound():
     assert row["fitness"] == row["best_fitness"] == 5
 
 
+@pytest.mark.parametrize(("least_total", "violation"), [(118, 0), (125, 5)])
+def test_it_follows_a_violation_down(least_total, violation):
+    def cost(x):
+        return x[..., 0], least_total - x.sum(axis=-1)
+
+    problem = {"function": cost, "constrained": True, "variables": {"x": {"integer": [0, 40], "count": 3}}}
+    runs = run(**NATIVE, problem=problem, evaluations=600, runs=10).runs
+    assert (runs["violation"] == violation).all()
+    assert (runs["best_fitness"] == 38).all() == (violation == 0)
+
+
 @pytest.mark.parametrize("evaluations", [1, 7, 8, 15])
 def test_a_tiny_budget_is_spent_exactly(evaluations):
     results = run(**NATIVE, problem="f1", evaluations=evaluations, runs=3)
