@@ -8,14 +8,16 @@ import contextlib
 import enum
 import multiprocessing
 import pickle
+import random
+import sys
 import threading
 import time
 import uuid
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from functools import partial
-from types import ModuleType
+from functools import cache, partial
+from types import ModuleType, SimpleNamespace
 from typing import Any
 
 import cloudpickle
@@ -31,6 +33,7 @@ from gamo_cli.workers.scheduler import CONNECT_SECONDS, Scheduler, address_of, c
 _SECONDS_BETWEEN_COUNTS = 0.5
 _SILENT_SECONDS_WORTH_A_WARNING = 10
 _MOST_SILENT_SECONDS = 120
+_MODULES_OF_A_WORKER = ("distributed.", "tornado.", "dask.sizeof")
 _IF_NO_WORKER_COMES = (
     "If none comes, check that the workers' jobs are queued or running (on Slurm: squeue, sacct and their logs). "
     "Dask does not replace a job that was refused, or cancelled before it started: stop gamo, and run it again."
@@ -213,6 +216,7 @@ def _sealed_task(function: Callable[..., Any], *arguments: Any) -> Callable[[], 
 
 def _call_on_worker(function: Callable[..., Any], *arguments: Any) -> Any:
     _let_worker_start_processes()
+    _keep_dask_off_the_global_generator()
     return function(*arguments)
 
 
@@ -223,3 +227,20 @@ def _let_worker_start_processes() -> None:
     """
     multiprocessing.current_process().daemon = False  # a daemon may have no children
     default_sigterm_in_forks_for_good()
+
+
+@cache
+def _keep_dask_off_the_global_generator() -> None:
+    """Give Dask's modules in this process a generator of their own, for good.
+
+    They draw from `random` in other threads while a task runs, which would move an outside optimiser's draws.
+    """
+    private = random.Random()
+    methods = {name: getattr(private, name) for name in random.__all__ if hasattr(private, name)}
+    stand_in = SimpleNamespace(**vars(random) | methods)
+    replacements = {id(getattr(random, name)): method for name, method in methods.items()} | {id(random): stand_in}
+    for module_name, module in list(sys.modules.items()):
+        if module_name.startswith(_MODULES_OF_A_WORKER):
+            for name, value in list(vars(module).items()):
+                if id(value) in replacements:
+                    setattr(module, name, replacements[id(value)])

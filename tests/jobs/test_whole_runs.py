@@ -1,8 +1,10 @@
 """An outside optimiser's runs on workers, after a pause, and after a kill."""
 
+import random
 import subprocess
 import sys
 import threading
+import time
 from collections import Counter
 from pathlib import Path
 
@@ -53,6 +55,7 @@ def cost(x{rng}):
             log.write(f"{{x.tolist()}}\\n")
     return {value}
 """
+LOOPBACK = {"host": "127.0.0.1", "dashboard_address": None}
 PLAIN = {"rng": "", "value": "(x**2).sum(axis=-1)"}
 
 
@@ -143,10 +146,23 @@ def test_pauses_and_dask_threads_change_no_byte(monkeypatch):
     gamo_cli.run(config, out="plain", jobs=1, **options)
     monkeypatch.setattr("gamo_cli.jobs.pieces._SECONDS_TO_A_PAUSE", -1.0)
     gamo_cli.run(config, out="paused", jobs=1, **options)
-    loopback = {"host": "127.0.0.1", "dashboard_address": None}
-    with distributed.LocalCluster(n_workers=1, threads_per_worker=3, **loopback) as cluster:
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=3, **LOOPBACK) as cluster:
         gamo_cli.run(config, out="threads", scheduler=cluster, **options)
     assert table_bytes("plain") == table_bytes("paused") == table_bytes("threads")
+
+
+def test_dask_does_not_draw_from_the_generator_that_a_run_has():
+    distributed = pytest.importorskip("distributed")
+
+    def wait_as_dask_works(cost, space, rng):
+        before = random.getstate()
+        time.sleep(0.2)
+        assert random.getstate() == before
+        cost(rng.integers(0, 2, space.length))
+
+    config = {"algorithm": wait_as_dask_works, "problem": "f1", "representations": "sb", "evaluations": 1, "runs": 6}
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=2, **LOOPBACK) as cluster:
+        assert len(gamo_cli.run(config, scheduler=cluster).runs) == 6
 
 
 def test_a_callable_that_works_only_here_is_run_here(monkeypatch, caplog):
