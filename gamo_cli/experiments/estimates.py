@@ -42,6 +42,7 @@ _MERGES: dict[str, Callable[[Array, Array], Array]] = {
     "retests_failed": np.add,
     "failures_after_luck": np.add,
     "violations_after_luck": np.add,
+    "lacks_constraints": np.logical_or,
     "worst_hit": np.maximum,
 }
 
@@ -200,6 +201,10 @@ class Estimates:
     def violations_after_luck(self) -> int:
         """Return how many answers break a constraint on average, though their runs had found a feasible value."""
         return int(self._merged.get("violations_after_luck", 0))
+
+    def lacks_constraints(self) -> bool:
+        """Return whether its retests show that the function leaves out constraints that are met."""
+        return bool(self._merged.get("lacks_constraints", False))
 
     def constraint_deviations(self) -> Array:
         """Return the standard deviation of each constraint at the best answer, if the runs were retested."""

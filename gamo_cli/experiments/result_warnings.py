@@ -44,12 +44,14 @@ class _ProblemResults:
     failed_retests: float = 0.0  # the largest share in any cell
     broken_answers: float = 0.0  # the same, of the answers that met their constraints only by luck
     safe_margins: list[float] = field(default_factory=list)  # for that cell
+    lacks_constraints: bool = False
     champion: Champion = field(default_factory=Champion)
 
     def add(self, cell: Cell, estimates: Estimates) -> None:
         self.has_feasible_run |= estimates.has_feasible_run()
         self.saw_a_feasible_value |= estimates.saw_a_feasible_value()
         self.has_lucky_hits |= estimates.has_lucky_hits
+        self.lacks_constraints |= estimates.lacks_constraints()
         if estimates.champion.cost < self.champion.cost:
             self.champion = estimates.champion
         if cell.retest_calls:
@@ -102,7 +104,7 @@ class ResultWarnings:
             *self.notices_on_any_runs(),
             *without_repeats(self._on_lucky_hits()),
             *without_repeats(self._on_failed_retests()),
-            *without_repeats(self._on_broken_answers()),
+            *without_repeats(self._on_noisy_constraints()),
             *without_repeats(self._on_nothing_feasible()),
         ]
 
@@ -165,17 +167,11 @@ class ResultWarnings:
                 )
                 yield Notice(Level.WARNING, Topic.FAILED_RETESTS, text, title)
 
-    def _on_broken_answers(self) -> Iterator[Notice]:
+    def _on_noisy_constraints(self) -> Iterator[Notice]:
         for results in self._by_problem.values():
-            if results.broken_answers > _MOST_FAILED_RETESTS:
-                title = results.problem.title
-                margins = ", ".join(f"{margin:.2g}" for margin in results.safe_margins)
-                text = (
-                    f"up to {results.broken_answers:.0%} of a cell's answers to '{title}' break a constraint on "
-                    "average. A search settles where a noisy constraint was met by luck, so such a constraint needs a "
-                    f"margin. Add margin: [{margins}] to the problem. The search keeps to it, and retests ignore it."
-                )
-                yield Notice(Level.WARNING, Topic.FAILED_RETESTS, text, title)
+            text = _doubt_about_noisy_constraints(results)
+            if text:
+                yield Notice(Level.WARNING, Topic.FAILED_RETESTS, text, results.problem.title)
 
     def _on_nothing_feasible(self) -> Iterator[Notice]:
         all_results = self._by_problem.values()
@@ -192,6 +188,30 @@ class ResultWarnings:
                 finding = f"no answer to {where} stayed feasible in its retests"
             text = f"{finding}, so there is nothing to recommend there. {_way_to_feasibility(first)}"
             yield Notice(Level.WARNING, Topic.NOTHING_FEASIBLE, text, title)
+
+
+def _doubt_about_noisy_constraints(results: _ProblemResults) -> str | None:
+    """Return the first doubt about a problem whose constraints were retested. Each would explain those after it."""
+    title = results.problem.title
+    if results.lacks_constraints:
+        return (
+            f"'{title}' leaves out some constraints where they are met, so their means are wrong, and so is which "
+            "answers count as feasible. Return them all, in the same order, in every call that breaks none."
+        )
+    if results.has_feasible_run and not results.saw_a_feasible_value:
+        return (
+            f"no call in any search met the constraints of '{title}' with their margins, so its value played no part. "
+            "Lower the margin. To need less, average several draws inside the function."
+        )
+    if results.broken_answers <= _MOST_FAILED_RETESTS:
+        return None
+    margins = ", ".join(f"{margin:.2g}" for margin in results.safe_margins)
+    return (
+        f"up to {results.broken_answers:.0%} of a cell's answers to '{title}' break a constraint on average. A search "
+        "settles where a noisy constraint was met by luck, so such a constraint needs a margin. "
+        f"Add margin: [{margins}] to the problem. The search keeps to it, and retests ignore it. If that would leave "
+        "no room between two constraints, average several draws inside the function instead."
+    )
 
 
 def _gathered_alike(infeasible: list[_ProblemResults]) -> list[list[_ProblemResults]]:
@@ -214,7 +234,8 @@ def _way_to_feasibility(results: _ProblemResults) -> str:
         return "Its constraints were met only by luck, or most of its calls fail."
     if not is_violated(results.champion.cost):
         return "Every call failed or was infinite, which gives a search no direction. Return finite constraints."
-    nearest = f"The nearest point had {value_text(results.champion.cost)}"
+    subject = "The luckiest call" if problem.noisy else "The nearest point"
+    nearest = f"{subject} had {value_text(results.champion.cost)}"
     constraints = problem.constraints_at(results.champion.point) or []
     amounts = problem.margins(len(constraints)) + constraints
     broken = [f"constraints[{place}]" for place, amount in enumerate(amounts) if amount > 0]
@@ -222,5 +243,5 @@ def _way_to_feasibility(results: _ProblemResults) -> str:
         nearest += f", from {first_few(broken, _MOST_OF_A_KIND)}"
     return (
         f"{nearest}. Check that each constraint is at most 0 when it is met, and write an equality as "
-        "abs(h) - tolerance. If they can all be met, give the runs more evaluations."
+        "abs(h) - tolerance. If they can all be met, give the runs more evaluations, or the grid more bits."
     )

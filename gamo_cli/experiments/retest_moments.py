@@ -1,6 +1,7 @@
 """What the calls of a retest gave, and what that says of each point.
 
-A noisy constraint is met if its mean is at most 0. So a call that breaks one has not failed, and its value counts.
+A noisy constraint is met if its mean is at most 0. So a call that breaks one has not failed. But its value is not
+looked at, since a function may return anything there.
 """
 
 from dataclasses import dataclass
@@ -20,6 +21,7 @@ class Retest:
     """What some calls at each of several points gave."""
 
     calls: Array  # (points,)
+    failures: Array  # (points,): the calls that broke no constraint, and yet gave no finite value
     moments: Array  # (points, 3), of the finite costs
     constraints: Array  # (points, constraints, 3): the moments of each
 
@@ -31,18 +33,22 @@ class Retest:
         """
         points, calls = costs.shape
         included = is_ordinary(numbers) & (costs < np.inf)[:, None]
+        is_broken = (included[:, 1:] & (numbers[:, 1:] > 0)).any(axis=1)
+        included[:, 0] &= ~is_broken
+        failures = (~is_broken & ~included[:, 0]).sum(axis=1)
         all_moments = np.stack(np.broadcast_arrays(*moments(numbers, included)), axis=-1)
-        return cls(np.full(points, calls), all_moments[:, 0], all_moments[:, 1:])
+        return cls(np.full(points, calls), failures, all_moments[:, 0], all_moments[:, 1:])
 
     @property
-    def failures(self) -> Array:
-        """How many calls at each point gave no finite value."""
-        return self.calls - self.moments[:, COUNT].astype(np.int64)
+    def lacks_constraints(self) -> bool:
+        """Whether some call that broke no constraint is known to have returned fewer than another call."""
+        return bool((self.constraints[..., COUNT] < self.moments[:, None, COUNT]).any())
 
     @property
     def costs(self) -> Array:
         """Each point's mean cost. It is infeasible if most of its calls failed, or a constraint's mean is above 0."""
-        means = np.where(2 * self.failures > self.calls, np.inf, self.moments[:, MEAN])
+        has_no_value = (2 * self.failures > self.calls) | (self.moments[:, COUNT] == 0)
+        means = np.where(has_no_value, np.inf, self.moments[:, MEAN])
         return _in_order(means, self.constraints[..., MEAN])
 
     @property
@@ -80,13 +86,14 @@ class Retest:
 
     def at(self, places: Array) -> "Retest":
         """Return the retest of only these points."""
-        return Retest(self.calls[places], self.moments[places], self.constraints[places])
+        return Retest(self.calls[places], self.failures[places], self.moments[places], self.constraints[places])
 
     def joined(self, later: "Retest") -> "Retest":
         """Return this and a later retest of the same points as one."""
         count = max(self.constraints.shape[1], later.constraints.shape[1])  # a call that fails shows none
         return Retest(
             self.calls + later.calls,
+            self.failures + later.failures,
             merge(self.moments, later.moments),
             merge(_widened(self.constraints, count), _widened(later.constraints, count)),
         )
@@ -95,7 +102,8 @@ class Retest:
         """Return one retest for each group of copies of a point. `groups` numbers each point's group, from 0."""
         pooled_moments = np.stack([_pooled(column, groups) for column in self._all_moments().swapaxes(0, 1)], axis=1)
         calls = np.bincount(groups, self.calls).astype(np.int64)
-        return Retest(calls, pooled_moments[:, 0], pooled_moments[:, 1:])
+        failures = np.bincount(groups, self.failures).astype(np.int64)
+        return Retest(calls, failures, pooled_moments[:, 0], pooled_moments[:, 1:])
 
     def _all_moments(self) -> Array:
         """Return those of the cost and then of each constraint, (points, 1 + constraints, 3)."""
@@ -104,12 +112,13 @@ class Retest:
     def as_array(self) -> Array:
         """Return it as one array with a row for each point, for `from_array`."""
         all_moments = self._all_moments().reshape(len(self.calls), -1)
-        return np.column_stack([self.calls, all_moments])
+        return np.column_stack([self.calls, self.failures, all_moments])
 
     @classmethod
     def from_array(cls, saved: Array) -> "Retest":
-        all_moments = saved[:, 1:].reshape(len(saved), -1, 3)
-        return cls(saved[:, 0].astype(np.int64), all_moments[:, 0], all_moments[:, 1:])
+        calls, failures = saved[:, :2].astype(np.int64).T
+        all_moments = saved[:, 2:].reshape(len(saved), -1, 3)
+        return cls(calls, failures, all_moments[:, 0], all_moments[:, 1:])
 
 
 def _deviations(merged: Array) -> Array:

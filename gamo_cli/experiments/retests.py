@@ -95,6 +95,7 @@ class Answers:
             # The statistics that are merged over a cell's blocks.
             "retested_cost": np.array(moments(costs[feasible])),
             "answers_feasible": share_moments(int(feasible.sum()), len(costs)),
+            "lacks_constraints": np.array(self.retest.lacks_constraints),
             "retests_failed": np.array(self.retest.failures.sum()),
         }
 

@@ -51,6 +51,37 @@ def test_the_margin_that_is_advised_makes_the_answers_feasible(caplog):
     assert json.loads(results.summary["constraints"][0]) == [shown - 60, pytest.approx(30 - shown, abs=ERRORS * 0.2)]
 
 
+def test_a_margin_for_each_constraint_allows_an_early_return():
+    def hasty(x, rng):
+        if x < 10:
+            return None, [10 - x]
+        return float(x), [10 - x, 30 - x + rng.normal(0, 0.1)]
+
+    assert cell(problem=problem(hasty, margin=[0, 0.5]), **SEARCH | {"runs": 8})["answer_x"] == "[31]"
+
+
+def only_the_broken(x, rng):
+    amount = 30 - x + rng.normal(0, 0.7)
+    return float(x), [amount] if amount > 0 else []
+
+
+def narrow_band(x, rng):
+    return x, [30 - x + rng.normal(0, 0.1, np.shape(x)), x - 32]
+
+
+@pytest.mark.parametrize(
+    ("faulty", "words"),
+    [
+        (problem(only_the_broken, {"x": {"integer": [28, 31]}}), "leaves out some constraints"),
+        (problem(narrow_band, margin=2), "Lower the margin"),
+    ],
+)
+def test_constraints_that_cannot_be_judged_get_their_own_warning(faulty, words, caplog):
+    run(problem=faulty, **SEARCH | {"runs": 12, "evaluations": 60})
+    assert words in caplog.text
+    assert "Add margin" not in caplog.text
+
+
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
@@ -70,7 +101,7 @@ def test_a_constraint_is_judged_by_its_mean_and_not_by_most_calls(goal, vectoriz
     def skewed(x, rng):
         is_rare = rng.random(np.shape(x)) < 0.2
         mostly_broken = np.where(is_rare, -9.0, 1.0)  # its mean is -1
-        return 5 + 10 * is_rare, np.where(x == 0, mostly_broken, -mostly_broken)
+        return np.where(is_rare, 7 + rng.normal(size=np.shape(x)), 1e9), np.where(x == 0, mostly_broken, -mostly_broken)
 
     search = {"algorithm": "random-search", "evaluations": 1, "runs": 20, "retests": 400}
     results = run(problem=problem(skewed, {"x": {"integer": [0, 1]}}, goal=goal, vectorized=vectorized), **search)

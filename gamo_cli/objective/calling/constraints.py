@@ -5,7 +5,7 @@ is NaN there.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, ValuesView
 from typing import Any
 
 import numpy as np
@@ -108,6 +108,8 @@ def add_margins(numbers: Array, margin: float | list[float] | None, x: Array) ->
     constraints = numbers.shape[1] - 1
     if margin is None or not constraints:
         return numbers
+    if isinstance(margin, list) and len(margin) > constraints and (numbers[:, 1:] > 0).any(axis=1).all():
+        margin = margin[:constraints]  # it has returned early, at a constraint that is broken
     if isinstance(margin, list) and len(margin) != constraints:
         what = f"returned {counted(constraints, 'constraint')}, and margin has {counted(len(margin), 'number')}"
         raise FaultError(FaultKind.NOT_VALUES, what, x, "Give margin one number, or one for each constraint.")
@@ -152,6 +154,8 @@ def _as_amounts(constraints: Any, x: Array) -> Array:
     what = f"returned {brief(constraints)} as a constraint, which is not a number"
     if isinstance(constraints, Mapping):
         raise FaultError(FaultKind.NOT_VALUES, what, x, "Return them as a list: list(constraints.values()).")
+    if isinstance(constraints, Iterator | ValuesView):
+        raise FaultError(FaultKind.NOT_VALUES, what, x, "Return them as a list: list(constraints).")
     kind = FaultKind.COMPLEX if isinstance(constraints, complex) else FaultKind.NOT_VALUES
     raise FaultError(kind, what, x, _ADVICE_ON_THE_PAIR)
 
