@@ -74,7 +74,8 @@ def cost_of_pair(result: Any) -> float:
     value, constraints = result
     constraints = numbers_in(constraints)
     margins = MARGIN if isinstance(MARGIN, list) else [MARGIN] * len(constraints)
-    if constraints and len(margins) != len(constraints):
+    is_early_return = len(constraints) < len(margins) and any(as_float(amount) > 0 for amount in constraints)
+    if constraints and len(margins) != len(constraints) and not is_early_return:
         raise TypeError(f"expected {len(margins)} constraints, one for each in MARGIN, got {result!r}")
     violation = 0.0
     for constraint, margin in zip(constraints, margins):
@@ -105,6 +106,8 @@ def is_feasible(cost: float) -> bool:
 
 def numbers_in(result: Any) -> list[Any]:
     """Return a number, or those in nested lists, tuples and arrays, as one flat list."""
+    if hasattr(result, "to_numpy"):  # a table of pandas'
+        result = result.to_numpy()
     if hasattr(result, "tolist"):
         result = result.tolist()
     if not isinstance(result, (list, tuple)):
