@@ -9,6 +9,8 @@ violations. Whatever only compares, sorts or stores costs then follows the order
 shows them must first ask `is_feasible`.
 """
 
+import math
+import struct
 from typing import Any
 
 import numpy as np
@@ -22,8 +24,10 @@ LARGEST_FEASIBLE_COST = 1e300  # a sum of larger values could overflow
 _DROPPED_BITS = 7
 _LOWEST = 2.0**997
 _BEYOND_HIGHEST = 2.0**1013
-_BITS_OF_NO_VIOLATION = np.float64(_LOWEST).view(np.int64)
+_BITS_OF_NO_VIOLATION = int(np.float64(_LOWEST).view(np.int64))
 _DIGITS_SHOWN = 12
+_FLOAT = struct.Struct("d")
+_INTEGER = struct.Struct("q")
 
 
 def is_feasible(costs: Any) -> Any:
@@ -47,6 +51,15 @@ def costs_of_violations(violations: Array) -> Array:
     kept_bits = np.maximum(bits >> _DROPPED_BITS, 1)
     costs = np.asarray(kept_bits + _BITS_OF_NO_VIOLATION).view(float)
     return np.where(violations < np.inf, costs, np.inf)
+
+
+def cost_of_violation(violation: float) -> float:
+    """Return `costs_of_violations` of one number, without numpy's overhead."""
+    if violation == math.inf:
+        return math.inf
+    [bits] = _INTEGER.unpack(_FLOAT.pack(violation))
+    [cost] = _FLOAT.unpack(_INTEGER.pack(max(bits >> _DROPPED_BITS, 1) + _BITS_OF_NO_VIOLATION))
+    return cost
 
 
 def violations_of(costs: Any) -> Array:

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gamo_cli
-from gamo_cli.objective.calling.constraints import PairReader, values_in_order
+from gamo_cli.objective.calling.constraints import PairReader, value_in_order, values_in_order
 from gamo_cli.problems.violations import violations_of
 from gamo_cli.support.errors import InputError
 
@@ -93,6 +93,12 @@ def test_values_are_in_debs_order(rows, sign):
     keys = [(violation, 0 if violation else sign * value) for value, violation in zip(values, violations, strict=True)]
     assert (costs[:, None] < costs).tolist() == [[first < second for second in keys] for first in keys]
     assert violations_of(costs).tolist() == violations
+
+
+@given(st.lists(st.floats(), min_size=1, max_size=4), st.sampled_from([np.inf, -np.inf]))
+def test_one_point_gets_the_value_that_it_gets_in_a_batch(numbers, infeasible):
+    in_a_batch = values_in_order(np.array([numbers]), infeasible)
+    np.testing.assert_array_equal([value_in_order(numbers, infeasible)], in_a_batch)
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from gamo_cli.objective.calling.arguments import Arguments, CallArguments
-from gamo_cli.objective.calling.constraints import PairReader, add_margins, values_in_order
+from gamo_cli.objective.calling.constraints import PairReader, add_margins, value_in_order, values_in_order
 from gamo_cli.objective.calling.faults import RETURNED_NAN, FaultError, FaultKind, FunctionError
 from gamo_cli.objective.calling.in_flight import Slot, open_slot
 from gamo_cli.objective.calling.locations import FunctionLines
@@ -272,8 +272,9 @@ class Caller:
         self.seen.gave_numpy_integers |= not isinstance(result, float) and isinstance(result[0], np.integer)
         if self._kept_numbers is not None:
             self._kept_numbers += list(numbers)
-        values = values_in_order(with_margins, self.objective.infeasible)
-        return values[0] if x.ndim == 1 else values
+        if x.ndim == 1:
+            return value_in_order(with_margins[0].tolist(), self.objective.infeasible)
+        return values_in_order(with_margins, self.objective.infeasible)
 
     def _stops_the_job(self, fault: FaultError) -> bool:
         return not (fault.may_count_as_infeasible and self.objective.survives_failures)

@@ -12,7 +12,7 @@ import numpy as np
 
 from gamo_cli.objective.calling.faults import FaultError, FaultKind
 from gamo_cli.objective.calling.returns import as_numbers, as_values
-from gamo_cli.problems.violations import LARGEST_FEASIBLE_COST, costs_of_violations
+from gamo_cli.problems.violations import LARGEST_FEASIBLE_COST, cost_of_violation, costs_of_violations
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import brief
 from gamo_cli.support.words import counted
@@ -128,6 +128,21 @@ def values_in_order(numbers: Array, infeasible: float) -> Array:
     values = np.where(violations > 0, np.copysign(costs_of_violations(violations), infeasible), values)
     values[np.isnan(violations)] = np.nan
     return values
+
+
+def value_in_order(numbers: list[float], infeasible: float) -> float:
+    """Return `values_in_order` of one point, without numpy's overhead."""
+    value, *amounts = numbers
+    violation = 0.0
+    for amount in amounts:
+        violation += max(amount, 0.0)  # NaN stays, as it is the first
+    if violation > 0:
+        return math.copysign(cost_of_violation(violation), infeasible)
+    if math.isnan(violation):
+        return math.nan
+    if abs(value) > LARGEST_FEASIBLE_COST:
+        return math.copysign(math.inf, value)
+    return value
 
 
 def _amounts_at_a_point(constraints: Any, x: Array) -> list[float]:
