@@ -10,9 +10,9 @@ from gamo_cli.commands.streams import reserved_stdout
 @click.argument("config")
 @click.option("--rep", metavar="ENTRY", help="One of the config's representations, by its label, or any other.")
 @click.option("--problem", type=int, metavar="N", help="Which of several problems, counted from 1.")
-@click.option("--no-trial", is_flag=True, help="Do not run your function to find how search() is to call it.")
+@click.option("--trial", is_flag=True, help="Run your function, to find just how search() is to call it.")
 @options.assignments
-def command(config: str, rep: str | None, problem: int | None, no_trial: bool, assignments: tuple[str, ...]) -> None:
+def command(config: str, rep: str | None, problem: int | None, trial: bool, assignments: tuple[str, ...]) -> None:
     """Print a Python file whose search(function) runs the algorithm without gamo.
 
     It also has the encoding and the operators, for DEAP, PyGAD or pymoo.
@@ -27,6 +27,6 @@ def command(config: str, rep: str | None, problem: int | None, no_trial: bool, a
 
     with reserved_stdout() as stdout:
         experiment = load_untried(config, options.read_overrides(assignments))
-        picked = pick(experiment, rep, problem, may_try=not no_trial)
+        picked = pick(experiment, rep, problem, with_trial=trial)
         stdout.write(source_of(picked))
         tell_of_search(picked)

@@ -6,6 +6,7 @@ variables.py    what it needs for its variables,
 genomes.py      for its genomes,
 algorithms.py   for its algorithm,
 calls.py        and to call the user's function
+call_forms.py   the forms that such a call may take, with or without a trial of the function
 linking.py      taking the text of the functions that those have chosen
 standalone/     the modules that hold those functions
 literals.py     values as Python source

@@ -2,54 +2,25 @@
 
 import keyword
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
+from gamo_cli.export.call_forms import CallForm, CallForms
 from gamo_cli.export.literals import INDENT, bracketed, literal
 from gamo_cli.export.variables import named_variables
 from gamo_cli.objective.calling.signatures import RNG
 from gamo_cli.objective.calling.special_arrays import PythonFlags
-from gamo_cli.objective.calling.ways import BATCHES, LISTS, PLAIN_POINTS, PointForm, Way
+from gamo_cli.objective.calling.ways import PointForm, Way
 from gamo_cli.objective.problem import UserFunction
 from gamo_cli.problems import Problem
 
 _FIRST = ""  # in place of a name, for the first argument if that holds several variables
-
-
-@dataclass(frozen=True)
-class CallForm:
-    """How a function takes its arguments."""
-
-    way: Way
-    in_array: list[str] = field(default_factory=list)  # the named variables that go together as its first argument
-    by_position: Mapping[str, Any] = field(default_factory=dict)  # its later positional-only names, with defaults
-    takes_rng: bool = False
-    is_noisy: bool = False
-
-
-def tried_form(problem: UserFunction) -> CallForm:
-    """Return the form that the function's trial has found."""
-    with problem.objective.loaded() as caller:
-        parameters = list(caller.signature.parameters.values())
-    if caller.in_array or not problem.named:
-        parameters = parameters[1:]
-    by_position = [parameter for parameter in parameters if parameter.kind is parameter.POSITIONAL_ONLY]
-    given = {*problem.named, *problem.arguments.constants, RNG}
-    while by_position and by_position[-1].name not in given:
-        by_position.pop()
-    defaults = {parameter.name: parameter.default for parameter in by_position}
-    return CallForm(caller.way, caller.in_array, defaults, caller.takes_rng, problem.noisy)
-
-
-def assumed_form(problem: Problem) -> CallForm:
-    """Return the form that the config alone suggests. A function in place of a built-in problem gets a list."""
-    if not isinstance(problem, UserFunction):
-        return CallForm(LISTS, is_noisy=problem.noisy)
-    if problem.way_as_written.as_lists:
-        return CallForm(LISTS)
-    if problem.way_as_written.vectorized:
-        return CallForm(BATCHES)
-    return CallForm(PLAIN_POINTS)
+_MANNERS = {
+    PointForm.PLAIN: "by itself",
+    PointForm.ROW: "as a batch of one row",
+    PointForm.NUMBER: "as a bare number",
+    PointForm.LISTS: "with a list for each array",
+}
 
 
 @dataclass(frozen=True)
@@ -61,37 +32,35 @@ class CallSource:
     choices: dict[str, str]  # among the functions of standalone/
 
 
-def call_source(problem: Problem, form: CallForm) -> CallSource:
-    """Return the source of `call` and its constants.
-
-    A function that works both ways gets plain values, which need no numpy, and arrays only where those fail.
-    """
+def call_source(problem: Problem, call_forms: CallForms) -> CallSource:
+    """Return the source of `call`, of any other forms of it, and of their constants."""
     on_error = "infeasible" if problem.survives_failures else "stop"
-    constants = [f"ON_ERROR = {literal(on_error)}", f"NOISY = {form.is_noisy}"]
+    constants = [f"ON_ERROR = {literal(on_error)}", f"NOISY = {call_forms.is_noisy}"]
     if isinstance(problem, UserFunction) and problem.has_constraints:
         constants.append(f"MARGIN = {literal(problem.margin or 0)}  # added to each constraint")
     choices = {
         "result_at": "result_of_one_call",
         "cost_of_result": "cost_of_pair" if problem.has_constraints else "cost_of_value",
     }
-    takes_only_rows = form.way.single_point_as is PointForm.ROW
-    functions = [_CallWriter(problem, form, takes_only_rows).definition("call", "as gamo does")]
 
-    variables = named_variables(problem)
-    gets_plain_values = any(not variable.count and name not in form.in_array for name, variable in variables.items())
-    if form.way.in_batches and gets_plain_values and not takes_only_rows:
-        writer = _CallWriter(problem, form, in_rows=True)
-        functions.append(writer.definition("call_with_arrays", "as a batch of one row"))
-        choices["result_at"] = "result_as_in_a_batch"
+    writers: dict[str, _CallWriter] = {}  # by their calls, since two forms may come to the same
+    for form in call_forms.forms:
+        writer = _CallWriter(problem, form)
+        writers.setdefault(writer.statement(), writer)
+    names = ["call", *(f"call_{number}" for number in range(2, len(writers) + 1))]
+    functions = [writer.definition(name) for name, writer in zip(names, writers.values(), strict=True)]
+    if len(names) > 1:
+        functions.append(f"CALLS = [{', '.join(names)}]  # search keeps to the first that works")
+        choices["result_at"] = "result_of_first_call_that_works"
     return CallSource(constants, functions, choices)
 
 
 class _CallWriter:
     """Writes the source of one call, with the arguments that `Arguments.binder` makes for gamo's own."""
 
-    def __init__(self, problem: Problem, form: CallForm, in_rows: bool) -> None:
+    def __init__(self, problem: Problem, form: CallForm) -> None:
         self._form = form
-        self._in_rows = in_rows
+        self._in_rows = form.way.takes_rows
         self._variables = named_variables(problem)
         self._constants: Mapping[str, Any] = {}
         self._examples: dict[str, Any] = {}  # of each argument in a batch
@@ -102,14 +71,18 @@ class _CallWriter:
             positional, named = problem.arguments.binder(form.in_array, batch_way)(problem.random_points(1, seed=0).T)
             self._examples = {_FIRST: next(iter(positional), None), **named}
 
-    def definition(self, name: str, manner: str) -> str:
+    def definition(self, name: str) -> str:
         """Return the whole function."""
         lines = [
             f"def {name}(function, point, rng):",
-            f'"""Call your function at a point, {manner}."""',
-            bracketed("return function(", self._arguments(), ")", indent=INDENT),
+            f'"""Call your function at a point, {_MANNERS[self._form.way.single_point_as]}."""',
+            self.statement(),
         ]
         return f"\n{INDENT}".join(lines)
+
+    def statement(self) -> str:
+        """Return the line that makes the call."""
+        return bracketed("return function(", self._arguments(), ")", indent=INDENT)
 
     def _arguments(self) -> list[str]:
         named = {name: self._variable(name) for name in self._variables if name not in self._form.in_array}

@@ -106,6 +106,8 @@ def _name_defined_by(statement: ast.stmt) -> str | None:
         return statement.name
     if isinstance(statement, ast.Assign) and not isinstance(statement.value, ast.Name):
         return ast.unparse(statement.targets[0])
+    if isinstance(statement, ast.AnnAssign):
+        return ast.unparse(statement.target)
     return None
 
 

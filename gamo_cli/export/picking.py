@@ -11,14 +11,14 @@ from gamo_cli.experiments.cells import Cell
 from gamo_cli.experiments.config import load_problem
 from gamo_cli.experiments.experiment import Experiment, column_values, varying_parameters
 from gamo_cli.export.algorithms import has_search
-from gamo_cli.export.calls import CallForm, assumed_form, tried_form
+from gamo_cli.export.call_forms import CallForms, forms_of_built_in, tried_forms, written_forms
 from gamo_cli.objective.problem import UserFunction
 from gamo_cli.problems import Problem
 from gamo_cli.reading.yaml_writer import yaml_line
 from gamo_cli.representations import REPRESENTATIONS, Representation
 from gamo_cli.representations.schedules import Schedule
 from gamo_cli.support.errors import InputError
-from gamo_cli.support.notices import Topic, note, warn
+from gamo_cli.support.notices import Topic, note
 
 _MOST_LISTED = 12
 
@@ -31,14 +31,14 @@ class Picked:
     representation: Representation
     algorithm: dict[str, Any] | None  # its entry, with a number for each setting
     evaluations: int | None
-    call_form: CallForm | None = None  # if the file has a search
+    call_forms: CallForms | None = None  # if the file has a search
     lack_of_search: str = ""  # why it has none
 
 
-def pick(experiment: Experiment, rep: str | None, number: int | None, may_try: bool = True) -> Picked:
+def pick(experiment: Experiment, rep: str | None, number: int | None, with_trial: bool = False) -> Picked:
     """Choose by the flags --rep and --problem. If they leave a choice open, raise an error that lists the flags.
 
-    `may_try` is whether the user's function may be run, to find how a search is to call it.
+    `with_trial` is whether to run the user's function, to find how a search is to call it.
     """
     problem = _pick_problem(experiment.problems, number)
     representation = _pick_representation(experiment.representations, rep)
@@ -53,17 +53,16 @@ def pick(experiment: Experiment, rep: str | None, number: int | None, may_try: b
     if not has_search(algorithm.name):
         lack = "the algorithm is your own code, which gamo does not copy"
         return Picked(problem, representation, _settings_as_numbers(cell), cell.evaluations, lack_of_search=lack)
-    if algorithm.keys_to_fit():  # which needs the function's values
-        cell = replace(cell, problem=_tried(problem))
-        call_form = _form_of_tried(cell.problem)
-    else:
-        call_form = _call_form(problem, may_try)
-    return Picked(problem, representation, _settings_as_numbers(cell), cell.evaluations, call_form)
+    is_tried = with_trial or bool(algorithm.keys_to_fit())  # `auto` needs the function's values
+    if is_tried:
+        cell = replace(cell, problem=load_problem(problem.as_config(Path())))
+    call_forms = _call_forms(cell.problem, is_tried)
+    return Picked(problem, representation, _settings_as_numbers(cell), cell.evaluations, call_forms)
 
 
 def tell_of_search(picked: Picked) -> None:
     """Note how to use the file's search, or why it has none."""
-    if picked.call_form is None:
+    if picked.call_forms is None:
         note(Topic.EXPORT, f"the file has no search(), because {picked.lack_of_search}.")
         return
     function = picked.problem.function.name if isinstance(picked.problem, UserFunction) else "your_function"
@@ -211,24 +210,21 @@ def _settings_as_numbers(cell: Cell) -> dict[str, Any]:
 # The function
 
 
-def _call_form(problem: Problem, may_try: bool) -> CallForm:
-    """Return how to call the function: as its trial finds, or else as the config suggests, with a note."""
+def _call_forms(problem: Problem, is_tried: bool) -> CallForms:
+    """Return how to call the function, with a note of anything that only its trial could settle."""
     if not isinstance(problem, UserFunction):
-        return assumed_form(problem)
-    guess = f"so search() calls '{problem.function.name}' as the config suggests. Check call() in the file."
-    if not may_try:
-        note(Topic.EXPORT, f"there was no trial, {guess}")
-        return assumed_form(problem)
-    try:
-        return _form_of_tried(_tried(problem))
-    except InputError as error:
-        warn(Topic.EXPORT, f"the trial failed, {guess}\n{error}")
-        return assumed_form(problem)
-
-
-def _tried(problem: Problem) -> Problem:
-    return load_problem(problem.as_config(Path()))
-
-
-def _form_of_tried(problem: Problem) -> CallForm:
-    return tried_form(problem) if isinstance(problem, UserFunction) else assumed_form(problem)
+        return forms_of_built_in(problem)
+    if is_tried:
+        return tried_forms(problem)
+    forms = written_forms(problem)
+    name = problem.function.name
+    if forms.has_unknown_parameters:
+        text = (
+            f"the file of '{name}' does not show its parameters, so search() guesses how to pass the variables, and "
+            "passes no rng. To have gamo run it and find out, add --trial."
+        )
+        note(Topic.EXPORT, text)
+    if forms.has_unchecked_integers:
+        text = f"search() gives '{name}' arrays of 64-bit integers. If gamo run said that those overflow, add --trial."
+        note(Topic.EXPORT, text)
+    return forms

@@ -25,8 +25,8 @@ def source_of(picked: Picked) -> str:
     choices = point_choices(picked.problem) | genomes.choices
     offered = list(_ALWAYS_OFFERED)
     call_functions = []
-    if picked.algorithm and picked.call_form:
-        calls = call_source(picked.problem, picked.call_form)
+    if picked.algorithm and picked.call_forms:
+        calls = call_source(picked.problem, picked.call_forms)
         settings += calls.constants + algorithm_constants(picked.algorithm, picked.problem)
         call_functions = calls.functions
         choices |= calls.choices | algorithm_choices(picked.algorithm)
@@ -50,7 +50,7 @@ def _docstring(picked: Picked) -> str:
         genes = "levels, one for each variable"
     else:
         genes = "bits: the variables in order, most significant bit first"
-    if picked.call_form:
+    if picked.call_forms:
         on_search = "search(function) runs the algorithm on your function, and returns the best point and its value."
     else:
         on_search = f"There is no search(), because {picked.lack_of_search}."

@@ -263,15 +263,21 @@ FUNCTIONS = {
         "def cost(a, b):\n    return [math.log(a), math.nan, 1e305][(b > 0.3) + (b > 0.8)]",
         {"on_error": "infeasible"},
     ),
+    "made by name": ("import functools\ncost = functools.partial(lambda k, a, b: k * a + b, 2)", {}),
+    "made together": ("cost = lambda x: x[:, 0] - x[:, 1]", {}),
     "masked": ("def cost(a, b):\n    return np.ma.masked_less(a + b, 0)", {"on_error": "infeasible"}),
 }
 
 
+@pytest.mark.parametrize("flags", [[], ["--trial"]], ids=["untried", "tried"])
 @pytest.mark.parametrize("kind", FUNCTIONS)
-def test_the_function_gives_the_values_that_it_gives_in_gamo(export, kind):
+def test_the_function_gives_the_values_that_it_gives_in_gamo(export, kind, flags):
     model, keys = FUNCTIONS[kind]
-    exported = export(model, {"variables": PAIR} | keys, "native")
-    assert "trial" not in exported.said
+    exported = export(model, {"variables": PAIR} | keys, "native", flags=flags)
+    if kind == "large integers" and not flags:
+        assert "If gamo run said that those overflow, add --trial" in exported.said
+        return
+    assert ("guesses" in exported.said) == (kind.startswith("made") and not flags)
     problem = load_problem(exported.problem)
     levels = np.random.default_rng(1).integers(0, problem.level_counts, (40, len(problem.level_counts)))
     expected = problem.sign * problem.values(problem.points(levels.T), np.random.default_rng(0))
@@ -338,6 +344,27 @@ def test_a_margin_is_added_to_each_constraint(export, margin, best):
     assert export(model, problem).search(1500) == ({"x": best}, 5)
 
 
+def test_constraints_may_be_a_table_of_pandas_or_end_early(export):
+    model = "import pandas as pd\ndef cost(x):\n    return x.sum(axis=1), pd.DataFrame([2, 1] - x[:, :2])"
+    exported = export(model, {"variables": WHOLE, "constrained": True, "margin": [0, 1]})
+    assert exported.search(400) == ({"x": [2, 2, 0]}, 4)
+    assert exported.names["search"](lambda x: (None, [1]), 5) == (None, math.inf)
+
+
+def test_a_method_gets_its_rng_and_a_failure_costs_no_second_call(export):
+    model = "class Model:\n    def cost(self, x, *, rng):\n        return x[:, 0]\nmodel = Model()"
+    problem = {"function": "model.py:model.cost", "on_error": "infeasible", **UNNAMED}
+    exported = export(model, problem, algorithm="random-search")
+    shapes = []
+
+    def fragile(x, *, rng):
+        shapes.append(x.shape)
+        return math.sqrt(x[0, 0] + 1.5 - 2 * (len(shapes) > 9)) + 0 * rng.random()
+
+    assert exported.names["search"](fragile, 100, random.Random(1))[1] < 1
+    assert shapes == [(3,)] + [(1, 3)] * 100
+
+
 def test_violations_keep_their_order_above_every_feasible_cost():
     violations = [5e-324, 1e-20, 1, 1 + 1e-12, 1e200, sys.float_info.max]
     ordered = [1e300, *map(costs.cost_of_violation, violations), math.inf]
@@ -355,17 +382,16 @@ def test_plain_python_needs_neither_numpy_nor_gamo(export):
 # What the command does and says
 
 
-def test_with_no_trial_the_function_is_not_imported(export):
+def test_the_function_is_not_imported(export):
     model = "open('imported', 'w').close()\ndef cost(x):\n    return float(x.sum())"
-    exported = export(model, {"variables": WHOLE}, flags=["--no-trial"])
+    exported = export(model, {"variables": WHOLE})
     assert not Path("imported").exists()
-    assert "as the config suggests" in exported.said and "search(cost)" in exported.said
+    assert "search(cost)" in exported.said
     assert exported.search(500) == ({"x": [0, 0, 0]}, 0)
 
 
-def test_a_function_that_cannot_run_here_is_exported_with_a_warning(export):
+def test_a_function_that_cannot_run_here_is_exported(export):
     exported = export("import a_simulator_elsewhere\ndef cost(a, b):\n    return 1", {"variables": PAIR})
-    assert "the trial failed" in exported.said and "a_simulator_elsewhere" in exported.said
     assert exported.names["search"](lambda a, b: abs(a) + b, 500, random.Random(1)) == ({"a": 0, "b": 0}, 0)
 
 

@@ -1,15 +1,15 @@
 """From what a function returns to a cost: one float, of which less is always better."""
 
-import contextlib
 import math
 import random
 from collections.abc import Callable
 from typing import Any
 
 from gamo_cli.export.standalone.genomes import decode
-from gamo_cli.export.standalone.settings import GOAL, MARGIN, ON_ERROR, call, call_with_arrays
+from gamo_cli.export.standalone.settings import CALLS, GOAL, MARGIN, ON_ERROR, call
 
 LARGEST_FEASIBLE_COST = 1e300
+CALLS_THAT_WORK: set[Any] = set()
 
 
 def cost_of(function: Callable[..., Any], genome: Any, rng: Any = random) -> float:
@@ -42,16 +42,33 @@ def result_of_one_call(function: Callable[..., Any], point: Any, rng: Any) -> An
     return call(function, point, rng)
 
 
-def result_as_in_a_batch(function: Callable[..., Any], point: Any, rng: Any) -> Any:
-    """Return what the function gives at a point, on plain values if those do as well as the arrays that gamo gave it.
+def result_of_first_call_that_works(function: Callable[..., Any], point: Any, rng: Any) -> Any:
+    """Return what the function gives at a point, by the first of CALLS that works.
 
-    In an array, 1 / 0 is infinity and no error, and the root of -1 is NaN and not complex.
+    Once one has worked, its errors are the function's own. But the others get a turn at a point where Python's
+    arithmetic fails, as gamo's arrays would not: there 1 / 0 is infinity, and the root of -1 is NaN and not complex.
     """
-    with contextlib.suppress(ArithmeticError, TypeError):
-        result = call(function, point, rng)
-        if not any(isinstance(number, complex) for number in numbers_in(result)):
-            return result
-    return call_with_arrays(function, point, rng)
+    outcomes: list[Any] = []
+    is_arithmetic_at_fault = False
+    for attempt in sorted(CALLS, key=lambda attempt: attempt not in CALLS_THAT_WORK):
+        try:
+            result = attempt(function, point, rng)
+        except Exception as error:
+            if attempt in CALLS_THAT_WORK and not isinstance(error, (ArithmeticError, TypeError)):
+                raise
+            is_arithmetic_at_fault |= attempt in CALLS_THAT_WORK or isinstance(error, ArithmeticError)
+            outcomes.append(error)
+            continue
+        if any(isinstance(number, complex) for number in numbers_in(result)):
+            is_arithmetic_at_fault = True
+            outcomes.append(result)
+            continue
+        if not is_arithmetic_at_fault:
+            CALLS_THAT_WORK.add(attempt)
+        return result
+    if isinstance(outcomes[0], Exception):
+        raise outcomes[0]
+    return outcomes[0]
 
 
 def cost_of_value(result: Any) -> float:

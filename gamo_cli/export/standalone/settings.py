@@ -28,4 +28,4 @@ def call(function: Callable[..., Any], point: Any, rng: Any) -> Any:
     return function(point, **ARGS)
 
 
-call_with_arrays = call
+CALLS = [call]
