@@ -46,11 +46,11 @@ def is_violated(costs: Any) -> Any:
 
 
 def costs_of_violations(violations: Array) -> Array:
-    """Return the cost that stands for each violation. Even 0 is above every feasible cost, and infinity stays so."""
+    """Return the cost that stands for each violation. Even 0 is above every feasible cost, and infinity and NaN stay."""
     bits = np.asarray(violations, dtype=float).view(np.int64)
     kept_bits = np.maximum(bits >> _DROPPED_BITS, 1)
     costs = np.asarray(kept_bits + _BITS_OF_NO_VIOLATION).view(float)
-    return np.where(violations < np.inf, costs, np.inf)
+    return np.where(violations < np.inf, costs, violations)
 
 
 def cost_of_violation(violation: float) -> float:

@@ -48,7 +48,7 @@ class PairReader:
         if x.ndim == 1:
             return self._numbers_of_a_point(value, constraints, x)
         columns = self._columns_of_a_batch(constraints, x)
-        return np.vstack([self._values_of_a_batch(value, columns, x), columns]).T
+        return np.concatenate([self._values_of_a_batch(value, columns, x)[None], columns]).T
 
     def _numbers_of_a_point(self, value: Any, constraints: Any, x: Array) -> Array:
         amounts = _amounts_at_a_point(constraints, x)
@@ -118,15 +118,17 @@ def add_margins(numbers: Array, margin: float | list[float] | None, x: Array) ->
 
 def values_in_order(numbers: Array, infeasible: float) -> Array:
     """Return one value for each row of numbers, as problems/violations.py orders them. NaN is a failed call."""
-    values = numbers[:, 0]
-    values = np.where(np.abs(values) > LARGEST_FEASIBLE_COST, np.copysign(np.inf, values), values)
+    values = numbers[:, 0].copy()
+    is_huge = np.abs(values) > LARGEST_FEASIBLE_COST
+    if np.count_nonzero(is_huge):
+        values[is_huge] = np.copysign(np.inf, values[is_huge])
+    if numbers.shape[1] == 1:
+        return values
     with np.errstate(over="ignore"):
         # One constraint after another, so that the sum rounds alike whatever the size of the batch.
-        violations = sum(np.maximum(numbers[:, 1:], 0).T, np.zeros(len(values)))
-    if not violations.any():
-        return values
-    values = np.where(violations > 0, np.copysign(costs_of_violations(violations), infeasible), values)
-    values[np.isnan(violations)] = np.nan
+        violations = np.add.accumulate(np.maximum(numbers.T[1:], 0.0))[-1]
+    if np.count_nonzero(violations):
+        np.copysign(costs_of_violations(violations), infeasible, out=values, where=violations != 0)
     return values
 
 

@@ -11,6 +11,7 @@ from gamo_cli.objective.problem import UserFunction
 SLOW_SECONDS = 2e-4  # for a point. Looking it up, sending it and logging it take far less
 _SECONDS_WORTH_SENDING = 0.002
 _SECONDS_TO_LOOK_UP = 0.002  # a generation, even if every value is known
+_FEWEST_POINTS_COUNTED = 10  # of a batch, which must then take as long as looking it up does
 _MOST_POINTS_COUNTED = 2**64  # a grid may have more than a float can hold
 
 
@@ -28,7 +29,10 @@ def _has_slow_function(piece: Piece) -> bool:
     problem = piece.problem
     if not isinstance(problem, UserFunction):
         return False
-    return problem.seconds_for(piece.points_at_once) / piece.points_at_once >= SLOW_SECONDS
+    points = piece.points_at_once
+    # A quick function's fixed time for a call would make it look slow in a tiny batch.
+    points_counted = max(points, _FEWEST_POINTS_COUNTED) if problem.trial.way.in_batches else points
+    return problem.seconds_for(points) / points_counted >= SLOW_SECONDS
 
 
 def is_cached(function: UserFunction) -> bool:
