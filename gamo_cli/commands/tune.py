@@ -73,7 +73,8 @@ def command(
         click.echo(f"{tuning}\n\nWrote to {out}.")
         return
     best = printing.as_typed(out / BEST_FILE)
-    click.echo(f"{tuning}\n\nWrote to {out}. Next: gamo run {best}")
+    out_of_best = printing.as_typed(Path(f"{out}-best"))  # by default, every tuning's best.yaml would share one
+    click.echo(f"{tuning}\n\nWrote to {out}. Next: gamo run {best} --out {out_of_best}")
     click.echo(f"For one page to read or send: gamo report {printing.as_typed(out)}")
     code = "code to take away"
     if "function" in tuning.best["algorithm"][0]:

@@ -46,7 +46,7 @@ def is_violated(costs: Any) -> Any:
 
 
 def costs_of_violations(violations: Array) -> Array:
-    """Return the cost that stands for each violation. Even 0 is above every feasible cost, and infinity and NaN stay."""
+    """Return the cost that stands for each violation. Even 0 is above every feasible cost. Infinity and NaN stay."""
     bits = np.asarray(violations, dtype=float).view(np.int64)
     kept_bits = np.maximum(bits >> _DROPPED_BITS, 1)
     costs = np.asarray(kept_bits + _BITS_OF_NO_VIOLATION).view(float)

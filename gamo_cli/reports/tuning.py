@@ -210,6 +210,8 @@ def _table_heading(plan: TuningPlan, result: TuningResult) -> str:
     if any(map(_has_failed_runs, shown)):
         success = "reached the optimum" if result.ranking.metric == HITTING_TIME else "found a feasible point"
         sentences.append(f"Where only some runs {success}, the mean is of those, and their share is in brackets.")
+        if any(problem.has_constraints for problem in plan.given.problems):
+            sentences.append("A run that found no feasible point ranks by how near it came.")
     return " ".join(sentences)
 
 
@@ -248,6 +250,8 @@ def _remarks(finished: FinishedTuning) -> list[str]:
     """Return the paragraphs on the winner that follow the verdict."""
     result = finished.result
     if not result.has_recommendation:
+        if any(point.exists for point in finished.chosen.points):
+            return ["There is no best.yaml. Some other run did find a feasible point, so try more evaluations."]
         return ["There is no best.yaml."]
     contender = result.winner.contender
     best = finished.chosen.best[contender]

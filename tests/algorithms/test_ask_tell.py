@@ -499,3 +499,18 @@ def test_a_rate_may_be_written_for_the_genomes_length():
     ]
     assert_same_mean(*online)
     assert gamo_cli.locality("brg", 8, mutation_rate="2/L") == gamo_cli.locality("brg", 8, mutation_rate=0.25)
+
+
+def test_a_class_that_never_repeats_is_warned_of_what_it_keeps_on_self(caplog):
+    class Unseeded(gamo_cli.AskTell):
+        def start(self, state, rng):
+            self.optimiser = np.random.default_rng()
+
+        def ask(self, state, rng):
+            return self.optimiser.random(state["genomes"].shape) < 0.5
+
+        def tell(self, state, children, costs, rng):
+            return {"genomes": children, "costs": costs}
+
+    run(algorithm=Unseeded, problem={"name": "onemax", "variables": 8}, evaluations=5, runs=2)
+    assert "cannot check whether it relies on self.optimiser" in caplog.text

@@ -122,6 +122,8 @@ def try_out(
         if randomness.shared_draw is not None:
             notes.append(_note_on_sharing(algorithm_class, randomness.shared_draw))
         warnings += _warnings_on_randomness(algorithm_class, randomness, repeats)
+        if not repeats:
+            warnings += _warnings_on_pauses(algorithm_class, search)
         warnings += _warnings_on_tell(algorithm_class, search)
     return AlgorithmTrial(
         population=search.population,
@@ -214,6 +216,18 @@ def _repeats_after_pauses(
         "algorithm: {function: file.py:name}. See docs/optimisers.md. Otherwise keep all that changes in `state`, and "
         "draw from `rng`."
     )
+
+
+def _warnings_on_pauses(algorithm_class: type[AskTell], tried: AskTellSearch[Calls]) -> Iterator[str]:
+    """Warn of what a class keeps on self, if its results never repeat, so that no trial can show what a pause does."""
+    suspects = ", ".join(f"self.{name}" for name in tried.calls.changeable_on_self())
+    if suspects:
+        yield (
+            f"{line_of(algorithm_class)}: {algorithm_class.__name__} never gives the same results twice, so gamo "
+            f"cannot check whether it relies on {suspects}. If it does, THESE RESULTS ARE WRONG: gamo pauses a search "
+            "every few seconds, keeps only `state`, and calls `start` again. To run a library's optimiser, give it as "
+            "algorithm: {function: file.py:name}. See docs/optimisers.md."
+        )
 
 
 def _search_with_pauses(begin_search: _BeginSearch) -> AskTellSearch[Calls]:
