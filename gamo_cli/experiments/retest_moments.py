@@ -68,10 +68,13 @@ class Retest:
 
         The best of many means would be that of a very noisy point, or of one that met its constraints by luck.
         """
-        fewest_calls = int(self.calls.min())
+        return self.costs_worsened_by(float(half_width(1.0, int(self.calls.min()))))
+
+    def costs_worsened_by(self, errors: float) -> Array:
+        """Return the costs as they would be if every mean were worse by so many of its standard errors."""
         _, constraint_errors = mean_and_error(self.constraints)
-        costs = self.costs + np.nan_to_num(half_width(self.errors, fewest_calls))
-        constraints = self.constraints[..., MEAN] + np.nan_to_num(half_width(constraint_errors, fewest_calls))
+        costs = self.costs + np.nan_to_num(errors * self.errors)
+        constraints = self.constraints[..., MEAN] + np.nan_to_num(errors * constraint_errors)
         return np.maximum(costs, _in_order(costs, constraints))
 
     def constraint_means(self, place: int) -> list[float]:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
+from gamo_cli.engine.recording.moments import COUNT
 from gamo_cli.experiments.blocks import Block
 from gamo_cli.experiments.estimates import Estimates
 from gamo_cli.experiments.experiment import column_values, varying_parameters
@@ -77,11 +78,11 @@ def _standing(result: Finished, rivals: int) -> tuple[bool, float, float]:
         return False, result.champion.cost, result.champion.cost
     play_off = answers.best.play_off
     mean = float(play_off.costs[0])
-    finite_calls = int(play_off.calls[0] - play_off.failures[0])
+    finite_calls = int(play_off.moments[0, COUNT])
     if not answers.best.is_feasible or finite_calls < 2:
         return not answers.best.is_feasible, math.inf, mean
     errors_of_margin = stdtrit(finite_calls - 1, 1 - _CHANCE_OF_FLATTERY / rivals)
-    return False, mean + float(errors_of_margin * play_off.errors[0]), mean
+    return False, float(play_off.costs_worsened_by(errors_of_margin)[0]), mean
 
 
 def _as_json(values: Any) -> str:
