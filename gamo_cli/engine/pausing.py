@@ -4,7 +4,7 @@ Each object that outlasts a pause is `Resumable`, and a search merges their stat
 """
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, cast
 
 import numpy as np
 
@@ -43,17 +43,31 @@ def last_generation_made(state: PausedState) -> int:
 
 
 def generator_state(rng: np.random.Generator) -> Array:
-    """Return the state of an SFC64 generator: its four words, and then the half of a word that it may hold back."""
+    """Return the state of an SFC64 generator.
+
+    That is its four words, the half of a word that it may hold back, and how many generators it has spawned.
+    """
     state = rng.bit_generator.state
-    return np.array([*state["state"]["state"].tolist(), state["has_uint32"], state["uinteger"]], dtype=np.uint64)
+    spawned = _seeds_of(rng).n_children_spawned
+    words = state["state"]["state"].tolist()
+    return np.array([*words, state["has_uint32"], state["uinteger"], spawned], dtype=np.uint64)
 
 
 def restore_generator(rng: np.random.Generator, saved: Array) -> None:
     """Put a generator back to where `generator_state` found it."""
-    has_half_word, half_word = saved[4:].tolist()
+    has_half_word, half_word, spawned = saved[4:].tolist()
+    seeds = _seeds_of(rng)
+    if spawned != seeds.n_children_spawned:  # numpy lets that count be set only as the seeds are made
+        np.random.SeedSequence.__init__(
+            seeds, seeds.entropy, spawn_key=seeds.spawn_key, pool_size=seeds.pool_size, n_children_spawned=spawned
+        )
     rng.bit_generator.state = {
         "bit_generator": "SFC64",
         "state": {"state": saved[:4]},
         "has_uint32": has_half_word,
         "uinteger": half_word,
     }
+
+
+def _seeds_of(rng: np.random.Generator) -> np.random.SeedSequence:
+    return cast(np.random.SeedSequence, rng.bit_generator.seed_seq)

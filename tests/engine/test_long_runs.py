@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from gamo_cli.engine import walks
 from gamo_cli.engine.budget import Budget
 from gamo_cli.engine.look_ahead import Window
+from gamo_cli.engine.pausing import generator_state, restore_generator
 from gamo_cli.experiments import blocks
 from gamo_cli.jobs import pieces
 
@@ -123,3 +124,11 @@ def test_pauses_change_no_byte_of_thinned_curves(gamo, monkeypatch, flags):
     monkeypatch.setattr(pieces, "_SECONDS_TO_A_PAUSE", -1)
     gamo("run", config, "--no-plots", *flags, "--out", "paused")
     assert table_bytes("paused") == table_bytes("whole")
+
+
+def test_a_restored_generator_spawns_what_it_would_have():
+    rng = np.random.Generator(np.random.SFC64(5))
+    rng.spawn(3)
+    restored = np.random.Generator(np.random.SFC64(5))
+    restore_generator(restored, generator_state(rng))
+    assert restored.spawn(1)[0].random() == rng.spawn(1)[0].random()

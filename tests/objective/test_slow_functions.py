@@ -10,6 +10,8 @@ import pytest
 from helpers import GAMO, run, table_bytes, wait_until, write_config
 
 import gamo_cli
+from gamo_cli.experiments.blocks import Block
+from gamo_cli.experiments.config import load_experiment
 from gamo_cli.objective.slow import planning, searches
 
 GRID = {"bounds": [0, 15], "variables": 2, "bits": 4}
@@ -145,3 +147,12 @@ def test_a_very_slow_function_is_not_tried_again_in_full(gamo, monkeypatch):
     monkeypatch.setattr(searches.SlowSearches, "run", interrupt)
     first, second = (gamo("run", config, exits=130).stdout.count("+") for _ in range(2))
     assert first >= 7 and second == 1
+
+
+@pytest.mark.parametrize(("call_seconds", "is_slow"), [(5e-4, False), (5e-3, True)])
+def test_a_quick_call_is_not_slow_for_having_a_tiny_batch(call_seconds, is_slow):
+    problem = {"function": lambda x: x.sum(axis=1), **GRID}
+    [cell] = load_experiment({"algorithm": "es", "problem": problem, "representations": "sb", "runs": 1}).cells
+    cell.problem.trial.call_seconds = call_seconds
+    cell.problem.trial.row_seconds = 0
+    assert planning.is_slow(Block(0, cell)) == is_slow

@@ -11,13 +11,18 @@ from gamo_cli.objective.problem import UserFunction
 SLOW_SECONDS = 2e-4  # for a point. Looking it up, sending it and logging it take far less
 _SECONDS_WORTH_SENDING = 0.002
 _SECONDS_TO_LOOK_UP = 0.002  # a generation, even if every value is known
-_FEWEST_POINTS_COUNTED = 10  # of a batch, which must then take as long as looking it up does
+_SLOW_POINTS_IN_A_LOOK_UP = 10
 _MOST_POINTS_COUNTED = 2**64  # a grid may have more than a float can hold
 
 
 def is_slow(piece: Piece) -> bool:
     """Return whether a piece takes this route. That follows measured time, so it must change no value."""
-    return _has_slow_function(piece) and function_of(piece).trial.divisible and not piece.is_kept_whole
+    if not _has_slow_function(piece) or piece.is_kept_whole:
+        return False
+    trial = function_of(piece).trial
+    # A quick function's fixed time for a call makes it look slow in a tiny batch, which takes longer to look up.
+    is_quick = trial.seconds_for(piece.points_at_once) < _SLOW_POINTS_IN_A_LOOK_UP * SLOW_SECONDS
+    return trial.divisible and not (trial.way.in_batches and is_quick)
 
 
 def needs_journal(piece: Piece) -> bool:
@@ -29,10 +34,7 @@ def _has_slow_function(piece: Piece) -> bool:
     problem = piece.problem
     if not isinstance(problem, UserFunction):
         return False
-    points = piece.points_at_once
-    # A quick function's fixed time for a call would make it look slow in a tiny batch.
-    points_counted = max(points, _FEWEST_POINTS_COUNTED) if problem.trial.way.in_batches else points
-    return problem.seconds_for(points) / points_counted >= SLOW_SECONDS
+    return problem.seconds_for(piece.points_at_once) / piece.points_at_once >= SLOW_SECONDS
 
 
 def is_cached(function: UserFunction) -> bool:
