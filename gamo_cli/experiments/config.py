@@ -206,6 +206,11 @@ def _is_every_algorithm(entry: object) -> bool:
     return isinstance(entry, str) and entry.strip().lower() == EVERY_ALGORITHM
 
 
+def _names_of_every_algorithm() -> list[str]:
+    """Return the names that the entry `all` stands for."""
+    return [kind.name for kind in ALGORITHMS if not (kind.keyed or kind.is_baseline)]
+
+
 def _definitions(section: list[_Written[D]]) -> list[D]:
     return [written.definition for written in section]
 
@@ -251,7 +256,7 @@ def _read_section(value: Any, registry: Registry[D], place: Place, loader: Funct
     for index, entry in enumerate(entries):
         entry_place = place.inside(entries, index)
         is_implied = registry is SECTIONS["algorithm"] and _is_every_algorithm(entry)
-        members = [kind.name for kind in ALGORITHMS if not (kind.keyed or kind.is_baseline)] if is_implied else [entry]
+        members = _names_of_every_algorithm() if is_implied else [entry]
         sweeps = (_read_entry(member, registry, entry_place, loader) for member in members)
         for definition in itertools.chain.from_iterable(sweeps):
             row = repr([definition.title, sorted(column_values(definition).items())])

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -19,7 +19,7 @@ from gamo_cli.support import limits
 from gamo_cli.support.arrays import Array
 from gamo_cli.support.errors import first_few
 from gamo_cli.support.notices import Level, Notice, Topic
-from gamo_cli.support.sequences import without_repeats
+from gamo_cli.support.sequences import gathered, without_repeats
 
 _MOST_OF_A_KIND = 5
 _HOT = 0.5  # the share of its late losses that a run near to a random walk accepts
@@ -177,7 +177,7 @@ class ResultWarnings:
         all_results = self._by_problem.values()
         sweeps = Counter(results.problem.title for results in all_results)
         infeasible = [results for results in all_results if not results.has_feasible_run]
-        for alike in _gathered_alike(infeasible):
+        for alike in gathered(infeasible, lambda results: (results.problem.title, results.saw_a_feasible_value)):
             first = alike[0]
             title = first.problem.title
             where = f"'{title}'"
@@ -212,14 +212,6 @@ def _doubt_about_noisy_constraints(results: _ProblemResults) -> str | None:
         f"Add margin: [{margins}] to the problem. The search keeps to it, and retests ignore it. If that would leave "
         "no room between two constraints, average several draws inside the function instead."
     )
-
-
-def _gathered_alike(infeasible: list[_ProblemResults]) -> list[list[_ProblemResults]]:
-    """Return the results in sets that one warning describes."""
-    sets = defaultdict(list)
-    for results in infeasible:
-        sets[results.problem.title, results.saw_a_feasible_value].append(results)
-    return list(sets.values())
 
 
 def _way_to_feasibility(results: _ProblemResults) -> str:

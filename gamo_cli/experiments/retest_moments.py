@@ -125,6 +125,7 @@ class Retest:
 
 
 def _deviations(merged: Array) -> Array:
+    """Return the standard deviation that each row of moments stands for."""
     return np.sqrt(merged[:, SQUARES] / np.maximum(merged[:, COUNT] - 1, 1))
 
 
@@ -135,6 +136,9 @@ def _in_order(costs: Array, constraints: Array) -> Array:
 
 
 def _widened(constraints: Array, count: int) -> Array:
+    """Return the moments of so many constraints, with a count of 0 for those that are missing."""
+    if constraints.shape[1] == count:
+        return constraints
     return np.pad(constraints, [(0, 0), (0, count - constraints.shape[1]), (0, 0)])
 
 

@@ -10,6 +10,7 @@ from gamo_cli.objective.calling.signatures import (
     Passing,
     assumed_signature,
     match_signature,
+    passed_by_position,
     possible_passings,
 )
 from gamo_cli.objective.calling.ways import BARE_NUMBERS, BATCHES, LISTS, PLAIN_POINTS, FlagForm, PointForm, Way
@@ -108,10 +109,7 @@ def _form_of(problem: UserFunction, way: Way, signature: Signature, in_array: li
     parameters = list(signature.parameters.values())
     if in_array or not problem.named:
         parameters = parameters[1:]
-    by_position = [parameter for parameter in parameters if parameter.kind is parameter.POSITIONAL_ONLY]
-    given = {*problem.named, *problem.arguments.constants, RNG}
-    while by_position and by_position[-1].name not in given:
-        by_position.pop()
+    by_position = passed_by_position(parameters, problem.arguments)
     defaults = {parameter.name: parameter.default for parameter in by_position}
     return CallForm(way, in_array, defaults, takes_rng=RNG in signature.parameters)
 

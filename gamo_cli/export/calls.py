@@ -68,7 +68,9 @@ class _CallWriter:
             self._constants = problem.arguments.constants
         if isinstance(problem, UserFunction) and not form.way.takes_lists:
             batch_way = Way(True, integers_as=form.way.integers_as, flags_as=form.way.flags_as)
-            positional, named = problem.arguments.binder(form.in_array, batch_way)(problem.random_points(1, seed=0).T)
+            bind = problem.arguments.binder(form.in_array, batch_way)
+            one_row = problem.random_points(1, seed=0).T
+            positional, named = bind(one_row)
             self._examples = {_FIRST: next(iter(positional), None), **named}
 
     def definition(self, name: str) -> str:

@@ -11,11 +11,12 @@ from gamo_cli.reports.document import Part, Table
 from gamo_cli.reports.estimates import format_mean, format_share
 from gamo_cli.reports.notebook import as_html
 from gamo_cli.reports.plain_text import as_text, listed
-from gamo_cli.statistics.groups import Group, gathered, split
+from gamo_cli.statistics.groups import Group, split
 from gamo_cli.statistics.noise import RETESTED, has_hits, is_recorded_as_noisy, is_retested
 from gamo_cli.statistics.treatments import same_code_of
 from gamo_cli.storage.columns import LUCKIEST_VALUE, METRICS, SUMMARY
 from gamo_cli.support.intervals import SHARES, half_width, interval
+from gamo_cli.support.sequences import gathered
 from gamo_cli.support.words import counted
 
 # By the column of summary.csv.

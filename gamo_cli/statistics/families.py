@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
-from gamo_cli.statistics.groups import Keys, gathered, series_name
+from gamo_cli.statistics.groups import Keys, series_name
+from gamo_cli.support.sequences import gathered
 
 
 class FamilyMember(Protocol):

@@ -1,10 +1,10 @@
 """Splitting a table into groups (an algorithm on a problem), each with a series for each representation."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import pandas as pd
 
@@ -12,8 +12,6 @@ from gamo_cli.experiments.sections import PROBLEMS
 from gamo_cli.representations import REPRESENTATIONS
 from gamo_cli.storage.columns import ResultFile
 from gamo_cli.storage.results import key_columns
-
-T = TypeVar("T")
 
 # The values in a row's key columns, by column. A column that is empty in that row has None.
 Keys = dict[str, Any]
@@ -129,14 +127,6 @@ def merged(groups: list[Group]) -> Group:
     first = groups[0]
     series = [series for group in groups for series in group.series]
     return Group(_without(first.keys, first.algorithm_keys), _without(first.details, first.algorithm_keys), series)
-
-
-def gathered(members: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:
-    """Return a list of the members for each value of `key`, all in the order in which they came."""
-    by_key: dict[Hashable, list[T]] = {}
-    for member in members:
-        by_key.setdefault(key(member), []).append(member)
-    return list(by_key.values())
 
 
 def series_name(title: str, keys: Keys) -> str:

@@ -4,13 +4,14 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from gamo_cli.statistics.groups import Group, gathered
+from gamo_cli.statistics.groups import Group
 from gamo_cli.statistics.noise import RETESTED, is_retested
 from gamo_cli.statistics.treatments import HITTING_TIME
 from gamo_cli.statistics.tuned import is_tuned
 from gamo_cli.storage.columns import METRICS
 from gamo_cli.storage.manifest import Manifest
 from gamo_cli.support.errors import InputError, brief, suggest
+from gamo_cli.support.sequences import gathered
 
 _MOST_RUNS = 0.5
 _MOSTLY_STAY = 0.95  # of the runs that reach the optimum, the share that must end there

@@ -7,10 +7,11 @@ from scipy import stats
 
 from gamo_cli.statistics.comparison import Ranking, rank_and_test
 from gamo_cli.statistics.friedman import critical_difference, friedman_p
-from gamo_cli.statistics.groups import Group, Keys, gathered, merged
+from gamo_cli.statistics.groups import Group, Keys, merged
 from gamo_cli.statistics.metrics import natural_metric, sign_of
 from gamo_cli.statistics.rank_tests import LEVEL
 from gamo_cli.statistics.treatments import Treatment, standings, treatments_of
+from gamo_cli.support.sequences import gathered
 
 
 @dataclass(frozen=True)

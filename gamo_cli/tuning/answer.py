@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gamo_cli.statistics.comparison import Ranking, rank_and_test, rankings_in
-from gamo_cli.statistics.groups import Group, gathered, split
+from gamo_cli.statistics.groups import Group, split
 from gamo_cli.statistics.mean_tests import mean_of_runs
 from gamo_cli.statistics.pairs import Pair, Significance, tested
 from gamo_cli.statistics.ranks import as_one_sample, ranks_within_problems
@@ -16,6 +16,7 @@ from gamo_cli.statistics.treatments import Treatment, treatments_of
 from gamo_cli.storage.columns import RUNS, SUMMARY
 from gamo_cli.storage.results import StoredResults
 from gamo_cli.support.arrays import Array
+from gamo_cli.support.sequences import gathered
 from gamo_cli.tuning.plan import Contender, fresh_searches
 from gamo_cli.tuning.space import Setting
 

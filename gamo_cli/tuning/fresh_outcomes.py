@@ -5,12 +5,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from gamo_cli.statistics.groups import gathered
 from gamo_cli.statistics.metrics import do_best_values_tie
 from gamo_cli.statistics.noise import RETESTED
 from gamo_cli.statistics.ranks import Outcomes
 from gamo_cli.statistics.treatments import HITTING_TIME
 from gamo_cli.support.arrays import Array
+from gamo_cli.support.sequences import gathered
 from gamo_cli.tuning.fresh import FIRST_TEAM
 from gamo_cli.tuning.plan import Contender, TuningPlan
 from gamo_cli.tuning.simulator import Simulator

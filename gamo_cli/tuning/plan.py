@@ -13,7 +13,7 @@ from gamo_cli.experiments.sameness import signature
 from gamo_cli.reading.fields import Whole, read_argument
 from gamo_cli.representations import Representation
 from gamo_cli.statistics.families import Family, families_of
-from gamo_cli.statistics.groups import Keys, gathered
+from gamo_cli.statistics.groups import Keys
 from gamo_cli.statistics.metrics import check_metric_name
 from gamo_cli.statistics.treatments import HITTING_TIME
 from gamo_cli.statistics.tuned import DEFAULTS, TUNED, defaults_label_of
@@ -21,7 +21,7 @@ from gamo_cli.support import limits
 from gamo_cli.support.errors import InputError
 from gamo_cli.support.hashing import digest
 from gamo_cli.support.notices import Notice, Topic, held_back, note
-from gamo_cli.support.sequences import without_repeats
+from gamo_cli.support.sequences import gathered, without_repeats
 from gamo_cli.tuning.fresh import FIRST_TEAM, FreshRuns, Lineup, Team
 from gamo_cli.tuning.racing import LEAST_RUNS
 from gamo_cli.tuning.space import Setting, SettingSpace

@@ -13,9 +13,9 @@ import numpy as np
 
 from gamo_cli.algorithms import Algorithm
 from gamo_cli.reading.places import PlacedError
-from gamo_cli.statistics.groups import gathered
 from gamo_cli.statistics.ranks import Outcomes, ranks_within_problems
 from gamo_cli.support.errors import InputError, ParameterError
+from gamo_cli.support.sequences import gathered
 from gamo_cli.tuning.space import Setting, SettingSpace
 
 

@@ -206,7 +206,7 @@ def _repeats_after_pauses(
     unpaused.advance(_STEPS)
     if _outcome(unpaused) != _outcome(tried):
         return False
-    suspects = ", ".join(f"self.{name}" for name in tried.calls.changeable_on_self())
+    suspects = _kept_on_self(tried)
     where = f", perhaps in {suspects}" if suspects else ""
     raise InputError(
         f"{line_of(algorithm_class)}: {algorithm_class.__name__} gives other results after a pause, so it remembers "
@@ -220,7 +220,7 @@ def _repeats_after_pauses(
 
 def _warnings_on_pauses(algorithm_class: type[AskTell], tried: AskTellSearch[Calls]) -> Iterator[str]:
     """Warn of what a class keeps on self, if its results never repeat, so that no trial can show what a pause does."""
-    suspects = ", ".join(f"self.{name}" for name in tried.calls.changeable_on_self())
+    suspects = _kept_on_self(tried)
     if suspects:
         yield (
             f"{line_of(algorithm_class)}: {algorithm_class.__name__} never gives the same results twice, so gamo "
@@ -228,6 +228,11 @@ def _warnings_on_pauses(algorithm_class: type[AskTell], tried: AskTellSearch[Cal
             "every few seconds, keeps only `state`, and calls `start` again. To run a library's optimiser, give it as "
             "algorithm: {function: file.py:name}. See docs/optimisers.md."
         )
+
+
+def _kept_on_self(tried: AskTellSearch[Calls]) -> str:
+    """Return what a class keeps that a pause would reset, as "self.a, self.b"."""
+    return ", ".join(f"self.{name}" for name in tried.calls.changeable_on_self())
 
 
 def _search_with_pauses(begin_search: _BeginSearch) -> AskTellSearch[Calls]:

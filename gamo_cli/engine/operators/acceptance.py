@@ -25,8 +25,7 @@ def losses_between(costs: Array, mutant_costs: Array) -> Array:
 
 
 def boltzmann_chance(losses: Array, temperature: float) -> Array:
-    """Return min(1, exp(-loss / temperature))."""
-    losses = np.fmax(losses, 0)
+    """Return exp(-loss / temperature), for losses from `losses_between`."""
     if temperature == 0:
         return (losses == 0).astype(float)
     with np.errstate(over="ignore", under="ignore"):

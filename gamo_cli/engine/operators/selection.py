@@ -63,18 +63,18 @@ def _guarded_weights(costs: Array) -> Array:
     """Return the weights of runs with all costs equal, infeasible members, or weights that overflow or underflow.
 
     An infeasible member has no weight, but while none is feasible their violations count as their costs. With no weight
-    anywhere, those that count share it, or all do.
+    anywhere, those on the wheel share it, or all do.
     """
     plain_costs = without_violations(costs.astype(float))
     has_feasible_member = (plain_costs < np.inf).any(axis=0)
     costs = np.where(has_feasible_member, plain_costs, violations_of(costs))
-    counts = costs < np.inf
-    largest = np.where(counts, np.abs(costs), 0).max(axis=0)
+    is_on_wheel = costs < np.inf
+    largest = np.where(is_on_wheel, np.abs(costs), 0).max(axis=0)
     _, exponents = np.frexp(largest)
     scaled = np.ldexp(costs, -exponents)  # to within -1 and 1. A power of 2 scales exactly
-    worst = np.where(counts, scaled, -1).max(axis=0)
-    weights = np.where(counts, worst - scaled, 0)
-    equal_weights = counts | ~counts.any(axis=0)
+    worst = np.where(is_on_wheel, scaled, -1).max(axis=0)
+    weights = np.where(is_on_wheel, worst - scaled, 0)
+    equal_weights = is_on_wheel | ~is_on_wheel.any(axis=0)
     return np.where(weights.any(axis=0), weights, equal_weights)
 
 

@@ -3,7 +3,7 @@
 import random
 from collections.abc import Callable
 
-from gamo_cli.export.standalone.genomes import random_genome
+from gamo_cli.export.standalone.genomes import flipped, random_genome
 from gamo_cli.export.standalone.settings import ALGORITHM, LENGTH
 
 
@@ -43,11 +43,3 @@ def children_of_unlike_pairs(members: list[list[int]], threshold: int, rng: rand
             exchanged = rng.sample(differing, len(differing) // 2)
             children += [flipped(first, exchanged), flipped(second, exchanged)]
     return children
-
-
-def flipped(genome: list[int], places: list[int]) -> list[int]:
-    """Return a copy with the bits at these places flipped."""
-    bits = list(genome)
-    for place in places:
-        bits[place] ^= 1
-    return bits

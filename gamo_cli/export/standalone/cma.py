@@ -104,7 +104,8 @@ class SearchDistribution:
         # Sigma grows if its path is longer than one of random steps would be.
         self.sigma_path = extended_path(self.sigma_path, weights[:parents] @ normals[:parents], RATES["sigma_path"])
         path_length = np.linalg.norm(self.sigma_path) / RATES["normal_length"]
-        self.sigma *= math.exp(RATES["sigma_path"] / RATES["damping"] * (path_length - 1))
+        sigma_rate = RATES["sigma_path"] / RATES["damping"]
+        self.sigma *= math.exp(sigma_rate * (path_length - 1))
 
         # The covariance's path rests while sigma is far too small.
         path_rate = RATES["covariance_path"]
@@ -120,7 +121,8 @@ class SearchDistribution:
         weights[parents:] *= self.variables / (normals[parents:] ** 2).sum(axis=1)
         self.covariance *= kept_share
         self.covariance += RATES["rank_one"] * np.outer(self.covariance_path, self.covariance_path)
-        self.covariance += RATES["rank_mu"] * (weights * steps.T) @ steps
+        weighted_steps = RATES["rank_mu"] * (weights * steps.T)  # a column for each child
+        self.covariance += weighted_steps @ steps
 
 
 def extended_path(path: Any, step: Any, rate: float) -> Any:

@@ -90,10 +90,7 @@ def cost_of_pair(result: Any) -> float:
         raise TypeError(f"expected the function to return (value, constraints), got {result!r}")
     value, constraints = result
     constraints = numbers_in(constraints)
-    margins = MARGIN if isinstance(MARGIN, list) else [MARGIN] * len(constraints)
-    is_early_return = len(constraints) < len(margins) and any(as_float(amount) > 0 for amount in constraints)
-    if constraints and len(margins) != len(constraints) and not is_early_return:
-        raise TypeError(f"expected {len(margins)} constraints, one for each in MARGIN, got {result!r}")
+    margins = margins_for(constraints)
     violation = 0.0
     for constraint, margin in zip(constraints, margins):
         if isinstance(constraint, bool):
@@ -102,6 +99,16 @@ def cost_of_pair(result: Any) -> float:
     if violation == 0:
         return cost_of_value(value)
     return cost_of_violation(violation)
+
+
+def margins_for(constraints: list[Any]) -> list[float]:
+    """Return what to add to each constraint. A function may return fewer than MARGIN has, once one is broken."""
+    if not isinstance(MARGIN, list):
+        return [MARGIN] * len(constraints)
+    is_early_return = len(constraints) < len(MARGIN) and any(as_float(amount) > 0 for amount in constraints)
+    if constraints and len(constraints) != len(MARGIN) and not is_early_return:
+        raise TypeError(f"expected {len(MARGIN)} constraints, one for each in MARGIN, got {constraints!r}")
+    return MARGIN
 
 
 def cost_of_violation(violation: float) -> float:

@@ -23,10 +23,11 @@ def run_differential_evolution(evaluate: Callable[[list[int]], float], rng: rand
 def trial_for(place: int, members: list[list[int]], rng: random.Random) -> list[int]:
     """Return a copy of a member in which some levels are another's, plus the weighted difference of two more."""
     base, plus, minus = rng.sample(members[:place] + members[place + 1 :], 3)
-    certain = random_free_variable(rng)
+    always_crossed = random_free_variable(rng)
     trial = list(members[place])
     for variable, count in enumerate(LEVELS):
-        if variable == certain or rng.random() < ALGORITHM["crossover_rate"]:
-            level = round(base[variable] + ALGORITHM["weight"] * (plus[variable] - minus[variable]))
+        if variable == always_crossed or rng.random() < ALGORITHM["crossover_rate"]:
+            difference = plus[variable] - minus[variable]
+            level = round(base[variable] + ALGORITHM["weight"] * difference)
             trial[variable] = level if 0 <= level < count else rng.randrange(count)
     return trial

@@ -73,6 +73,14 @@ def flip_one_bit(genome: Any, rng: Any = random) -> list[int]:
     return bits
 
 
+def flipped(genome: list[int], places: list[int]) -> list[int]:
+    """Return a copy with the bits at these places flipped."""
+    bits = list(genome)
+    for place in places:
+        bits[place] ^= 1
+    return bits
+
+
 def step_one_level(genome: Any, rng: Any = random) -> list[int]:
     """Return a copy in which one variable has stepped."""
     levels = checked(genome)
@@ -106,6 +114,7 @@ def harmonic_step(level: int, variable: int, rng: Any) -> int:
         return uniform_step(level, variable, rng)
     count = LEVELS[variable]
     while True:
+        # A log-uniform size has a chance in proportion to log(1 + 1 / size). Rejecting a few makes that 1 / size.
         size = min(int(count ** rng.random()), count - 1)
         if rng.random() * size * math.log1p(1 / size) <= math.log(2):
             return up_or_down(level, size, count, rng)

@@ -4,7 +4,7 @@ import random
 from collections.abc import Callable
 
 from gamo_cli.export.standalone.costs import is_feasible
-from gamo_cli.export.standalone.genomes import mutate, neighbour, random_genome
+from gamo_cli.export.standalone.genomes import flipped, mutate, neighbour, random_genome
 from gamo_cli.export.standalone.settings import ALGORITHM, LENGTH
 
 
@@ -44,8 +44,7 @@ def run_climber(evaluate: Callable[[list[int]], float], rng: random.Random) -> N
         while has_gained:
             has_gained = False
             for place in rng.sample(range(LENGTH), LENGTH):
-                mutant = list(current)
-                mutant[place] ^= 1
+                mutant = flipped(current, [place])
                 mutant_cost = evaluate(mutant)
                 if mutant_cost < current_cost:
                     current = mutant

@@ -168,8 +168,11 @@ class Caller:
         values, faults = keeper.outcomes(points, noise, deadline, is_strict)
         kept = iter(keeper._kept_numbers)
         nothing = np.array([np.nan])
-        has_returned = (row not in faults or faults[row].is_bad_value for row in range(len(values)))
-        return values, faults, padded([next(kept, nothing) if returned else nothing for returned in has_returned])
+        rows = []
+        for row in range(len(values)):
+            has_returned = row not in faults or faults[row].is_bad_value
+            rows.append(next(kept, nothing) if has_returned else nothing)
+        return values, faults, padded(rows)
 
     def values_or_fault(self, points: Array, noise: Noise = None) -> Array:
         """Return a value for each point, with no second try. Any fault is raised as a FaultError."""

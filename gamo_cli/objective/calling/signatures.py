@@ -7,7 +7,7 @@ argument. A parameter named rng gets a random generator. If the signature tells 
 import difflib
 import enum
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from inspect import Parameter, Signature
 from typing import Any
 
@@ -75,14 +75,18 @@ def assumed_signature(passing: Passing, arguments: Arguments) -> Signature:
     return Signature([*by_position, Parameter("_others", Parameter.VAR_KEYWORD)])
 
 
+def passed_by_position(parameters: Iterable[Parameter], arguments: Arguments) -> list[Parameter]:
+    """Return the positional-only parameters, up to the last that the config gives a value."""
+    given = _names_given(arguments)
+    by_position = [parameter for parameter in parameters if parameter.kind is Parameter.POSITIONAL_ONLY]
+    while by_position and by_position[-1].name not in given:
+        by_position.pop()
+    return by_position
+
+
 def taking_all_by_name(function: Callable[..., Any], signature: Signature, arguments: Arguments) -> Callable[..., Any]:
     """Return the function, or if some of the config's names are positional-only, one that puts them in their places."""
-    given = _names_given(arguments)
-    parameters = [
-        parameter for parameter in signature.parameters.values() if parameter.kind is parameter.POSITIONAL_ONLY
-    ]
-    while parameters and parameters[-1].name not in given:
-        parameters.pop()
+    parameters = passed_by_position(signature.parameters.values(), arguments)
     if not parameters:
         return function
 

@@ -8,10 +8,11 @@ from gamo_cli.reports.estimates import format_number
 from gamo_cli.reports.page.page import MOST_UNFOLDED
 from gamo_cli.reports.page.problems import Sweep, rebuild_problems, sweeps_by_label
 from gamo_cli.reports.plain_text import joined
-from gamo_cli.statistics.groups import Group, gathered
+from gamo_cli.statistics.groups import Group
 from gamo_cli.statistics.noise import Noisiness
 from gamo_cli.storage.columns import LUCKIEST_VALUE
 from gamo_cli.storage.manifest import StoredSections
+from gamo_cli.support.sequences import gathered
 
 _MOST_FINDERS = 3
 
