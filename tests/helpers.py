@@ -14,6 +14,8 @@ CONFIGS = ROOT / "configs"
 GAMO = [sys.executable, "-m", "gamo_cli"]
 SMALL = {"algorithm": "sa", "problem": "onemax", "representations": ["sb", "brg"], "generations": 30, "runs": 40}
 ERRORS = 4.5  # a seeded bound in standard errors; by chance about 1 check in 150,000 is outside it
+# For a LocalCluster. With no address its scheduler takes port 8787, which a test in another process may hold.
+ANY_HTTP_PORT = {"dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
 
 
 def run(**config):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import GAMO, run, table_bytes, wait_until, write_config
+from helpers import ANY_HTTP_PORT, GAMO, run, table_bytes, wait_until, write_config
 
 import gamo_cli
 from gamo_cli.objective.slow.journal import open_journal
@@ -55,7 +55,7 @@ def cost(x{rng}):
             log.write(f"{{x.tolist()}}\\n")
     return {value}
 """
-LOOPBACK = {"host": "127.0.0.1", "dashboard_address": None}
+LOOPBACK = {"host": "127.0.0.1", **ANY_HTTP_PORT}
 PLAIN = {"rng": "", "value": "(x**2).sum(axis=-1)"}
 
 

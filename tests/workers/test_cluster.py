@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import GAMO, SMALL, table_bytes, untimed, wait_until, write_config
+from helpers import ANY_HTTP_PORT, GAMO, SMALL, table_bytes, untimed, wait_until, write_config
 
 import gamo_cli
 from gamo_cli.workers.cluster import dask_cluster
@@ -50,7 +50,7 @@ JOB = {
     "representations": ["sb", {"file": "code.txt"}],
     "generations": 3,
 }
-LOOPBACK = {"host": "127.0.0.1", "threads_per_worker": 1, "dashboard_address": None}
+LOOPBACK = {"host": "127.0.0.1", "threads_per_worker": 1, **ANY_HTTP_PORT}
 WORKERS = ("first", "second")
 COMMAND = ["run", "job/c.yaml", "--no-plots"]
 
